@@ -1,0 +1,3 @@
+; The BDOS.
+        org BDOS
+        ret

@@ -1,0 +1,4 @@
+// The build: generates code under src/**/generated, then bundles into dist/.
+import { assembleGuest } from './build/guest.js';
+
+assembleGuest();

@@ -1,0 +1,63 @@
+// Assembles the built-in CCP and BDOS and the programs of drive P:.
+import { readFileSync } from 'node:fs';
+import { basename, extname } from 'node:path';
+import { BDOS_SIZE, CCP_SIZE, HIGHEST_BDOS_BASE } from '../../src/system/system.js';
+import { decodeText, latin1Bytes } from '../../src/text.js';
+import { assembleFile } from './assemble-file.js';
+import { bytesExpression, writeGenerated } from './generated.js';
+
+const BASES = {
+  CCP: HIGHEST_BDOS_BASE - CCP_SIZE,
+  BDOS: HIGHEST_BDOS_BASE,
+  BIOS: HIGHEST_BDOS_BASE + BDOS_SIZE,
+};
+
+/** Writes the built-in system and the files of drive P: as generated modules. */
+export function assembleGuest(): void {
+  assembleSystem();
+  assembleTools();
+}
+
+function assembleSystem(): void {
+  const code = new Uint8Array(CCP_SIZE + BDOS_SIZE);
+  const symbols: Record<string, number> = {};
+  for (const [file, base, size] of [
+    ['cpm/ccp/ccp.asm', BASES.CCP, CCP_SIZE],
+    ['cpm/bdos/bdos.asm', BASES.BDOS, BDOS_SIZE],
+  ] as const) {
+    const part = assembleFile(file, BASES);
+    if (part.origin !== base || part.bytes.length > size) {
+      throw new Error(`${file}: ${part.bytes.length} bytes at ${part.origin}, but it has ${size} at ${base}`);
+    }
+    code.set(part.bytes, base - BASES.CCP);
+    for (const [name, address] of Object.entries(part.symbols)) {
+      if (address >= base && address < base + size && !(name in BASES)) symbols[name] = address;
+    }
+  }
+  writeGenerated(
+    'src/system/generated/builtin.ts',
+    `import { latin1Bytes } from '../../text.js';
+export const BUILTIN_CODE: Uint8Array = ${bytesExpression(code)};
+export const BUILTIN_SYMBOLS: Record<string, number> = ${JSON.stringify(symbols)};`,
+  );
+}
+
+function assembleTools(): void {
+  const entries = readFileSync('disks/tools-drive.txt', 'utf8')
+    .split('\n')
+    .map((line) => line.replace(/#.*/, '').trim())
+    .filter((path) => path !== '')
+    .map((path) => {
+      const isProgram = extname(path) === '.asm';
+      const name = (isProgram ? `${basename(path, '.asm')}.com` : basename(path)).toUpperCase();
+      const bytes = isProgram
+        ? assembleFile(path).bytes
+        : latin1Bytes(decodeText(readFileSync(path)).replaceAll('\n', '\r\n'));
+      return `  '${name}': ${bytesExpression(bytes)},`;
+    });
+  writeGenerated(
+    'src/system/generated/tools.ts',
+    `import { latin1Bytes } from '../../text.js';
+export const TOOL_FILES: Record<string, Uint8Array> = {\n${entries.join('\n')}\n};`,
+  );
+}

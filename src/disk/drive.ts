@@ -1,0 +1,60 @@
+// What the BIOS needs from a disk: a parameter block and 128-byte sectors.
+
+/** The bytes in a CP/M record, which is also the size of a sector as the BIOS sees it. */
+export const RECORD_SIZE = 128;
+
+/** A disk parameter block, under the names of the CP/M manual. CKS is always 0, so it is left out. */
+export interface DiskParameters {
+  /** Records on a track. */
+  readonly spt: number;
+  /** Block shift: a block is 128 << bsh bytes. */
+  readonly bsh: number;
+  /** Extent mask. */
+  readonly exm: number;
+  /** The highest block number. */
+  readonly dsm: number;
+  /** The highest directory entry number. */
+  readonly drm: number;
+  /** How many blocks are kept for the directory: the bits of AL0 and AL1. */
+  readonly directoryBlocks: number;
+  /** Reserved tracks. */
+  readonly off: number;
+}
+
+/** The room that the BIOS has for one drive's allocation vector (dsm / 8 + 1) and skew table together. */
+export const DRIVE_TABLE_LIMIT = 560;
+
+/** How a directory is filled, which is what the BDOS learns when it logs a drive in. */
+export interface DirectoryUsage {
+  /** One bit for each block, high bit first, set where the directory or a file holds it. */
+  readonly allocation: Uint8Array;
+  /** One more than the number of the last directory entry in use. */
+  readonly entriesInUse: number;
+}
+
+/** A disk behind the BIOS. A fault of the host, such as a full disk, is thrown as an InputError. */
+export interface Drive {
+  /** What the user mounted, for messages: a path, or a name such as "built-in tools". */
+  readonly label: string;
+  readonly parameters: DiskParameters;
+  /** The XLT table. With one, sector numbers are its values; without, they run from 0 to spt - 1. */
+  readonly skewTable?: Uint8Array;
+  /** While set, the BIOS fails every write. */
+  readOnly: boolean;
+
+  /** Fills `record` with a sector. Returns false if there is no such sector. */
+  read(track: number, sector: number, record: Uint8Array): boolean;
+  /** Stores a copy of `record`. Returns false if there is no such sector or it may not be written. */
+  write(track: number, sector: number, record: Uint8Array): boolean;
+  /**
+   * Takes in what has changed on the host, and says whether anything had. Called when the BDOS logs the
+   * drive in, and when the CCP has read a command line.
+   */
+  refresh(): boolean;
+  /** Sends the host everything that the guest has finished writing. Called at each warm boot. */
+  flush(): void;
+  /** Flushes, and releases files and locks. */
+  close(): void;
+  /** For a drive that lives in memory: returns a function that puts today's content back. */
+  checkpoint?(): () => void;
+}

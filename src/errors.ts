@@ -1,0 +1,9 @@
+/** Bad usage or a bad file. The message is one line that names the file, the cause and what to do. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    // These only stop a hung test. Nothing here measures speed.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
