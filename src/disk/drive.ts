@@ -51,6 +51,11 @@ export interface Drive {
    * drive in, and when the CCP has read a command line.
    */
   refresh(): boolean;
+  /**
+   * Sends the host one file, named as `fcbName` gives it. Called when the BDOS has closed the file, given it
+   * that name or set its attributes. Sector writes cannot show this: a close looks like a change of extent.
+   */
+  commitFile?(name: string): void;
   /** Sends the host everything that the guest has finished writing. Called at each warm boot. */
   flush(): void;
   /** Flushes, and releases files and locks. */

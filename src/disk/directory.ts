@@ -1,0 +1,215 @@
+// The CP/M directory: its 32-byte entries, and the files that they add up to.
+import { type DirectoryUsage, type DiskParameters, type Drive, RECORD_SIZE } from './drive.js';
+import { directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS, readRecords } from './layout.js';
+import { fcbName, NAME_LENGTH } from './names.js';
+
+/** The highest user number that the BDOS accepts. The CCP stops at 15. */
+export const MAX_USER = 31;
+
+/** Attributes are the high bits of the name: bit 0 here is that of its first character. */
+export const READ_ONLY = 1 << 8;
+/** The attribute that hides a file from DIR. */
+export const SYSTEM = 1 << 9;
+
+const NAME = 1;
+const EXTENT = 12;
+const BYTE_COUNT = 13;
+const MODULE = 14;
+const RECORD_COUNT = 15;
+const BLOCK_MAP = 16;
+const EXTENTS_IN_MODULE = 32;
+
+/** A file, whole. */
+export interface FileLayout {
+  readonly user: number;
+  /** The padded name. */
+  readonly name: string;
+  readonly attributes: number;
+  readonly records: number;
+  /** The file's blocks in order, with 0 for a hole. */
+  readonly blocks: readonly number[];
+  /** The bytes used in the last record, as CP/M 3 and cpmtools note them; 0 means all. */
+  readonly lastRecordBytes: number;
+}
+
+/** A file as the directory holds it. */
+export interface DirectoryFile extends FileLayout {
+  /** The numbers of its directory entries. */
+  readonly slots: readonly number[];
+}
+
+/** One directory entry. */
+export interface Entry extends Omit<FileLayout, 'records'> {
+  /** The number of the last logical extent that it covers. */
+  readonly extent: number;
+  /** The records in that extent. */
+  readonly recordCount: number;
+}
+
+/** What tells one file from another on a drive. */
+export function fileKey({ user, name }: { user: number; name: string }): string {
+  return `${user}:${name}`;
+}
+
+/** Whether two files take up the same records. */
+export function sameLayout(a: FileLayout, b: FileLayout): boolean {
+  return a.records === b.records && a.blocks.every((block, index) => block === b.blocks[index]);
+}
+
+/** A directory in memory. */
+export class Directory {
+  /** The blocks that one entry covers. */
+  readonly blocksPerEntry: number;
+  private readonly hasWideBlocks: boolean;
+
+  /** Wraps `bytes`, which are an empty directory by default. */
+  constructor(
+    readonly parameters: DiskParameters,
+    readonly bytes = new Uint8Array(directoryRecords(parameters) * RECORD_SIZE).fill(EMPTY),
+  ) {
+    this.hasWideBlocks = parameters.dsm > 0xff;
+    this.blocksPerEntry = ((parameters.exm + 1) * EXTENT_RECORDS) >> parameters.bsh;
+  }
+
+  /** Reads a drive's directory. */
+  static of(drive: Drive): Directory {
+    const directory = new Directory(drive.parameters);
+    readRecords(drive, 0, directory.bytes);
+    return directory;
+  }
+
+  /** An entry's first byte: a user number, EMPTY, or the mark of a later CP/M's label or time stamps. */
+  status(slot: number): number {
+    return this.bytes[slot * ENTRY_SIZE];
+  }
+
+  /** The entry in a slot that is in use. */
+  entry(slot: number): Entry {
+    const { bytes } = this;
+    const start = slot * ENTRY_SIZE;
+    let attributes = 0;
+    for (let index = 0; index < NAME_LENGTH; index++) {
+      attributes |= (bytes[start + NAME + index] >> 7) << index;
+    }
+    return {
+      user: bytes[start],
+      name: fcbName(bytes, start + NAME),
+      attributes,
+      extent: (bytes[start + MODULE] & 0x3f) * EXTENTS_IN_MODULE + (bytes[start + EXTENT] & 0x1f),
+      recordCount: bytes[start + RECORD_COUNT],
+      lastRecordBytes: bytes[start + BYTE_COUNT],
+      blocks: this.blockMap(slot).slice(0, this.blocksPerEntry),
+    };
+  }
+
+  /** The files by their keys, in the order of their first entries. */
+  files(): Map<string, DirectoryFile> {
+    const groups = new Map<string, { slots: number[]; entries: Entry[] }>();
+    for (let slot = 0; slot <= this.parameters.drm; slot++) {
+      if (this.status(slot) > MAX_USER) continue;
+      const entry = this.entry(slot);
+      const key = fileKey(entry);
+      const group = groups.get(key) ?? { slots: [], entries: [] };
+      group.slots.push(slot);
+      group.entries.push(entry);
+      groups.set(key, group);
+    }
+    return new Map(Array.from(groups, ([key, { slots, entries }]) => [key, this.join(slots, entries)]));
+  }
+
+  /** Which blocks and entries are taken, by the BDOS's rule that any entry but an empty one counts. */
+  usage(): DirectoryUsage {
+    const { dsm, drm, directoryBlocks } = this.parameters;
+    const allocation = new Uint8Array((dsm >> 3) + 1);
+    const take = (block: number): void => {
+      if (block <= dsm) allocation[block >> 3] |= 0x80 >> (block & 7);
+    };
+    for (let block = 0; block < directoryBlocks; block++) take(block);
+    let entriesInUse = 0;
+    for (let slot = 0; slot <= drm; slot++) {
+      if (this.status(slot) === EMPTY) continue;
+      this.blockMap(slot).forEach(take);
+      entriesInUse = slot + 1;
+    }
+    return { allocation, entriesInUse };
+  }
+
+  /** The numbers of the blocks that nothing holds, in order. */
+  freeBlocks(): number[] {
+    const { allocation } = this.usage();
+    const free: number[] = [];
+    for (let block = 0; block <= this.parameters.dsm; block++) {
+      if (!(allocation[block >> 3] & (0x80 >> (block & 7)))) free.push(block);
+    }
+    return free;
+  }
+
+  /** The numbers of the empty entries, in order. */
+  freeSlots(): number[] {
+    const free: number[] = [];
+    for (let slot = 0; slot <= this.parameters.drm; slot++) if (this.status(slot) === EMPTY) free.push(slot);
+    return free;
+  }
+
+  /** The entries that a file of so many blocks takes. */
+  entriesFor(blocks: number): number {
+    return Math.max(1, Math.ceil(blocks / this.blocksPerEntry));
+  }
+
+  /** Enters a file in its slots, of which it must have `entriesFor` its blocks. */
+  add(file: DirectoryFile): void {
+    const { bytes, blocksPerEntry } = this;
+    const recordsPerEntry = blocksPerEntry << this.parameters.bsh;
+    file.slots.forEach((slot, position) => {
+      const start = slot * ENTRY_SIZE;
+      const end = Math.min(file.records, (position + 1) * recordsPerEntry);
+      const extent = Math.max(0, Math.ceil(end / EXTENT_RECORDS) - 1);
+      bytes.fill(0, start, start + ENTRY_SIZE);
+      bytes[start] = file.user;
+      for (let index = 0; index < NAME_LENGTH; index++) {
+        bytes[start + NAME + index] = file.name.charCodeAt(index) | (((file.attributes >> index) & 1) << 7);
+      }
+      bytes[start + EXTENT] = extent % EXTENTS_IN_MODULE;
+      bytes[start + MODULE] = Math.floor(extent / EXTENTS_IN_MODULE);
+      bytes[start + RECORD_COUNT] = end - extent * EXTENT_RECORDS;
+      if (end === file.records) bytes[start + BYTE_COUNT] = file.lastRecordBytes;
+      let offset = start + BLOCK_MAP;
+      for (const block of file.blocks.slice(position * blocksPerEntry, (position + 1) * blocksPerEntry)) {
+        bytes[offset++] = block;
+        if (this.hasWideBlocks) bytes[offset++] = block >> 8;
+      }
+    });
+  }
+
+  /** Empties a file's entries. */
+  remove(file: DirectoryFile): void {
+    for (const slot of file.slots) this.bytes[slot * ENTRY_SIZE] = EMPTY;
+  }
+
+  private blockMap(slot: number): number[] {
+    const { bytes } = this;
+    const blocks: number[] = [];
+    for (let offset = slot * ENTRY_SIZE + BLOCK_MAP; offset < (slot + 1) * ENTRY_SIZE;) {
+      blocks.push(this.hasWideBlocks ? bytes[offset++] | (bytes[offset++] << 8) : bytes[offset++]);
+    }
+    return blocks;
+  }
+
+  private join(slots: number[], entries: Entry[]): DirectoryFile {
+    const { exm, bsh, dsm } = this.parameters;
+    const positionOf = (entry: Entry): number => Math.floor(entry.extent / (exm + 1));
+    // Of two entries for one part of a file, the BDOS finds only the first.
+    const parts = new Map(entries.toReversed().map((entry) => [positionOf(entry), entry]));
+    const first = parts.get(Math.min(...parts.keys()))!;
+    const last = parts.get(Math.max(...parts.keys()))!;
+    const records = last.extent * EXTENT_RECORDS + Math.min(last.recordCount, EXTENT_RECORDS);
+    const blocks: number[] = [];
+    for (let index = 0; index << bsh < records; index++) {
+      const part = parts.get(Math.floor(index / this.blocksPerEntry));
+      const block = part?.blocks[index % this.blocksPerEntry] ?? 0;
+      blocks.push(block <= dsm ? block : 0);
+    }
+    const { user, name, attributes } = first;
+    return { user, name, attributes, records, blocks, lastRecordBytes: last.lastRecordBytes, slots };
+  }
+}

@@ -1,0 +1,190 @@
+// The files on any drive, read and written from the host's side without running the BDOS.
+import { InputError } from '../errors.js';
+import {
+  Directory,
+  type DirectoryFile,
+  fileKey,
+  type FileLayout,
+  MAX_USER,
+  READ_ONLY,
+  SYSTEM,
+} from './directory.js';
+import { type DirectoryUsage, type Drive, RECORD_SIZE } from './drive.js';
+import {
+  blocksFor,
+  blockSize,
+  END_OF_FILE,
+  ENTRY_SIZE,
+  MAX_RECORDS,
+  padToRecords,
+  readRecords,
+  recordsFor,
+  writeRecords,
+} from './layout.js';
+import { displayName, isValidName, padName, printable } from './names.js';
+
+/** A file in a listing. */
+export interface FileInfo {
+  readonly user: number;
+  /** Such as "PROG.COM". */
+  readonly name: string;
+  /** In bytes: a whole number of records. */
+  readonly size: number;
+  readonly readOnly: boolean;
+  readonly system: boolean;
+}
+
+/** A file to be written. */
+export interface NewFile {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly user: number;
+}
+
+/** A file's records. Those that were never written read as zeros. */
+export function readContent(drive: Drive, file: FileLayout): Uint8Array {
+  const content = new Uint8Array(file.records * RECORD_SIZE);
+  const size = blockSize(drive.parameters);
+  file.blocks.forEach((block, index) => {
+    if (block === 0) return;
+    readRecords(drive, block << drive.parameters.bsh, content.subarray(index * size, (index + 1) * size));
+  });
+  return content;
+}
+
+/** The CP/M file system on a drive. It keeps no state, so the guest may use the drive between calls. */
+export class FileSystem {
+  /** With `exactSizes`, a file's length within its last record is noted and honoured, as cpmtools does. */
+  constructor(
+    private readonly drive: Drive,
+    private readonly options: { exactSizes?: boolean } = {},
+  ) {}
+
+  /** Every file, by user number and then by name. */
+  list(): FileInfo[] {
+    return [...Directory.of(this.drive).files().values()]
+      .sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1))
+      .map((file) => ({
+        user: file.user,
+        name: displayName(file.name),
+        size: file.records * RECORD_SIZE,
+        readOnly: (file.attributes & READ_ONLY) !== 0,
+        system: (file.attributes & SYSTEM) !== 0,
+      }));
+  }
+
+  /** A file's content, or undefined if there is no such file. */
+  read(name: string, user = 0): Uint8Array | undefined {
+    const file = find(Directory.of(this.drive), name, user);
+    if (!file) return undefined;
+    const content = readContent(this.drive, file);
+    if (!this.options.exactSizes || file.lastRecordBytes === 0) return content;
+    // CP/M 2.2 leaves the count as it was when it adds to a file, so only padding is ever cut off.
+    const end = content.length - RECORD_SIZE + file.lastRecordBytes;
+    const isPadded = content.subarray(end).every((byte) => byte === END_OF_FILE || byte === 0);
+    return isPadded ? content.subarray(0, end) : content;
+  }
+
+  /** Creates or replaces a file, padding it with ^Z. If it does not fit, nothing changes. */
+  write(name: string, bytes: Uint8Array, user = 0): void {
+    this.writeAll([{ name, bytes, user }]);
+  }
+
+  /** Creates or replaces several files. If one does not fit, nothing changes. */
+  writeAll(files: readonly NewFile[]): void {
+    const { drive } = this;
+    const { parameters } = drive;
+    const size = blockSize(parameters);
+    const directory = Directory.of(drive);
+    const unused = directory.freeBlocks();
+    const existing = directory.files();
+    const byKey = new Map(
+      files.map((file) => [fileKey({ user: file.user, name: this.checkedName(file) }), file]),
+    );
+    const replaced = [...byKey.keys()].flatMap((key) => existing.get(key) ?? []);
+    for (const file of replaced) directory.remove(file);
+    // The old files' blocks are used last, so that they outlive a crash whenever there is room for both.
+    const freeBlocks = replaced.length > 0 ? [...new Set([...unused, ...directory.freeBlocks()])] : unused;
+    const freeSlots = directory.freeSlots();
+
+    const placed = Array.from(byKey.values(), ({ name, bytes, user }) => {
+      const records = recordsFor(bytes.length);
+      const needed = blocksFor(records, parameters);
+      if (needed > freeBlocks.length) {
+        const [wanted, free] = [needed, freeBlocks.length].map((blocks) => (blocks * size) / 1024);
+        throw this.refusal('write', name, `it needs ${wanted}K and ${free}K is free`);
+      }
+      const entries = directory.entriesFor(needed);
+      if (entries > freeSlots.length) throw this.refusal('write', name, 'the directory is full');
+      const file: DirectoryFile = {
+        user,
+        name: padName(name),
+        attributes: 0,
+        records,
+        blocks: freeBlocks.splice(0, needed),
+        lastRecordBytes: this.options.exactSizes ? bytes.length % RECORD_SIZE : 0,
+        slots: freeSlots.splice(0, entries),
+      };
+      directory.add(file);
+      return { file, bytes };
+    });
+
+    for (const { file, bytes } of placed) {
+      const content = padToRecords(bytes);
+      file.blocks.forEach((block, index) => {
+        writeRecords(drive, block << parameters.bsh, content.subarray(index * size, (index + 1) * size));
+      });
+    }
+    this.save(directory, [...placed.map(({ file }) => file), ...replaced]);
+    for (const { file } of placed) drive.commitFile?.(file.name);
+  }
+
+  /** Erases a file, even a read-only one, and says whether there was one. */
+  remove(name: string, user = 0): boolean {
+    const directory = Directory.of(this.drive);
+    const file = find(directory, name, user);
+    if (!file) return false;
+    if (this.drive.readOnly) throw this.refusal('erase', name, 'the drive is read-only');
+    directory.remove(file);
+    this.save(directory, [file]);
+    return true;
+  }
+
+  /** What the BDOS would learn by logging the drive in. */
+  usage(): DirectoryUsage {
+    return Directory.of(this.drive).usage();
+  }
+
+  private checkedName({ name, bytes, user }: NewFile): string {
+    const refuse = (cause: string): InputError => this.refusal('write', name, cause);
+    if (this.drive.readOnly) throw refuse('the drive is read-only');
+    if (!isValidName(name)) throw refuse('a CP/M name has 8.3 form, with no spaces and none of :;<=>?*');
+    if (!Number.isInteger(user) || user < 0 || user > MAX_USER) throw refuse(`there is no user ${user}`);
+    if (recordsFor(bytes.length) > MAX_RECORDS) throw refuse('a CP/M file holds at most 8 MB');
+    return padName(name);
+  }
+
+  private refusal(action: string, name: string, cause: string): InputError {
+    return new InputError(`${this.drive.label}: cannot ${action} ${printable(name)}: ${cause}`);
+  }
+
+  /** Writes the directory records that hold these files' entries. */
+  private save(directory: Directory, files: DirectoryFile[]): void {
+    const slots = files.flatMap((file) => file.slots);
+    for (const record of new Set(slots.map((slot) => Math.floor((slot * ENTRY_SIZE) / RECORD_SIZE)))) {
+      const offset = record * RECORD_SIZE;
+      writeRecords(this.drive, record, directory.bytes.subarray(offset, offset + RECORD_SIZE));
+    }
+  }
+}
+
+/** Programs can make names with lower-case letters, so an exact match comes first. */
+function find(directory: Directory, name: string, user: number): DirectoryFile | undefined {
+  const files = [...directory.files().values()].filter((file) => file.user === user);
+  const upper = isValidName(name) ? padName(name) : undefined;
+  return (
+    files.find((file) => displayName(file.name) === name) ??
+    files.find((file) => file.name === upper) ??
+    files.find((file) => file.name.toUpperCase() === upper)
+  );
+}

@@ -1,0 +1,46 @@
+// CP/M file names. A "padded" name is the 11 characters of a directory entry, such as "PROG    COM".
+
+const STEM_LENGTH = 8;
+const TYPE_LENGTH = 3;
+
+/** The characters in a padded name. */
+export const NAME_LENGTH = STEM_LENGTH + TYPE_LENGTH;
+
+// Printable ASCII, less the wildcards and the characters at which the CCP ends a name. The underscore is
+// one of those, but it is too common in host names to leave out, and programs can open such files.
+const CHARACTER = '[^\\x00-\\x20\\x7f-\\uffff.:;<=>?*]';
+const VALID_NAME = new RegExp(`^${CHARACTER}{1,${STEM_LENGTH}}(?:\\.${CHARACTER}{0,${TYPE_LENGTH}})?$`);
+
+/** Whether a name such as "prog.com" has CP/M's 8.3 form. */
+export function isValidName(name: string): boolean {
+  return VALID_NAME.test(name);
+}
+
+/** The padded, upper-case form of a valid name. */
+export function padName(name: string): string {
+  const [stem, type = ''] = name.toUpperCase().split('.');
+  return stem.padEnd(STEM_LENGTH) + type.padEnd(TYPE_LENGTH);
+}
+
+/** The two parts of a padded name, without their padding. */
+export function splitName(padded: string): [stem: string, type: string] {
+  return [padded.slice(0, STEM_LENGTH).replace(/ +$/, ''), padded.slice(STEM_LENGTH).replace(/ +$/, '')];
+}
+
+/** A padded name as people write it: "PROG.COM". */
+export function displayName(padded: string): string {
+  const [stem, type] = splitName(padded);
+  return type === '' ? stem : `${stem}.${type}`;
+}
+
+/** The padded name in the 11 bytes at `start` of an FCB or a directory entry, less the attribute bits. */
+export function fcbName(bytes: Uint8Array, start = 0): string {
+  let name = '';
+  for (let index = 0; index < NAME_LENGTH; index++) name += String.fromCharCode(bytes[start + index] & 0x7f);
+  return name;
+}
+
+/** Text from a disk or a folder, with its control characters made safe to print. */
+export function printable(text: string): string {
+  return text.replace(/[\x00-\x1f\x7f-\x9f]/g, '?');
+}
