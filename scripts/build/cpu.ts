@@ -1,0 +1,12 @@
+// Compiles the instruction table into the interpreter.
+import { interpreterModule } from '../../src/cpu/wasm/interpreter-module.js';
+import { bytesExpression, writeGenerated } from './generated.js';
+
+/** Writes the interpreter's WebAssembly as a generated module. */
+export function generateInterpreter(): void {
+  writeGenerated(
+    'src/cpu/generated/interpreter.ts',
+    `import { latin1Bytes } from '../../text.js';
+export const interpreterBytes = (): Uint8Array => ${bytesExpression(interpreterModule())};`,
+  );
+}

@@ -1,0 +1,16 @@
+// The Z80 cores that a machine can run on.
+import type { Cpu, Ports } from './cpu.js';
+import { Interpreter } from './interpreter.js';
+
+/** The names of the cores. The first is the default. */
+export const CPU_NAMES = ['interpreter'] as const;
+
+export type CpuName = (typeof CPU_NAMES)[number];
+
+/** A new Z80, with its registers, its clock and its memory all zero. */
+export function createCpu(name: CpuName = CPU_NAMES[0], ports?: Ports): Cpu {
+  switch (name) {
+    case 'interpreter':
+      return new Interpreter(ports);
+  }
+}

@@ -1,0 +1,205 @@
+// Our own Z80 core: the host's side of the interpreter that the build generates as WebAssembly.
+import type { Cpu, CpuStop, Ports, Registers } from './cpu.js';
+import { interpreterBytes } from './generated/interpreter.js';
+import { compile, type FunctionTable, type LinearMemory } from './wasm/engine.js';
+// prettier-ignore
+import {
+  BREAKPOINT, ENTRIES, Guard, GUARDS, MIRROR, MIRROR_SIZE, REFRESH_SHIFT, Slot, SLOT_COUNT, STATE, Stop, TIME_MASK,
+  TIME_UP,
+} from './wasm/layout.js';
+
+/** What the generated module exports. */
+interface Engine {
+  readonly run: () => number;
+  readonly memory: LinearMemory;
+  readonly table: FunctionTable;
+}
+
+/** The engine swaps in optimised code only between calls, so no call may be long. */
+const LONGEST_SLICE = 1 << 20;
+
+/** The bits of each register that has a slot to itself. */
+// prettier-ignore
+const MASKS = {
+  bc: 0xffff, de: 0xffff, hl: 0xffff, afAlt: 0xffff, bcAlt: 0xffff, deAlt: 0xffff, hlAlt: 0xffff,
+  ix: 0xffff, iy: 0xffff, sp: 0xffff, pc: 0xffff, i: 0xff, r: 0xff, im: 3, iff1: 1, iff2: 1, wz: 0xffff, q: 0xff,
+};
+const PLAIN_REGISTERS = Object.keys(MASKS) as (keyof typeof MASKS)[];
+
+let instantiate: ((host: object) => Engine) | undefined;
+
+/** Runs one instruction at a time. */
+export class Interpreter implements Cpu {
+  readonly memory: Uint8Array;
+  watchedAddress = 0;
+  protected readonly engine: Engine;
+  protected readonly state: Int32Array;
+  protected readonly guards: Uint8Array;
+  protected readonly entries: Uint16Array;
+  private readonly mirror: Uint8Array;
+  /** The time at which the clock in the state would read zero. */
+  private epoch = 0;
+
+  constructor(ports?: Ports) {
+    instantiate ??= compile<Engine>(interpreterBytes());
+    this.engine = instantiate({
+      written: (address: number, size: number) => this.guardedWrite(address, size),
+      // The unused parameter keeps the three alike.
+      // eslint-disable-next-line @typescript-eslint/no-unused-vars
+      input: (port: number, _: number) => (ports ? ports.read(port) & 0xff : 0xff),
+      output: (port: number, value: number) => ports?.write(port, value),
+    });
+    const { buffer } = this.engine.memory;
+    this.memory = new Uint8Array(buffer, 0, MIRROR);
+    this.mirror = new Uint8Array(buffer, MIRROR, MIRROR_SIZE);
+    this.state = new Int32Array(buffer, STATE, SLOT_COUNT);
+    this.guards = new Uint8Array(buffer, GUARDS, MIRROR + 1);
+    this.entries = new Uint16Array(buffer, ENTRIES, 0x10000);
+    this.guards.fill(Guard.mirrored, 0, MIRROR_SIZE).fill(Guard.mirrored, MIRROR);
+  }
+
+  get tstates(): number {
+    return this.epoch + (this.state[Slot.clock] & TIME_MASK);
+  }
+  set tstates(value: number) {
+    this.epoch = value - (this.state[Slot.clock] & TIME_MASK);
+  }
+  get a(): number {
+    return this.state[Slot.a];
+  }
+  set a(value: number) {
+    this.state[Slot.a] = value & 0xff;
+  }
+  get f(): number {
+    return this.state[Slot.f];
+  }
+  set f(value: number) {
+    this.state[Slot.f] = value & 0xff;
+  }
+  get bc(): number {
+    return this.state[Slot.bc];
+  }
+  set bc(value: number) {
+    this.state[Slot.bc] = value & 0xffff;
+  }
+  get de(): number {
+    return this.state[Slot.de];
+  }
+  set de(value: number) {
+    this.state[Slot.de] = value & 0xffff;
+  }
+  get hl(): number {
+    return this.state[Slot.hl];
+  }
+  set hl(value: number) {
+    this.state[Slot.hl] = value & 0xffff;
+  }
+  get sp(): number {
+    return this.state[Slot.sp];
+  }
+  set sp(value: number) {
+    this.state[Slot.sp] = value & 0xffff;
+  }
+  get pc(): number {
+    return this.state[Slot.pc];
+  }
+  set pc(value: number) {
+    this.state[Slot.pc] = value & 0xffff;
+  }
+
+  run(until: number): CpuStop {
+    const { state } = this;
+    let now = this.tstates;
+    do {
+      const left = until - now;
+      const start = TIME_UP - (left >= LONGEST_SLICE ? LONGEST_SLICE : left > 1 ? Math.ceil(left) : 1);
+      state[Slot.clock] = (state[Slot.clock] & ~TIME_MASK) | start;
+      state[Slot.stop] = 0;
+      this.epoch = now - start;
+      const stop = this.engine.run();
+      if (stop & Stop.hot) this.arrivedAtHotCode?.();
+      if (stop & Stop.halt) return 'halt';
+      if (stop & Stop.watchpoint) return 'watchpoint';
+      if (stop & Stop.breakpoint) return 'breakpoint';
+      now = this.tstates;
+    } while (now < until);
+    return 'budget';
+  }
+
+  write(address: number, bytes: Uint8Array): void {
+    address &= 0xffff;
+    const room = MIRROR - address;
+    if (bytes.length > room) {
+      this.write(address, bytes.subarray(0, room));
+      this.write(0, bytes.subarray(room));
+      return;
+    }
+    this.overwriting?.(address, bytes);
+    this.memory.set(bytes, address);
+    if (address < MIRROR_SIZE) this.updateMirror();
+  }
+
+  writeByte(address: number, value: number): void {
+    address &= 0xffff;
+    if (this.guards[address] === 0) this.memory[address] = value;
+    else this.write(address, Uint8Array.of(value));
+  }
+
+  setBreakpoint(address: number, enabled: boolean): void {
+    address &= 0xffff;
+    if (enabled === (this.entries[address] === BREAKPOINT)) return;
+    if (this.guards[address] & Guard.translated) this.dropTranslations?.(address);
+    this.entries[address] = enabled ? BREAKPOINT : 0;
+  }
+
+  setWatchpoint(address: number, enabled: boolean): void {
+    if (enabled) this.guards[address & 0xffff] |= Guard.watched;
+    else this.guards[address & 0xffff] &= ~Guard.watched;
+  }
+
+  getRegisters(): Registers {
+    const { state } = this;
+    const registers = { af: (this.a << 8) | this.f } as Registers;
+    for (const name of PLAIN_REGISTERS) registers[name] = state[Slot[name]];
+    registers.r = (registers.r & 0x80) | (state[Slot.clock] >>> REFRESH_SHIFT);
+    return registers;
+  }
+
+  setRegisters(registers: Partial<Registers>): void {
+    const { state } = this;
+    const { af, r } = registers;
+    for (const name of PLAIN_REGISTERS) {
+      const value = registers[name];
+      if (value !== undefined) state[Slot[name]] = value & MASKS[name];
+    }
+    if (af !== undefined) [this.a, this.f] = [af >> 8, af];
+    if (r !== undefined) state[Slot.clock] = (r << REFRESH_SHIFT) | (state[Slot.clock] & TIME_MASK);
+  }
+
+  /** PC has reached the heat in `Slot.hotHeat`. */
+  protected arrivedAtHotCode?(): void;
+
+  /** The host is about to store these bytes. */
+  protected overwriting?(address: number, bytes: Uint8Array): void;
+
+  /** Translated code can no longer rely on this address. */
+  protected dropTranslations?(address: number): void;
+
+  /** An instruction has just written to guarded memory. */
+  private guardedWrite(start: number, size: number): void {
+    if (start + size > MIRROR) this.memory[0] = this.mirror[0];
+    this.updateMirror();
+    for (let offset = 0; offset < size; offset++) {
+      const address = (start + offset) & 0xffff;
+      if (this.guards[address] & Guard.translated) this.dropTranslations?.(address);
+      if (this.guards[address] & Guard.watched) {
+        this.watchedAddress = address;
+        this.state[Slot.stop] |= Stop.watchpoint;
+      }
+    }
+  }
+
+  private updateMirror(): void {
+    for (let address = 0; address < MIRROR_SIZE; address++) this.mirror[address] = this.memory[address];
+  }
+}

@@ -1,0 +1,247 @@
+// Generates the interpreter from the instruction table. The build runs this; the product only loads the result.
+//
+// Each page of opcodes is a function, so that only the pages that a program uses are ever compiled. The first
+// page's function is also the run loop, and it is the only caller of translated code.
+import { FIRST_PAGE, Page } from '../table/decode.js';
+import { FLAG_TABLE_SIZE, FLAG_TABLES } from '../table/flags.js';
+import {
+  addWord,
+  TEMPORARIES,
+  type Instruction,
+  type Step,
+  type Temporary,
+  type Value,
+  type Variable,
+} from '../table/semantics.js';
+import { Emitter } from './emitter.js';
+import {
+  Code,
+  encodeModule,
+  External,
+  fixedSize,
+  name,
+  Op,
+  Section,
+  signature,
+  sized,
+  unsigned,
+} from './encoder.js';
+// prettier-ignore
+import {
+  BREAKPOINT, clockTicks, ENTRIES, FLAGS, HEAT, INTERPRET, MEMORY_PAGES, REFRESH_SHIFT, Stop, TABLE_SIZE, TIME_MASK,
+  TIME_UP,
+} from './layout.js';
+
+/** The host's functions. They share a signature, because the engine compiles a wrapper for each that it meets. */
+const IMPORTS = ['written', 'input', 'output'] as const;
+const Type = { run: 0, host: 1, page: 2 };
+/** PC and the clock come first, as they are the parameters and the results of a page's function. */
+const LOCALS = ['pc', 'clock', ...TEMPORARIES.filter((temporary) => temporary !== 'pc'), 'entry'] as const;
+const [PC, CLOCK, ENTRY] = (['pc', 'clock', 'entry'] as const).map((local) => LOCALS.indexOf(local));
+
+function isTemporary(variable: Variable): variable is Temporary {
+  return (TEMPORARIES as readonly string[]).includes(variable);
+}
+
+/** Writes one page's function. Registers stay in memory. */
+class PageEmitter extends Emitter {
+  /** `pages` is every page met so far. A page's place in it gives its function's index. */
+  constructor(private readonly pages: Page[]) {
+    super(new Code(LOCALS.length));
+  }
+
+  /** A function that runs one instruction of a prefixed page. */
+  prefixed(page: Page): number[] {
+    this.code.block('landed').block('done');
+    this.dispatch(page);
+    this.code.end().end().get(PC).get(CLOCK).op(Op.return);
+    return this.code.finish();
+  }
+
+  /** A function that runs at least one instruction and returns `Stop` bits. */
+  runLoop(): number[] {
+    const { code } = this;
+    this.loadSlot('pc').set(PC);
+    this.loadSlot('clock').set(CLOCK);
+    code.block('stopped').loop('next').block('done').block('landed');
+    this.dispatch(FIRST_PAGE);
+    code.end();
+    this.warm();
+    code.end();
+    this.interruption().get(ENTRY).op(Op['|']).op(Op.isZero).branchIf('next');
+    this.runTranslatedCode();
+    code.end().end();
+
+    this.storeSlot('pc', () => code.get(PC));
+    this.storeSlot('clock', () => code.get(CLOCK));
+    this.loadSlot('stop').get(ENTRY).constant(BREAKPOINT).op(Op['==']);
+    code.constant(Stop.breakpoint).op(Op['*']).op(Op['|']).op(Op.return);
+    return code.finish();
+  }
+
+  /** Goes from one translated region to the next, until there is a stop or an instruction to interpret. */
+  private runTranslatedCode(): void {
+    const { code } = this;
+    code.loop('enter');
+    this.interruption().get(ENTRY).constant(BREAKPOINT).op(Op['==']).op(Op['|']).branchIf('stopped');
+    code.get(ENTRY).op(Op.isZero).branchIf('next');
+    code.loop('chain');
+    this.storeSlot('clock', () => code.get(CLOCK));
+    code.get(ENTRY).callIndirect(Type.run).set(PC);
+    this.loadSlot('clock').set(CLOCK);
+    code.get(PC).constant(INTERPRET).op(Op['&']).if();
+    code.get(PC).constant(0xffff).op(Op['&']).set(PC).branch('next').end();
+    this.entry().constant(BREAKPOINT).op(Op['>']).branchIf('chain').end();
+    this.warm();
+    code.branch('enter').end();
+  }
+
+  /** Pushes the entry for PC, and keeps it. */
+  private entry(): Code {
+    return this.code.get(PC).constant(1).op(Op['<<']).load(2, ENTRIES).tee(ENTRY);
+  }
+
+  /** Pushes whether time is up or a stop is due, and looks up the entry for PC. */
+  private interruption(): Code {
+    this.entry().op(Op.drop);
+    return this.loadSlot('stop').get(CLOCK).constant(TIME_UP).op(Op['&']).op(Op['|']);
+  }
+
+  /** Counts an arrival at PC. */
+  private warm(): void {
+    const { code } = this;
+    const heat = LOCALS.indexOf('value');
+    code.get(PC).constant(1).op(Op['<<']).tee(heat).get(heat).load(2, HEAT);
+    code.constant(1).op(Op['+']).tee(heat).store(2, HEAT);
+    this.loadSlot('hotHeat').get(heat).op(Op['==']).if();
+    this.requestStop(Stop.hot);
+    code.end();
+  }
+
+  private requestStop(stop: number): void {
+    this.storeSlot('stop', () => this.loadSlot('stop').constant(stop).op(Op['|']));
+  }
+
+  /** Runs the instruction at PC, then goes to `landed` if it could have branched, and otherwise to `done`. */
+  private dispatch(page: Page): void {
+    const { code } = this;
+    // Opcodes that do the same share their code.
+    const cases = new Map<Page | string, Page | Instruction>();
+    const labels = Array.from({ length: 256 }, (_, opcode) => {
+      const entry = page.at(opcode);
+      const label = entry instanceof Page ? entry : JSON.stringify(entry);
+      cases.set(label, entry);
+      return label;
+    });
+    for (const label of [...cases.keys()].reverse()) code.block(label);
+    code.get(PC).load(1, page.opcodeOffset).branchTable(labels);
+    for (const entry of cases.values()) {
+      code.end();
+      if (entry instanceof Page) {
+        const index = IMPORTS.length + this.pages.push(entry) - 1;
+        code.get(PC).get(CLOCK).call(index).set(CLOCK).set(PC).branch('landed');
+      } else {
+        this.instruction(entry);
+      }
+    }
+  }
+
+  private instruction({ length, tstates, fetches, operands, steps, branch }: Instruction): void {
+    const { code } = this;
+    const run = (ticks: number, effects: readonly Step[]): void => {
+      if (ticks !== 0) code.get(CLOCK).constant(ticks).op(Op['+']).set(CLOCK);
+      for (const step of effects) this.step(step);
+    };
+    for (const operand of operands) this.fetch(operand).set(LOCALS.indexOf(operand.variable));
+    run(clockTicks(tstates, fetches), steps);
+    if (branch) {
+      if (branch.condition !== undefined) this.value(branch.condition).if();
+      run(branch.tstates, branch.steps);
+      this.value(branch.target).set(PC).branch('landed');
+      if (branch.condition === undefined) return;
+      code.end();
+    }
+    this.value(addWord('pc', length)).set(PC);
+    code.branch(branch ? 'landed' : 'done');
+  }
+
+  private step(step: Step): void {
+    const { code } = this;
+    switch (step.kind) {
+      case 'set':
+        return this.assign(step.variable, step.value);
+      case 'store':
+        this.store(step);
+        this.guards(step).if();
+        this.callHost('written', step.address, step.size).op(Op.drop).end();
+        return;
+      case 'input':
+        this.storeSlot('clock', () => code.get(CLOCK));
+        this.callHost('input', step.port, 0).set(LOCALS.indexOf('value'));
+        return;
+      case 'output':
+        this.storeSlot('clock', () => code.get(CLOCK));
+        this.callHost('output', step.port, step.value).op(Op.drop);
+        return;
+      case 'halt':
+        return this.requestStop(Stop.halt);
+    }
+  }
+
+  private callHost(host: (typeof IMPORTS)[number], first: Value, second: Value): Code {
+    this.value(first);
+    return this.value(second).call(IMPORTS.indexOf(host));
+  }
+
+  private assign(variable: Variable, value: Value): void {
+    if (isTemporary(variable)) {
+      this.value(value).set(LOCALS.indexOf(variable));
+      return;
+    }
+    this.storeSlot(variable, () => this.value(value));
+    if (variable === 'r') {
+      this.loadSlot('r').constant(REFRESH_SHIFT).op(Op['<<']);
+      this.code.get(CLOCK).constant(TIME_MASK).op(Op['&']).op(Op['|']).set(CLOCK);
+    }
+  }
+
+  protected variable(variable: Variable): void {
+    if (isTemporary(variable)) this.code.get(LOCALS.indexOf(variable));
+    else this.loadSlot(variable);
+    if (variable === 'r') {
+      this.code.constant(0x80).op(Op['&']).get(CLOCK).constant(REFRESH_SHIFT).op(Op['>>']).op(Op['|']);
+    }
+  }
+}
+
+/** The interpreter, as a module that exports `run`, its `memory` and the `table` of translated code. */
+export function interpreterModule(): Uint8Array {
+  const pages = [FIRST_PAGE];
+  const functions: number[][] = [];
+  for (const page of pages) {
+    const emitter = new PageEmitter(pages);
+    functions.push(page === FIRST_PAGE ? emitter.runLoop() : emitter.prefixed(page));
+  }
+  const flags = Object.values(FLAG_TABLES).flatMap((entry) =>
+    Array.from({ length: FLAG_TABLE_SIZE }, (_, index) => entry(index)),
+  );
+  const functionReference = 0x70;
+  const flagsAddress = [0x41, ...unsigned(FLAGS), Op.end];
+  return encodeModule([
+    [Section.type, [signature(0, 1), signature(2, 1), signature(2, 2)]],
+    [Section.import, IMPORTS.map((host) => [...name('host'), ...name(host), External.function, Type.host])],
+    [Section.function, pages.map((page) => [page === FIRST_PAGE ? Type.run : Type.page])],
+    [Section.table, [[functionReference, ...fixedSize(TABLE_SIZE)]]],
+    [Section.memory, [fixedSize(MEMORY_PAGES)]],
+    [
+      Section.export,
+      [
+        [...name('run'), External.function, IMPORTS.length],
+        [...name('table'), External.table, 0],
+        [...name('memory'), External.memory, 0],
+      ],
+    ],
+    [Section.code, functions],
+    [Section.data, [[0, ...flagsAddress, ...sized(flags)]]],
+  ]);
+}

@@ -1,0 +1,57 @@
+// What lies where in a core's WebAssembly memory, and the conventions that all its code shares.
+
+/** The Z80's 64K is at 0. Its first bytes are repeated after it, so that reading past FFFFh needs no test. */
+export const MIRROR = 0x10000;
+export const MIRROR_SIZE = 3;
+
+/** 32-bit slots: the registers of the table in their order, and the ones below. */
+export const STATE = 0x10040;
+// prettier-ignore
+export const Slot = {
+  a: 0, f: 1, bc: 2, de: 3, hl: 4, ix: 5, iy: 6, sp: 7, wz: 8, q: 9,
+  afAlt: 10, bcAlt: 11, deAlt: 12, hlAlt: 13, i: 14, im: 15, iff1: 16, iff2: 17, pc: 18,
+  /** Only bit 7 of R counts here. The clock has the rest. */
+  r: 19,
+  clock: 20,
+  /** The `Stop` bits that have come up during this instruction. */
+  stop: 21,
+  /** The heat at which an address asks to be translated. */
+  hotHeat: 22,
+} as const;
+export const SLOT_COUNT = 23;
+
+/** The flag tables, one after another. */
+export const FLAGS = 0x10100;
+
+/** A byte of `Guard` bits for each address, and for the mirror. A write to a guarded address tells the host. */
+export const GUARDS = 0x10c00;
+export const Guard = { watched: 1, translated: 2, mirrored: 4 } as const;
+
+/** 16 bits for each address: 0, `BREAKPOINT`, or the table index of the translated code that starts there. */
+export const ENTRIES = 0x21000;
+export const BREAKPOINT = 1;
+export const TABLE_SIZE = 2048;
+
+/** 16 bits for each address: how often a branch has led the interpreter there. */
+export const HEAT = 0x41000;
+
+export const MEMORY_PAGES = 7;
+
+/**
+ * The clock is one 32-bit number, so that one addition accounts for an instruction. Its top seven bits are
+ * R's. The rest count T-states, from a start that is chosen so that they reach `TIME_UP` when the slice ends.
+ */
+export const REFRESH_SHIFT = 25;
+export const TIME_UP = 1 << 24;
+export const TIME_MASK = (1 << REFRESH_SHIFT) - 1;
+
+/** What to add to the clock. */
+export function clockTicks(tstates: number, fetches: number): number {
+  return (fetches << REFRESH_SHIFT) + tstates;
+}
+
+/** Why the interpreter returned, if not because time was up. */
+export const Stop = { halt: 1, watchpoint: 2, breakpoint: 4, hot: 8 } as const;
+
+/** Translated code returns the next PC, plus this if the interpreter must run the instruction there. */
+export const INTERPRET = 0x10000;
