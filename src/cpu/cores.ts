@@ -1,9 +1,10 @@
 // The Z80 cores that a machine can run on.
 import type { Cpu, Ports } from './cpu.js';
 import { Interpreter } from './interpreter.js';
+import { Z80js } from './z80js.js';
 
 /** The names of the cores. The first is the default. */
-export const CPU_NAMES = ['interpreter'] as const;
+export const CPU_NAMES = ['interpreter', 'z80js'] as const;
 
 export type CpuName = (typeof CPU_NAMES)[number];
 
@@ -12,5 +13,7 @@ export function createCpu(name: CpuName = CPU_NAMES[0], ports?: Ports): Cpu {
   switch (name) {
     case 'interpreter':
       return new Interpreter(ports);
+    case 'z80js':
+      return new Z80js(ports);
   }
 }

@@ -1,5 +1,6 @@
 // What a machine needs from a Z80: 64K of memory, a clock, and a way to stop at an address.
-// Every core gives the same results through this interface. A core knows nothing of CP/M.
+// Every core gives the same results through this interface, but for z80js's undocumented flags, WZ and Q.
+// A core knows nothing of CP/M.
 
 /** The whole state of the processor, as plain data. */
 export interface Registers {
