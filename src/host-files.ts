@@ -1,6 +1,8 @@
 // Reading and writing the files that a user names, with errors that a user can act on.
 import {
+  accessSync,
   closeSync,
+  constants,
   fchmodSync,
   fstatSync,
   openSync,
@@ -8,10 +10,11 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { InputError, messageOf } from './errors.js';
 
 const READ_CHUNK = 0x10000;
@@ -42,6 +45,25 @@ export function fileError(action: string, path: string, error: unknown): InputEr
   return new InputError(`cannot ${action} ${path}: ${CAUSES[errorCode(error) ?? ''] ?? messageOf(error)}`);
 }
 
+/** Whether a file or folder may be written. One with no write permission at all is safe even from root. */
+export function isWritable(path: string, stats: Stats): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return (stats.mode & 0o222) !== 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether the process that left its number on a lock or a temporary file still runs. */
+export function isRunning(processId: number): boolean {
+  try {
+    return process.kill(processId, 0);
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+}
+
 /** Reads a whole file or pipe, and refuses one of more than `limit` bytes. `kind` reads like "a patch". */
 export function readUserFile(path: string, kind: string, limit: number): Uint8Array {
   let descriptor: number | undefined;
@@ -66,24 +88,39 @@ export function readUserFile(path: string, kind: string, limit: number): Uint8Ar
 
 /** Replaces a file so that a crash leaves the old content or the new. Its mode, and links to it, are kept. */
 export function writeFileAtomically(path: string, content: Uint8Array | string): void {
-  let temporary: string | undefined;
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     // A device or a pipe, such as /dev/stdout, must be written to and not replaced.
     if (existing && !existing.isFile()) return writeFileSync(path, content);
-    const target = existing ? realpathSync(path) : path;
-    const candidate = join(dirname(target), `.${basename(target)}.${process.pid}-${Date.now()}.tmp`);
-    const descriptor = openSync(candidate, 'wx');
-    temporary = candidate;
+    replaceFile(existing ? realpathSync(path) : path, content, existing?.mode);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
+/** Atomically puts a new file at `path`, in place of any file or link, and returns its status. */
+export function replaceFile(path: string, content: Uint8Array | string, mode?: number): Stats {
+  const temporary = join(dirname(path), `.cpm-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  const descriptor = openSync(temporary, 'wx');
+  try {
+    let stats: Stats;
     try {
-      if (existing) fchmodSync(descriptor, existing.mode);
+      if (mode !== undefined && mode !== fstatSync(descriptor).mode) fchmodSync(descriptor, mode & 0o777);
       writeFileSync(descriptor, content);
+      stats = fstatSync(descriptor);
     } finally {
       closeSync(descriptor);
     }
-    renameSync(temporary, target);
+    renameSync(temporary, path);
+    return stats;
   } catch (error) {
-    if (temporary !== undefined) rmSync(temporary, { force: true });
-    throw fileError('write', path, error);
+    rmSync(temporary, { force: true });
+    throw error;
   }
+}
+
+/** Whether a name is that of a file which `replaceFile` was writing when its process was killed. */
+export function isAbandonedTemporary(name: string): boolean {
+  const owner = /^\.cpm-(\d+)-\w*\.tmp$/.exec(name)?.[1];
+  return owner !== undefined && !isRunning(Number(owner));
 }

@@ -39,10 +39,10 @@ export function recordsFor(size: number): number {
   return Math.ceil(size / RECORD_SIZE);
 }
 
-/** A copy of `bytes` that is filled out with ^Z to a whole number of records. */
-export function padToRecords(bytes: Uint8Array): Uint8Array {
-  const padded = new Uint8Array(recordsFor(bytes.length) * RECORD_SIZE).fill(END_OF_FILE, bytes.length);
-  padded.set(bytes);
+/** A copy of `bytes` that is filled out with ^Z, or cut, to a whole number of records. */
+export function padToRecords(bytes: Uint8Array, records = recordsFor(bytes.length)): Uint8Array {
+  const padded = new Uint8Array(records * RECORD_SIZE).fill(END_OF_FILE, bytes.length);
+  padded.set(bytes.subarray(0, padded.length));
   return padded;
 }
 

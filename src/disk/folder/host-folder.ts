@@ -1,0 +1,178 @@
+// The host's side of a folder drive. Every change to the host goes through here, and none follows a
+// symbolic link. A path is relative to the folder: "prog.com" for user 0 and "3/prog.com" for user 3.
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
+import { join, sep } from 'node:path';
+import { InputError } from '../../errors.js';
+import { fileError, isAbandonedTemporary, isWritable, readUserFile, replaceFile } from '../../host-files.js';
+import { RECORD_SIZE } from '../drive.js';
+import { MAX_RECORDS } from '../layout.js';
+import { hostPath, userOfFolder } from './host-names.js';
+
+/** The files of one user area. */
+export interface Area {
+  readonly user: number;
+  readonly names: readonly string[];
+}
+
+/** Whether a change made after `checkedAt` is sure to move the time stamp, which ticks coarsely. */
+export function isSettled(stats: Stats, checkedAt: number): boolean {
+  const tick = stats.mtimeMs % 1000 === 0 ? 2000 : 20;
+  return checkedAt - stats.mtimeMs > tick;
+}
+
+/** Whether a file's content is the same, as far as its status can show. */
+export function sameStamp(a: Stats, b: Stats): boolean {
+  return a.mtimeMs === b.mtimeMs && a.size === b.size && a.ino === b.ino;
+}
+
+/** A folder and its user areas. Faults are thrown as InputErrors. */
+export class HostFolder {
+  /** The folder's name in a sentence. */
+  readonly title: string;
+  private listing?: { areas: Area[]; folders: [string, Stats][]; listedAt: number };
+  private readonly prefix: string;
+
+  /** `root` is absolute, and `label` is how the user wrote it. */
+  constructor(
+    private readonly root: string,
+    private readonly label: string,
+  ) {
+    this.title = label === '.' ? 'the current folder' : label;
+    this.prefix = join(root, sep);
+  }
+
+  /** A path as the user would write it. */
+  describe(path: string): string {
+    return join(this.label, path);
+  }
+
+  /** The files and links in each user area. While no name changes, this returns the same array. */
+  list(): readonly Area[] {
+    const { listing } = this;
+    const isCurrent = listing?.folders.every(([folder, before]) => {
+      const now = this.status(folder);
+      return now && sameStamp(before, now) && isSettled(before, listing.listedAt);
+    });
+    if (listing && isCurrent) return listing.areas;
+
+    const listedAt = Date.now();
+    const areas: Area[] = [];
+    const folders: [string, Stats][] = [];
+    const visit = (folder: string, user: number): void => {
+      const names: string[] = [];
+      areas.push({ user, names });
+      folders.push([folder, statSync(this.prefix + folder)]);
+      for (const entry of readdirSync(this.prefix + folder, { withFileTypes: true })) {
+        if (entry.isFile() || entry.isSymbolicLink()) names.push(entry.name);
+        else if (user === 0 && entry.isDirectory() && userOfFolder(entry.name)) {
+          try {
+            visit(entry.name, userOfFolder(entry.name));
+          } catch {
+            // Someone else's folder may happen to have a number for its name. It shows as an empty area.
+          }
+        }
+      }
+    };
+    this.attempt('read', '', () => visit('', 0));
+    // The order decides which of two clashing names wins, so it must not depend on the host.
+    for (const { names } of areas) (names as string[]).sort();
+    this.listing = { areas, folders, listedAt };
+    return areas;
+  }
+
+  /** Every name in a user's area, sub-folders included, as it is now. */
+  namesInUse(user: number): string[] {
+    const folder = hostPath(user, '');
+    if (user !== 0 && !this.status(folder)?.isDirectory()) return [];
+    return this.attempt('read', folder, () => readdirSync(this.prefix + folder));
+  }
+
+  /** The status of an ordinary file, or of the one that a link leads to. */
+  stat(path: string): Stats | undefined {
+    const stats = this.status(path);
+    return stats?.isFile() ? stats : undefined;
+  }
+
+  /** Whether a path is a symbolic link. */
+  isLink(path: string): boolean {
+    const status = (): Stats | undefined => lstatSync(this.prefix + path, { throwIfNoEntry: false });
+    return this.attempt('read', path, status)?.isSymbolicLink() ?? false;
+  }
+
+  /** A file's content. */
+  read(path: string): Uint8Array {
+    // Opening a pipe that has taken the file's place would wait for ever.
+    if (!this.stat(path)) throw new InputError(`cannot read ${this.describe(path)}: it is no longer there`);
+    return readUserFile(this.prefix + path, 'CP/M', MAX_RECORDS * RECORD_SIZE);
+  }
+
+  /** Refuses a folder that cannot be written, and clears away what killed runs left in one that can. */
+  prepareForWriting(): void {
+    const stats = this.attempt('write to', '', () => statSync(this.root));
+    if (!isWritable(this.root, stats)) {
+      throw new InputError(`cannot write to ${this.title}: it is a read-only folder`);
+    }
+    for (const { user, names } of this.list()) {
+      for (const name of names.filter(isAbandonedTemporary)) this.remove(hostPath(user, name));
+    }
+  }
+
+  /** Creates or replaces a file atomically. A link is replaced, and what it leads to is left alone. */
+  write(path: string, content: Uint8Array | string, mode?: number): Stats {
+    return this.attempt('write', path, () => replaceFile(this.safe(path), content, mode));
+  }
+
+  /** Renames a file, atomically replacing any at `to`. */
+  rename(from: string, to: string): void {
+    this.attempt('rename', from, () => renameSync(this.safe(from), this.safe(to)));
+  }
+
+  /** Removes a file or a link, if it is there. */
+  remove(path: string): void {
+    this.attempt('erase', path, () => rmSync(this.safe(path), { force: true }));
+  }
+
+  /** Sets the permissions of a file that is not a link. */
+  setMode(path: string, mode: number): void {
+    this.attempt('set the permissions of', path, () => chmodSync(this.safe(path), mode));
+  }
+
+  private status(path: string): Stats | undefined {
+    try {
+      return statSync(this.prefix + path, { throwIfNoEntry: false });
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** The absolute path, once it is certain that its user area is a real folder. */
+  private safe(path: string): string {
+    const [folder, name] = path.split('/');
+    if (name === undefined) return this.prefix + path;
+    const stats = lstatSync(this.prefix + folder, { throwIfNoEntry: false });
+    if (!stats) mkdirSync(this.prefix + folder);
+    else if (!stats.isDirectory()) {
+      throw new InputError(
+        `cannot write ${this.describe(path)}: user area ${folder} needs a folder, but that is a file or a link`,
+      );
+    }
+    return this.prefix + path;
+  }
+
+  private attempt<Result>(action: string, path: string, operation: () => Result): Result {
+    try {
+      return operation();
+    } catch (error) {
+      throw fileError(action, this.describe(path), error);
+    }
+  }
+}

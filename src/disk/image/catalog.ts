@@ -1,0 +1,53 @@
+// The disk formats that a user can name: the shipped ones, and those of their own diskdefs file.
+import { InputError } from '../../errors.js';
+import { readUserFile } from '../../host-files.js';
+import { decodeText } from '../../text.js';
+import { SHIPPED_DEFINITIONS } from '../generated/formats.js';
+import { type DiskDefinition, parseDiskdefs } from './diskdefs.js';
+import { DiskFormat } from './format.js';
+
+const MAX_DISKDEFS_SIZE = 1024 * 1024;
+const NAMES_SHOWN = 12;
+
+/** The known formats. A user's definition takes the place of a shipped one of the same name. */
+export class FormatCatalog {
+  private readonly definitions = new Map<string, DiskDefinition>();
+
+  /** `diskdefs` is the path of the user's file, if there is one. */
+  constructor(private readonly diskdefs?: string) {
+    const text = diskdefs && decodeText(readUserFile(diskdefs, 'a diskdefs file', MAX_DISKDEFS_SIZE));
+    const own = diskdefs ? parseDiskdefs(text!, diskdefs) : [];
+    for (const definition of [...own, ...SHIPPED_DEFINITIONS]) {
+      if (!this.definitions.has(definition.name)) this.definitions.set(definition.name, definition);
+    }
+  }
+
+  /** The format of this name, in any letter case. */
+  get(name: string): DiskFormat {
+    const names = [...this.definitions.keys()];
+    const known = this.definitions.has(name)
+      ? name
+      : names.find((other) => other.toLowerCase() === name.toLowerCase());
+    if (known !== undefined) return new DiskFormat(this.definitions.get(known)!);
+    const advice = this.diskdefs ? `see ${this.diskdefs}` : '--diskdefs FILE adds more';
+    throw new InputError(`unknown disk format "${name}"; there are ${listNames(names)} (${advice})`);
+  }
+
+  /** Every format that is possible. An impossible one is reported only when it is asked for by name. */
+  all(): DiskFormat[] {
+    return [...this.definitions.values()].flatMap((definition) => {
+      try {
+        return new DiskFormat(definition);
+      } catch (error) {
+        if (error instanceof InputError) return [];
+        throw error;
+      }
+    });
+  }
+}
+
+/** Format names for a one-line message. */
+export function listNames(names: string[]): string {
+  const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
+  return names.slice(0, NAMES_SHOWN).join(', ') + more;
+}

@@ -1,0 +1,116 @@
+// Checks an image's directory against its format, its size and itself.
+import { hexByte } from '../../hex.js';
+import { Directory, type Entry, fileKey, MAX_USER } from '../directory.js';
+import { RECORD_SIZE } from '../drive.js';
+import { directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS } from '../layout.js';
+import { displayName, printable } from '../names.js';
+import type { ImageDrive } from './image-drive.js';
+
+/** The first bytes of entries that are not files: free, CP/M 3's label and time stamps, and CDOS's label. */
+const NOT_FILES = [EMPTY, 0x20, 0x21, 0x81];
+/** In CP/M 3, the numbers above this mark passwords. */
+const LAST_CPM3_USER = 15;
+/** Working disks have a stray entry here and there. Many mean that this is no directory. */
+const ODDITIES_BORNE = 3;
+
+/** Something wrong with an image. */
+export interface Problem {
+  readonly message: string;
+  /** Whether using the image could lose data or return the wrong data without an error. */
+  readonly isFatal: boolean;
+}
+
+/** What a check found. */
+export interface CheckReport {
+  readonly problems: Problem[];
+  /** The entries that belong to files and are well-formed in themselves. */
+  readonly soundEntries: number;
+  /** The entries in use that are not. */
+  readonly unsoundEntries: number;
+  /** Whether the directory has filled from its start, as CP/M fills it. */
+  readonly fillsFromStart: boolean;
+}
+
+/** Checks the directory, and that the image holds every record of every file. */
+export function checkImage(drive: ImageDrive): CheckReport {
+  const { format, medium, parameters } = drive;
+  const problems: Problem[] = [];
+  const fatal = (message: string): unknown => problems.push({ message, isFatal: true });
+  const minor = (message: string): unknown => problems.push({ message, isFatal: false });
+  const cutShort = `the image is cut short at ${medium.size} bytes`;
+  const isCutOff = (record: number): boolean => format.recordPosition(record) + RECORD_SIZE > medium.size;
+  const scratch = new Uint8Array(RECORD_SIZE);
+
+  const directory = new Directory(parameters);
+  const records = Array.from({ length: directoryRecords(parameters) }, (_, record) => record);
+  if (records.some(isCutOff)) fatal(`${cutShort}, before the end of its directory`);
+  for (const record of records) {
+    if (medium.read(format.recordPosition(record), scratch))
+      directory.bytes.set(scratch, record * RECORD_SIZE);
+    else fatal(`record ${record} of the directory is unreadable`);
+  }
+
+  const holders = new Map<number, string>();
+  const parts = new Set<string>();
+  let soundEntries = 0;
+  let unsoundEntries = 0;
+  let oddities = 0;
+  const odd = (message: string): unknown => (++oddities > ODDITIES_BORNE ? fatal : minor)(message);
+  for (let slot = 0; slot <= parameters.drm; slot++) {
+    const status = directory.status(slot);
+    if (status > MAX_USER && !NOT_FILES.includes(status)) {
+      odd(`directory entry ${slot} starts with ${hexByte(status)}h, which is no user number`);
+      unsoundEntries++;
+    }
+    if (status > (format.definition.os === '3' ? LAST_CPM3_USER : MAX_USER)) continue;
+
+    const entry = directory.entry(slot);
+    const name = nameOf(entry);
+    const faultsBefore = problems.length;
+    if (/^ |[\x00-\x1f\x7f]/.test(entry.name)) {
+      // Zeroed sectors read as such entries, whereas a program may give its files any name that it likes.
+      (entry.name.startsWith('\0\0') ? odd : minor)(`directory entry ${slot} has an unprintable name`);
+    }
+    if (entry.recordCount > EXTENT_RECORDS) fatal(`${name} has an extent of ${entry.recordCount} records`);
+    const blocks = entry.blocks.filter((block) => block !== 0);
+    const stray = blocks.find((block) => block < parameters.directoryBlocks || block > parameters.dsm);
+    if (stray !== undefined) fatal(`${name} uses block ${stray}, which is outside the area for files`);
+    if (problems.length > faultsBefore) {
+      unsoundEntries++;
+      continue;
+    }
+    soundEntries++;
+
+    const shared = blocks.find((block, index) => holders.has(block) || blocks.indexOf(block) < index);
+    if (shared !== undefined) fatal(`${name} shares block ${shared} with ${holders.get(shared) ?? 'itself'}`);
+    for (const block of blocks) holders.set(block, name);
+    const part = `${fileKey(entry)}:${Math.floor(entry.extent / (parameters.exm + 1))}`;
+    if (parts.has(part)) minor(`${name} has two entries for extent ${entry.extent}`);
+    parts.add(part);
+
+    const count = (entry.extent & parameters.exm) * EXTENT_RECORDS + entry.recordCount;
+    const lastBlock = entry.blocks[(count - 1) >> parameters.bsh];
+    if (count > 0 && !lastBlock) minor(`${name} has no block for the last record of extent ${entry.extent}`);
+    if (medium.size >= format.imageSize && !medium.hasFlaws) continue;
+    const used = recordsOf(entry, count, parameters.bsh);
+    if (used.some(isCutOff)) fatal(`${cutShort}, before the end of ${name}`);
+    else if (used.some((record) => !medium.read(format.recordPosition(record), scratch))) {
+      minor(`${name} has a sector that could not be read when the disk was imaged`);
+    }
+  }
+  const fillsFromStart = directory.bytes.subarray(0, ENTRY_SIZE).some((byte) => byte !== EMPTY);
+  return { problems, soundEntries, unsoundEntries, fillsFromStart };
+}
+
+function nameOf({ user, name }: Entry): string {
+  return `${user === 0 ? '' : `${user}:`}${printable(displayName(name))}`;
+}
+
+function recordsOf(entry: Entry, count: number, bsh: number): number[] {
+  const records: number[] = [];
+  for (let index = 0; index < count; index++) {
+    const block = entry.blocks[index >> bsh];
+    if (block) records.push((block << bsh) + (index % (1 << bsh)));
+  }
+  return records;
+}

@@ -1,0 +1,79 @@
+// Works out an image's format from its size and from how its directory reads in each format.
+import { InputError } from '../../errors.js';
+import { directoryRecords } from '../layout.js';
+import { type FormatCatalog, listNames } from './catalog.js';
+import { type CheckReport, checkImage } from './check.js';
+import type { DiskFormat } from './format.js';
+import { ImageDrive } from './image-drive.js';
+import type { Image } from './medium.js';
+
+/** Drives could step a little past the last track, and imaging programs keep what they find there. */
+const SPARE_IMD_TRACKS = 4;
+
+interface Reading extends CheckReport {
+  readonly format: DiskFormat;
+  readonly size: number;
+  readonly isWhole: boolean;
+  readonly isClean: boolean;
+  readonly hasFiles: boolean;
+}
+
+/** The format that fits best, even if the image is damaged. Where none does, or several do, it says so. */
+export function detectFormat(image: Image, catalog: FormatCatalog): DiskFormat {
+  const formats = catalog.all();
+  const readings = formats.flatMap((format) => readAs(image, format) ?? []);
+  const isBlank = (reading: Reading): boolean => reading.problems.length === 0 && reading.soundEntries === 0;
+  const damaged = readings.filter((reading) => reading.hasFiles && !reading.isClean);
+  const mostEntries = Math.max(...damaged.map((reading) => reading.soundEntries));
+  const fewestProblems = (some: Reading[]): Reading[] =>
+    some.toSorted((a, b) => a.problems.length - b.problems.length).slice(0, 1);
+  // Strongest evidence first. The wrong format often finds only unused sectors, so a blank is weak.
+  const ranks = [
+    readings.filter((reading) => reading.isWhole && reading.isClean && reading.hasFiles),
+    fewestProblems(damaged.filter((reading) => reading.isWhole)),
+    readings.filter((reading) => reading.isClean && reading.hasFiles && reading.soundEntries >= mostEntries),
+    fewestProblems(damaged.filter((reading) => reading.soundEntries === mostEntries)),
+    readings.filter((reading) => reading.isWhole && reading.isClean),
+    readings.filter((reading) => isBlank(reading) && reading.size === freshSize(reading.format)),
+    fewestProblems(readings.filter((reading) => reading.isWhole)),
+  ];
+  const best = (ranks.find((rank) => rank.length > 0) ?? []).map((reading) => reading.format);
+  if (new Set(best.map(layoutOf)).size === 1) return best[0];
+
+  const names = (some: DiskFormat[]): string => listNames(some.map((format) => format.name));
+  if (best.length > 0) {
+    throw new InputError(`${image.label}: its format could be any of ${names(best)}; choose with --format`);
+  }
+  throw new InputError(
+    `${image.label}: not a CP/M disk in a known format, or cut short: no directory fits its ` +
+      `${image.medium(formats[0]).size} bytes. Name one of ${names(formats)} with --format, or add --diskdefs`,
+  );
+}
+
+function readAs(image: Image, format: DiskFormat): Reading | undefined {
+  const { size } = image.medium(format);
+  const spare = image.sectorSize ? SPARE_IMD_TRACKS * format.trackSize : 0;
+  if (size > format.imageSize + spare) return undefined;
+  if (image.sectorSize && image.sectorSize !== format.definition.seclen) return undefined;
+  const report = checkImage(new ImageDrive(image, format));
+  return {
+    ...report,
+    format,
+    size,
+    isWhole: size >= format.imageSize,
+    isClean: !report.problems.some((problem) => problem.isFatal),
+    hasFiles: report.fillsFromStart && report.soundEntries > report.unsoundEntries,
+  };
+}
+
+/** The size of an image from mkfs.cpm, which stops after the last track of the directory. */
+function freshSize({ offset, parameters, trackSize }: DiskFormat): number {
+  return offset + (parameters.off + Math.ceil(directoryRecords(parameters) / parameters.spt)) * trackSize;
+}
+
+/** Equal for formats that differ only in name. */
+function layoutOf(format: DiskFormat): string {
+  const { parameters } = format;
+  const track = Array.from({ length: parameters.spt }, (_, record) => format.recordPosition(record));
+  return JSON.stringify([parameters, track]);
+}

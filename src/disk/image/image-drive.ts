@@ -1,0 +1,47 @@
+// A drive whose sectors are those of an image in a known format.
+import type { DiskParameters, Drive } from '../drive.js';
+import type { DiskFormat } from './format.js';
+import type { Image, Medium } from './medium.js';
+
+/** An image behind the BIOS. It keeps nothing back, so there is never anything to flush. */
+export class ImageDrive implements Drive {
+  readonly label: string;
+  readonly parameters: DiskParameters;
+  readonly skewTable?: Uint8Array;
+  readOnly: boolean;
+  /** The image's bytes. */
+  readonly medium: Medium;
+
+  constructor(
+    image: Image,
+    readonly format: DiskFormat,
+  ) {
+    this.label = image.label;
+    this.medium = image.medium(format);
+    this.parameters = format.parameters;
+    this.skewTable = format.skewTable;
+    this.readOnly = !this.medium.write;
+  }
+
+  read(track: number, sector: number, record: Uint8Array): boolean {
+    const position = this.format.position(track, sector);
+    return position !== undefined && this.medium.read(position, record);
+  }
+
+  write(track: number, sector: number, record: Uint8Array): boolean {
+    const position = this.format.position(track, sector);
+    if (position === undefined || this.readOnly || !this.medium.write) return false;
+    this.medium.write(position, record, this.format.imageSize);
+    return true;
+  }
+
+  refresh(): boolean {
+    return this.medium.refresh?.() ?? false;
+  }
+
+  flush(): void {}
+
+  close(): void {
+    this.medium.close?.();
+  }
+}

@@ -1,0 +1,65 @@
+// Mounts what a user names as a drive: a folder or a disk image.
+import { realpathSync, statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { InputError } from '../errors.js';
+import { fileError } from '../host-files.js';
+import { type Drive, DRIVE_TABLE_LIMIT } from './drive.js';
+import { FolderDrive } from './folder/folder-drive.js';
+import { describeDamage, type FormatOptions, openImage } from './image/open.js';
+import { MAX_RECORDS } from './layout.js';
+
+/** How to mount a drive. */
+export interface MountOptions extends FormatOptions {
+  /** A read-only mount takes no lock and writes nothing. */
+  readonly readOnly?: boolean;
+  /** The host path of a file that a folder must not leave out, if it is in that folder. */
+  readonly program?: string;
+  /** Hears one-line messages for the user, now and while the drive is in use. */
+  readonly onNotice: (message: string) => void;
+}
+
+/** Mounts a folder or an image. The caller must close the drive. */
+export function mountDrive(path: string, options: MountOptions): Drive {
+  let isFolder: boolean;
+  try {
+    isFolder = statSync(path).isDirectory();
+  } catch (error) {
+    throw fileError('mount', path, error);
+  }
+  if (!isFolder) return mountImage(path, options);
+  if (options.format !== undefined) {
+    throw new InputError(`${path}: a folder has no disk format; leave out --format for this drive`);
+  }
+  const { program } = options;
+  const wanted = program !== undefined && sameFolder(dirname(program), path) ? [basename(program)] : [];
+  return new FolderDrive(path, { ...options, wanted });
+}
+
+function mountImage(path: string, options: MountOptions): Drive {
+  const { drive } = openImage(path, options);
+  try {
+    const { bsh, dsm } = drive.parameters;
+    if ((dsm + 1) << bsh > MAX_RECORDS || (dsm >> 3) + 1 > DRIVE_TABLE_LIMIT) {
+      throw new InputError(
+        `${path}: format ${drive.format.name} is larger than the 8 MB that CP/M 2.2 can address; ` +
+          'copy its files out with cpm disk get',
+      );
+    }
+    const damage = describeDamage(drive);
+    // Reading with a format named outright is the way to rescue what is left.
+    if (damage && !(options.readOnly && options.format !== undefined)) throw new InputError(damage);
+    if (damage) options.onNotice(damage);
+    return drive;
+  } catch (error) {
+    drive.close();
+    throw error;
+  }
+}
+
+function sameFolder(a: string, b: string): boolean {
+  try {
+    return realpathSync(a) === realpathSync(b);
+  } catch {
+    return false;
+  }
+}
