@@ -183,8 +183,11 @@ found_free_byte:
         pop bc
         ret
 
+; A damaged FCB can lead the search beyond the disk, where there is no bit to set.
 ; In: BC = a block. Out: Z and no carry if it was free, and is now taken. Destroys: A, HL.
 take_block_if_free:
+        call test_block_exists
+        ret c
         call locate_block_bit
         push af
         and (hl)

@@ -17,9 +17,8 @@ get_entries_in_use:
         ld d,(hl)
         ret
 
-; Counts the current entry among those in use.
-; Destroys: AF, DE, HL.
-note_entry_in_use:
+; Out: HL = the current entry's number plus one; carry if it is beyond those in use. Destroys: A, DE.
+test_entry_in_use:
         call get_entries_in_use
         ld hl,(entry_number)
         inc hl
@@ -27,6 +26,12 @@ note_entry_in_use:
         sub l
         ld a,d
         sbc a,h
+        ret
+
+; Counts the current entry among those in use.
+; Destroys: AF, DE, HL.
+note_entry_in_use:
+        call test_entry_in_use
         ret nc
         ; falls through
 
@@ -158,8 +163,8 @@ try_next_entry:
         jr nz,try_next_entry
         ret
 
-; Reads the record that holds the current entry. If its checksum has changed since the drive was logged in,
-; someone has changed the disk, and it is write-protected.
+; Reads the record that holds the current entry. If the entry is among those in use and the checksum is not
+; what it was, someone has changed the disk, and it is write-protected.
 read_directory_record:
         call use_directory_buffer
         call directory_record
@@ -172,6 +177,8 @@ read_directory_record:
         ret nc
         cp (hl)
         ret z
+        call test_entry_in_use
+        ret c
         jp write_protect_disk
 
 ; Writes the record that holds the current entry.

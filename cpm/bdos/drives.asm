@@ -144,7 +144,7 @@ set_drive_bit:
         ld (hl),a
         ret
 
-; Out: NZ if the current drive is write-protected. Destroys: A, DE, HL.
+; Out: NZ if the current drive is write-protected; no carry. Destroys: A, DE, HL.
 test_write_protection:
         ld hl,(read_only_vector)
         jr test_drive_bit

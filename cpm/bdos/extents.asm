@@ -69,29 +69,24 @@ write_entry:
         ldir
         jp write_directory_record
 
-; Out: Z if the FCB has been written through and its drive can take the changes.
-test_needs_closing:
-        call test_write_protection
-        ret nz
-        ld a,(fcb+FCB_MODULE)
-        and 80h
-        ret
-
-; Records the FCB's blocks and length in the directory, if it has been written through.
-; Out: carry if its entry is gone, or has other blocks in the same slots.
+; Records the FCB's blocks and length in the directory, if they have changed and the drive can take them.
+; Out: A = the result of function 16; carry if the entry is gone.
 close_extent:
-        call test_needs_closing
+        call test_write_protection
+        ld a,0
+        ret nz
+        ld hl,fcb+FCB_MODULE
+        bit UNWRITTEN,(hl)
         ret nz
         ld a,MATCH_EXTENT
         call find_first_entry
-        ret c
+        jr c,entry_result
         ld de,FCB_MAP
         add hl,de
         ld de,fcb+FCB_MAP
 merge_next_slot:
         call merge_slot
-        scf
-        ret nz
+        jr nz,report_conflict
         call next_slot
         ex de,hl
         call next_slot
@@ -104,14 +99,33 @@ merge_next_slot:
         add hl,de
         ld a,(fcb+FCB_EXTENT)
         cp (hl)
-        jp c,write_directory_record
+        jr c,write_merged_entry
         ld (hl),a               ; the FCB is at the entry's last extent, so its length counts, even if shorter
         inc hl
         inc hl
         inc hl
         ld a,(fcb+FCB_COUNT)
         ld (hl),a
-        jp write_directory_record
+write_merged_entry:
+        call write_directory_record
+        ; falls through
+
+; In: carry for failure. Out: A = FFh then, or else the current entry's place in its record, 0 to 3.
+; Destroys: nothing else but flags, of which carry stays.
+entry_result:
+        sbc a,a
+        ret c
+        ld a,(entry_number)
+        and 3
+        ret
+
+; The entry has other blocks in the same slots, and stays as it is. CP/M 2.2 answers with one less than the
+; entry's place, which looks like success three times in four.
+report_conflict:
+        or a
+        call entry_result
+        dec a
+        ret
 
 ; Fills a gap in either of two slots from the other, since two FCBs may have written the same file.
 ; In: HL, DE = the slots. Out: Z if they now agree. Destroys: A, BC.

@@ -71,12 +71,10 @@ require_writable_file:
         ld hl,(read_only_file_vector)
         jp (hl)
 
-; Sets the result of a directory function: the current entry's place in its record, 0 to 3, or FFh.
+; Sets the result of a directory function.
 ; In: carry for failure. Destroys: AF.
 report_entry:
-        jr c,fail
-        ld a,(entry_number)
-        and 3
+        call entry_result
         jp setretval
 
 ; Makes FFh the function's result.

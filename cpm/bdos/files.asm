@@ -11,10 +11,8 @@ open_file:
 ; Function 16. With nothing to record, it succeeds without looking at the directory.
 close_file:
         call on_open_file
-        call test_needs_closing
-        ret nz
         call close_extent
-        jp report_entry
+        jp setretval
 
 ; Function 22. It does not look whether the file exists already.
 make_file:

@@ -28,11 +28,16 @@ read_sequential:
         jr nz,report_no_data
         call advance_extent
         jr c,report_no_data
+        ld a,EXTENT_RECORDS
 read_and_advance:
+        ld b,a
+        push bc
         call read_record
-        ret c
+        pop bc
         ld hl,fcb+FCB_RECORD
         inc (hl)
+        ret nc
+        ld (hl),b               ; a failed read leaves CR as it came
         ret
 
 ; Function 33. Sequential access would go on with the same record.
@@ -111,15 +116,20 @@ write_record:
         call locate_record
         ld c,e
         call write_sector
-        ld hl,fcb+FCB_MODULE
-        res UNWRITTEN,(hl)
-        inc hl
+        ld hl,fcb+FCB_COUNT
         ld a,(fcb+FCB_RECORD)
         cp (hl)
         ccf
         ret nc
         inc a
         ld (hl),a               ; the extent has grown
+        ; falls through
+
+; Notes that the FCB now differs from its directory entry.
+; Out: no carry. Destroys: HL.
+mark_written:
+        ld hl,fcb+FCB_MODULE
+        res UNWRITTEN,(hl)
         or a
         ret
 
@@ -142,16 +152,13 @@ allocate_for_slot:
         pop hl
         ret c
         call write_slot
-        ld e,WRITE_NEW_BLOCK
         ld a,(writing)
-        xor WRITING_ZEROED
-        ret nz
+        cp WRITING_ZEROED
         push bc
-        call zero_block
+        call z,zero_block
         pop bc
-        ld e,WRITE_DATA
-        or a
-        ret
+        ld e,WRITE_NEW_BLOCK
+        jr mark_written
 
 ; In: BC = a new block.
 zero_block:
@@ -232,13 +239,13 @@ double_block:
 ; In: A = a value for `writing`. Out: carry, and the result set, if that fails.
 seek_random_record:
         ld (writing),a
+        ld a,(fcb+FCB_RANDOM+2)
+        or a
+        jr nz,report_beyond_8_mb
         ld hl,(fcb+FCB_RANDOM)
         ld a,l
         and 7fh
         ld (fcb+FCB_RECORD),a
-        ld a,(fcb+FCB_RANDOM+2)
-        or a
-        jr nz,report_beyond_8_mb
         ld a,h
         rrca
         rrca
@@ -261,8 +268,9 @@ change_extent:
         push de
         call close_extent
         pop de
+        inc a
         ld a,CANNOT_CLOSE
-        jr c,report_no_extent
+        jr z,report_no_extent
         ld hl,fcb+FCB_EXTENT
         ld (hl),e
         inc hl
