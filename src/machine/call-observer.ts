@@ -1,0 +1,114 @@
+// Turns arrivals at the BDOS and BIOS, and at their callers' return addresses, into events.
+import type { Cpu } from '../cpu/cpu.js';
+import { BDOS_OFFSETS, BIOS_ENTRIES, type System } from '../system/system.js';
+import type { BiosLabels } from './bios-image.js';
+import { bdosFunctionName } from './call-names.js';
+import type { CallRegisters, EventStream, OsCall } from './events.js';
+import { readWord } from './memory.js';
+import type { SystemLoader } from './system-loader.js';
+
+const CALL_LENGTH = 3;
+const NOT_AN_ENTRY = 0;
+const BDOS_ENTRY = 0xff;
+
+/** A call that has not come back yet. */
+export interface OpenCall {
+  readonly call: OsCall;
+  readonly returnAddress: number;
+}
+
+/** Follows operating-system calls while someone listens. */
+export class CallObserver {
+  /** The calls in progress, outermost first. Replaced and never changed, so a saved state can share it. */
+  open: readonly OpenCall[] = [];
+  /** Every address at which the processor must stop for this observer; empty while nobody listens. */
+  readonly addresses = new Set<number>();
+  /** For each address, `BDOS_ENTRY`, one more than the number of a BIOS entry, or `NOT_AN_ENTRY`. */
+  private readonly entries = new Map<number, number>();
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly events: EventStream,
+    private readonly system: System,
+    private readonly loader: SystemLoader,
+    labels: BiosLabels,
+    private readonly onAddressChange: (address: number) => void,
+  ) {
+    this.entries.set(system.bdosBase + BDOS_OFFSETS.entry, BDOS_ENTRY);
+    // The routines and not the jump table, because programs such as MBASIC copy the table's targets.
+    BIOS_ENTRIES.forEach((name, number) => this.entries.set(labels[`bios_${name}`], number + 1));
+  }
+
+  /** Starts or stops watching. */
+  setActive(active: boolean): void {
+    if (active === this.addresses.size > 0) return;
+    const changed = active ? [...this.entries.keys()] : [...this.addresses];
+    this.addresses.clear();
+    this.open = [];
+    if (active) for (const address of changed) this.addresses.add(address);
+    changed.forEach(this.onAddressChange);
+  }
+
+  /** Puts back the calls that were in progress in a saved state. */
+  restore(open: readonly OpenCall[]): void {
+    if (this.addresses.size === 0) return;
+    this.open = open;
+    for (const { returnAddress } of open) this.watch(returnAddress);
+  }
+
+  /** Looks at the address that the processor has just reached. */
+  arrive(): void {
+    const { pc, sp, tstates } = this.cpu;
+    const depth = this.open.findLastIndex(
+      ({ call, returnAddress }) => returnAddress === pc && ((call.registers.sp + 2) & 0xffff) === sp,
+    );
+    if (depth >= 0) {
+      const { call } = this.open[depth];
+      this.open = this.open.slice(0, depth);
+      this.events.emit({ type: 'return', tstate: tstates, call, registers: this.registers() });
+    }
+    const entry = this.entries.get(pc) ?? NOT_AN_ENTRY;
+    if (entry !== NOT_AN_ENTRY) this.begin(entry);
+  }
+
+  private begin(entry: number): void {
+    const { memory, sp, bc, tstates } = this.cpu;
+    const isBdos = entry === BDOS_ENTRY;
+    const number = isBdos ? bc & 0xff : entry - 1;
+    const returnAddress = readWord(memory, sp);
+    const origin = this.originOf(returnAddress);
+    const call: OsCall = {
+      layer: isBdos ? 'bdos' : 'bios',
+      number,
+      name: isBdos ? bdosFunctionName(number) : BIOS_ENTRIES[number].toUpperCase(),
+      tstate: tstates,
+      caller: (returnAddress - CALL_LENGTH) & 0xffff,
+      origin,
+      registers: this.registers(),
+    };
+    // Neither layer is re-entrant, so a call that is still open in the same one was abandoned.
+    const outer = isBdos ? [] : this.open.filter((other) => other.call.layer === 'bdos');
+    const isBoot = !isBdos && BIOS_ENTRIES[number].endsWith('boot');
+    this.open = isBoot ? [] : [...outer, { call, returnAddress }];
+    if (!isBoot) this.watch(returnAddress);
+    this.events.emit({ type: 'call', tstate: tstates, call });
+  }
+
+  /** Return addresses stay watched, because each change costs the translator some of its work. */
+  private watch(address: number): void {
+    if (this.addresses.has(address)) return;
+    this.addresses.add(address);
+    this.onAddressChange(address);
+  }
+
+  private originOf(address: number): OsCall['origin'] {
+    if (address >= this.system.biosBase) return 'bios';
+    if (address >= this.system.bdosBase) return 'bdos';
+    return this.loader.isInCcp(address) ? 'ccp' : 'program';
+  }
+
+  private registers(): CallRegisters {
+    const { af, bc, de, hl, ix, iy, sp } = this.cpu.getRegisters();
+    return { af, bc, de, hl, ix, iy, sp };
+  }
+}

@@ -1,0 +1,41 @@
+// What the CCP leaves in page zero for a program: two default FCBs and the command tail.
+import { InputError } from '../errors.js';
+import { latin1Bytes } from '../text.js';
+import { DEFAULT_FCB, TPA } from './memory.js';
+
+const SECOND_FCB = 0x6c;
+const COMMAND_TAIL = 0x80;
+/** What fits between the count and a closing NUL. */
+const TAIL_LIMIT = 126;
+/** A file name: leading blanks, a drive, then a name and a type that end at any of the CCP's delimiters. */
+const FILE_NAME = /^ *(?:([^ ]):)?([^ =_.:;<>]*)(?:\.([^ =_.:;<>]*))?/;
+
+/** The bytes from the first default FCB up to the TPA, for a program with these arguments. */
+export function commandPage(args: readonly string[]): Uint8Array {
+  const tail = args
+    .map((arg) => ` ${arg}`)
+    .join('')
+    .replace(/[a-z]+/g, (letters) => letters.toUpperCase());
+  if (tail.length > TAIL_LIMIT) {
+    throw new InputError(`the arguments take ${tail.length} characters, and CP/M has room for ${TAIL_LIMIT}`);
+  }
+  const foreign = /[^\x01-\x7f]/u.exec(tail);
+  if (foreign) throw new InputError(`the arguments hold "${foreign[0]}", and CP/M knows only ASCII`);
+
+  const page = new Uint8Array(TPA);
+  let rest = tail;
+  for (const fcb of [DEFAULT_FCB, SECOND_FCB]) {
+    const [whole, drive, name, type = ''] = FILE_NAME.exec(rest)!;
+    page[fcb] = drive === undefined ? 0 : drive.charCodeAt(0) - 0x40;
+    page.set(latin1Bytes(field(name, 8) + field(type, 3)), fcb + 1);
+    rest = rest.slice(whole.length);
+  }
+  page[COMMAND_TAIL] = tail.length;
+  page.set(latin1Bytes(tail), COMMAND_TAIL + 1);
+  return page.slice(DEFAULT_FCB);
+}
+
+/** Cuts or pads to a width. A star fills the rest with question marks. */
+function field(text: string, width: number): string {
+  return text.replace(/\*.*/s, '?'.repeat(width)).padEnd(width).slice(0, width);
+}

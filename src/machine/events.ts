@@ -1,0 +1,110 @@
+// The one stream of events through which the TUI, the trace and the lab watch a machine.
+import type { BufferName } from '../devices/buffer-sizes.js';
+import type { FifoChange } from '../devices/fifo.js';
+
+/** The registers that an operating-system call takes or returns. */
+export interface CallRegisters {
+  readonly af: number;
+  readonly bc: number;
+  readonly de: number;
+  readonly hl: number;
+  readonly ix: number;
+  readonly iy: number;
+  readonly sp: number;
+}
+
+/** One call to the BDOS or the BIOS. */
+export interface OsCall {
+  readonly layer: 'bdos' | 'bios';
+  /** The BDOS function, or the BIOS entry counted from 0. The extension is entry 17. */
+  readonly number: number;
+  /** Such as "direct console I/O" or "CONST". */
+  readonly name: string;
+  /** The T-state at which it began. */
+  readonly tstate: number;
+  /** The address of the calling instruction. */
+  readonly caller: number;
+  /** Whose code that is. */
+  readonly origin: 'program' | 'ccp' | 'bdos' | 'bios';
+  /** The registers on entry. */
+  readonly registers: CallRegisters;
+}
+
+/** Where the guest's output can go. */
+export type OutputDevice = 'console' | 'printer' | 'serial';
+
+/** What each type of event carries, besides its `type` and `tstate`. */
+export interface EventDetails {
+  /** A call is about to run. A key typed by the listener is there in time for it. */
+  call: { readonly call: OsCall };
+  /** A call has come back. One that ends in a boot never does. */
+  return: { readonly call: OsCall; readonly registers: CallRegisters };
+  /** A byte has left the machine. */
+  output: { readonly device: OutputDevice; readonly byte: number };
+  /** The host has given keys: `timed` ones for the buffer, or `patient` ones to wait outside it. */
+  input: { readonly manner: 'timed' | 'patient'; readonly keys: Uint8Array };
+  /** A byte has entered or left a buffer of the BIOS. */
+  buffer: {
+    readonly buffer: BufferName;
+    readonly change: FifoChange;
+    readonly byte: number;
+    readonly position: number;
+  };
+  /** The guest has stored a byte in the BDOS's lookahead buffer; 0 empties it. */
+  lookahead: { readonly byte: number };
+  /** The system has been loaded. Unless the BDOS was reloaded, its lookahead buffer is as it was. */
+  boot: { readonly kind: 'cold' | 'warm'; readonly bdosReloaded: boolean };
+  /** A program is over. A warm boot's own event follows this one. */
+  'program-end': { readonly by: 'warm-boot' | 'return' };
+  /** The patches, by name, have been `chosen` by the host or `applied` in memory. */
+  patches: { readonly stage: 'chosen' | 'applied'; readonly names: readonly string[] };
+  /** The guest has written a sector, or the host has changed what a drive holds. */
+  'drive-change': { readonly drive: number; readonly by: 'guest' | 'host' };
+  /** The host has pressed the reset button. */
+  reset: Record<never, never>;
+  /** The machine has been put back to this T-state, and what came after it did not happen. */
+  rewind: Record<never, never>;
+  /** The host could not read or write a drive. */
+  'drive-error': { readonly drive: number; readonly message: string };
+}
+
+/** The name of a type of event. */
+export type EventType = keyof EventDetails;
+
+/** An event of one of the given types. */
+export type MachineEvent<Type extends EventType = EventType> = {
+  [Each in Type]: { readonly type: Each; readonly tstate: number } & EventDetails[Each];
+}[Type];
+
+type Listener = (event: MachineEvent) => void;
+
+/** Hands each event to those who asked for its type. */
+export class EventStream {
+  /** The lists are replaced and never changed, so a listener may leave while it is being called. */
+  private readonly listeners: Partial<Record<EventType, Listener[]>> = {};
+
+  /** Whether anyone is listening, so that an event need not be built for nobody. */
+  wants(type: EventType): boolean {
+    return this.listeners[type] !== undefined;
+  }
+
+  /** Adds a listener, and returns the function that removes it. */
+  on<Type extends EventType>(
+    types: readonly Type[],
+    listener: (event: MachineEvent<Type>) => void,
+  ): () => void {
+    for (const type of types) this.listeners[type] = [...(this.listeners[type] ?? []), listener as Listener];
+    return () => {
+      for (const type of types) {
+        const rest = this.listeners[type]?.filter((other) => other !== listener);
+        this.listeners[type] = rest?.length ? rest : undefined;
+      }
+    };
+  }
+
+  /** Calls the listeners of the event's type, in the order in which they came. */
+  emit(event: MachineEvent): void {
+    const listeners = this.listeners[event.type];
+    if (listeners) for (const listener of listeners) listener(event);
+  }
+}

@@ -1,0 +1,414 @@
+// A CP/M machine: deterministic, synchronous, and timed in T-states.
+//
+// Mount drives, call `launch` or leave it to boot to the prompt, then call `run` and act on why it stopped.
+// Between two runs the machine stands just before an instruction, and before any host call at that address.
+// So a T-state names one state, and the same inputs at the same T-states give the same run however it is sliced.
+import type { Cpu, Registers } from '../cpu/cpu.js';
+import type { BufferProfile } from '../devices/buffer-sizes.js';
+import type { SerialSettings } from '../devices/serial-line.js';
+import type { Drive } from '../disk/drive.js';
+import { hexWord } from '../hex.js';
+import type { PlacedPatch } from '../patch/placed-patch.js';
+import { BDOS_OFFSETS, CCP_SIZE, type System } from '../system/system.js';
+import { biosCode, biosLabels, type BiosLabels } from './bios-image.js';
+import { CallObserver, type OpenCall } from './call-observer.js';
+import { CharacterIo, type DeviceState } from './character-io.js';
+import { DiskIo, type DiskState } from './disk-io.js';
+import { EventStream, type EventType, type MachineEvent } from './events.js';
+import { Extension, type ExtensionState } from './extension.js';
+import { IdleDetector, type IdleState } from './idle-detector.js';
+import { CURRENT_DRIVE, IOBYTE, readWord } from './memory.js';
+import type { Stop } from './stop.js';
+import { BDOS_ERRORS, Supervisor, type Program, type SupervisorState, type WarmBoot } from './supervisor.js';
+import { SystemLoader, type PatchState } from './system-loader.js';
+
+export const DEFAULT_CLOCK_HZ = 4_000_000;
+const NOP = 0x00;
+/** CON:=CRT: RDR:=PTR: PUN:=PTP: LST:=LPT: */
+const STANDARD_IOBYTE = 0x95;
+const BUDGET: Stop = { reason: 'budget' };
+
+/** What a machine is made of. */
+export interface MachineOptions {
+  /** A core that no other machine uses. */
+  readonly cpu: Cpu;
+  readonly system: System;
+  readonly patches?: readonly PlacedPatch[];
+  /** By number: 0 is A:. Whoever made them closes them. */
+  readonly drives?: readonly (Drive | undefined)[];
+  readonly warmBoot?: WarmBoot;
+  readonly buffers?: BufferProfile;
+  readonly serial?: SerialSettings;
+  /** What turns T-states into seconds, for timeouts and baud rates. */
+  readonly clockHz?: number;
+}
+
+/** All of a machine but its drives and breakpoints, as plain data that nothing changes afterwards. */
+export interface MachineState {
+  readonly tstates: number;
+  readonly registers: Registers;
+  readonly memory: Uint8Array;
+  readonly devices: DeviceState;
+  readonly extension: ExtensionState;
+  readonly disks: DiskState;
+  readonly idle: IdleState;
+  readonly patches: PatchState;
+  readonly supervisor: SupervisorState;
+  readonly openCalls: readonly OpenCall[];
+}
+
+/** The host's work at an address. With a stop, the processor stays there and the call is made again. */
+type HostCall = () => Stop | undefined | void;
+
+/** A Z80, a system, our BIOS and its devices. */
+export class Machine {
+  readonly cpu: Cpu;
+  readonly system: System;
+  readonly bios: BiosLabels;
+  readonly clockHz: number;
+  /** The keyboard, serial line and printer. */
+  readonly io: CharacterIo;
+  private readonly events = new EventStream();
+  private readonly idleDetector: IdleDetector;
+  private readonly extension: Extension;
+  private readonly disks: DiskIo;
+  private readonly loader: SystemLoader;
+  private readonly supervisor: Supervisor;
+  private readonly observer: CallObserver;
+  /** For each address, its place in `hostCalls`, or 0. */
+  private readonly hostCallAt = new Uint8Array(0x10000);
+  private readonly hostCalls: HostCall[] = [() => undefined];
+  private readonly breakpoints = new Set<number>();
+  private readonly watchpoints = new Set<number>();
+  /** Where calls that close files have returned to. They stay, as each change costs the translator work. */
+  private readonly closeReturns = new Set<number>();
+  private isPausing = false;
+  private replayDepth = 0;
+
+  constructor(options: MachineOptions) {
+    const { cpu, system, buffers = 'roomy', serial = {}, clockHz = DEFAULT_CLOCK_HZ } = options;
+    const { events } = this;
+    this.cpu = cpu;
+    this.system = system;
+    this.clockHz = clockHz;
+    this.bios = biosLabels(system);
+    this.idleDetector = new IdleDetector(cpu);
+    this.io = new CharacterIo(cpu, events, this.idleDetector, { buffers, serial, clockHz });
+    this.extension = new Extension(cpu, this.io, clockHz);
+    this.disks = new DiskIo(cpu, events, this.bios);
+    this.loader = new SystemLoader(cpu, events, system);
+    this.loader.chosen = options.patches ?? [];
+    const warmBoot = options.warmBoot ?? 'reload';
+    this.supervisor = new Supervisor(
+      cpu,
+      events,
+      system,
+      this.loader,
+      this.disks,
+      this.io,
+      warmBoot,
+      (address) => {
+        if (this.closeReturns.has(address)) return;
+        this.closeReturns.add(address);
+        this.updateBreakpoint(address);
+      },
+    );
+    this.observer = new CallObserver(cpu, events, system, this.loader, this.bios, (address) =>
+      this.updateBreakpoint(address),
+    );
+    options.drives?.forEach((drive, number) => this.disks.mount(number, drive));
+    this.connectHostCalls();
+    this.reset();
+  }
+
+  /** The clock. */
+  get tstates(): number {
+    return this.cpu.tstates;
+  }
+
+  /** Whether the CCP is reading a command line. */
+  get atPrompt(): boolean {
+    return this.supervisor.atPrompt;
+  }
+
+  /** The key in the BDOS's lookahead buffer: 0 for none, and undefined if the buffer's place is unknown. */
+  get lookahead(): number | undefined {
+    return this.system.charbuf === undefined ? undefined : this.cpu.memory[this.system.charbuf];
+  }
+
+  /** The drives by number. */
+  get drives(): readonly (Drive | undefined)[] {
+    return this.disks.drives;
+  }
+
+  /** The patches that have been chosen. */
+  get patches(): readonly PlacedPatch[] {
+    return this.loader.chosen;
+  }
+
+  /** The patches that are in memory, which catch up with the chosen ones before the next BDOS call. */
+  get appliedPatches(): readonly PlacedPatch[] {
+    return this.loader.applied;
+  }
+
+  /** Listens to events of some types, and returns the function that stops listening. */
+  on<Type extends EventType>(
+    types: readonly Type[],
+    listener: (event: MachineEvent<Type>) => void,
+  ): () => void {
+    const remove = this.events.on(types, listener);
+    this.updateObservation();
+    return () => {
+      remove();
+      this.updateObservation();
+    };
+  }
+
+  /** Runs for about `budget` T-states: to the first instruction boundary at or past it, at the most. */
+  run(budget: number): Stop {
+    const { cpu, hostCallAt, hostCalls } = this;
+    const until = cpu.tstates + budget;
+    let stop: Stop | undefined | void;
+    while (!stop && cpu.tstates < until) {
+      const hostCall = hostCallAt[cpu.pc];
+      stop = (hostCall !== 0 && hostCalls[hostCall]()) || this.execute(this.isPausing ? 0 : until);
+    }
+    this.isPausing = false;
+    this.io.settle();
+    return stop || BUDGET;
+  }
+
+  /** From a listener: stops the run at once after a call or return event, or else after one instruction. */
+  pause(): void {
+    this.isPausing = true;
+  }
+
+  /** Lets time pass, up to T-state `until`, for a machine that has stopped to wait. */
+  idle(until: number): void {
+    this.cpu.tstates = Math.max(this.cpu.tstates, Math.ceil(until));
+    this.io.settle();
+  }
+
+  /** Presses keys now. One that finds the BIOS's buffer full is lost. */
+  type(keys: Uint8Array): void {
+    this.events.emit({ type: 'input', tstate: this.tstates, manner: 'timed', keys });
+    for (const key of keys) this.io.keyboard.buffer.putOrOverrun(key);
+  }
+
+  /** Queues keys to be handed over one at a time, each when the guest is waiting for it. */
+  feed(keys: Uint8Array): void {
+    this.events.emit({ type: 'input', tstate: this.tstates, manner: 'patient', keys });
+    this.io.keyboard.patient.add(keys);
+  }
+
+  /** Chooses the patches. They must have been placed on this machine's system, and must not overlap. */
+  setPatches(patches: readonly PlacedPatch[]): void {
+    this.loader.chosen = patches;
+    this.idleDetector.reset();
+    const names = patches.map(({ name }) => name);
+    this.events.emit({ type: 'patches', tstate: this.tstates, stage: 'chosen', names });
+  }
+
+  /** Changes the disk in a drive. If the BDOS had logged the old one in, the drive fails until a warm boot. */
+  mount(number: number, drive: Drive | undefined): void {
+    this.disks.mount(number, drive);
+    if (this.atPrompt) this.jump(this.bios.bios_wboot);
+  }
+
+  /** Fails transfers on a drive until the BDOS logs it in again: for a restored state whose disk has changed. */
+  distrustDrive(number: number): void {
+    this.disks.distrust(number);
+  }
+
+  /** Presses the reset button: the next run begins with a cold boot. The clock keeps counting. */
+  reset(): void {
+    this.cpu.write(this.system.biosBase, biosCode(this.system));
+    this.loader.applied = [];
+    this.jump(this.bios.bios_boot);
+    this.events.emit({ type: 'reset', tstate: this.tstates });
+  }
+
+  /** Starts a program on drive A: as the CCP would, with no prompt. `run` stops when it has ended. */
+  launch(program: Program): void {
+    const isFirstBoot = this.cpu.pc === this.bios.bios_boot;
+    this.supervisor.prepareLaunch(program, isFirstBoot);
+    if (isFirstBoot) this.cpu.writeByte(IOBYTE, STANDARD_IOBYTE);
+    this.cpu.writeByte(CURRENT_DRIVE, 0);
+    this.jump(this.bios.launch);
+  }
+
+  /** Sets or clears a stop before the instruction at an address. */
+  setBreakpoint(address: number, enabled: boolean): void {
+    if (enabled) this.breakpoints.add(address);
+    else this.breakpoints.delete(address);
+    this.updateBreakpoint(address);
+  }
+
+  /** Sets or clears a stop after any instruction that writes to an address. */
+  setWatchpoint(address: number, enabled: boolean): void {
+    if (enabled) this.watchpoints.add(address);
+    else this.watchpoints.delete(address);
+    this.updateWatchpoint(address);
+  }
+
+  /** The machine's state, without what its drives hold. */
+  save(): MachineState {
+    const { cpu } = this;
+    return {
+      tstates: cpu.tstates,
+      registers: cpu.getRegisters(),
+      memory: cpu.memory.slice(),
+      devices: this.io.save(),
+      extension: this.extension.save(),
+      disks: this.disks.save(),
+      idle: this.idleDetector.save(),
+      patches: this.loader.save(),
+      supervisor: this.supervisor.save(),
+      openCalls: this.observer.open,
+    };
+  }
+
+  /** Puts back what `save` gave, on a machine with the same system. It sends no events. */
+  restore(state: MachineState): void {
+    const { cpu } = this;
+    cpu.tstates = state.tstates;
+    cpu.setRegisters(state.registers);
+    cpu.write(0, state.memory);
+    this.io.restore(state.devices);
+    this.extension.restore(state.extension);
+    this.disks.restore(state.disks);
+    this.idleDetector.restore(state.idle);
+    this.loader.restore(state.patches);
+    this.supervisor.restore(state.supervisor);
+    this.observer.restore(state.openCalls);
+  }
+
+  /** Returns a function that puts back today's state, and that of every drive which lives in memory. */
+  checkpoint(): () => void {
+    const state = this.save();
+    const drives = this.drives.map((drive) => drive?.checkpoint?.());
+    return () => {
+      this.restore(state);
+      for (const restoreDrive of drives) restoreDrive?.();
+    };
+  }
+
+  /** Whether the events now being sent have been sent before, so that files and sockets should ignore them. */
+  get isReplaying(): boolean {
+    return this.replayDepth > 0;
+  }
+
+  /** Runs an action that goes back in time, or over old ground. A `rewind` event follows it. */
+  replay(action: () => void): void {
+    this.replayDepth++;
+    try {
+      action();
+    } finally {
+      this.replayDepth--;
+    }
+    this.events.emit({ type: 'rewind', tstate: this.tstates });
+  }
+
+  /** Runs the processor to its next stop, and deals with what it has reached. */
+  private execute(until: number): Stop | undefined {
+    const { cpu, bios } = this;
+    const cause = cpu.run(until);
+    if (cause === 'halt') return this.halt();
+    let stop = cause === 'watchpoint' ? this.afterWatchedWrite() : undefined;
+    const { pc } = cpu;
+    this.supervisor.arrive(pc);
+    if (this.observer.addresses.size > 0) this.observer.arrive();
+    if (pc === bios.host_wboot) stop = this.supervisor.endProgram('warm-boot') ?? stop;
+    else if (pc === bios.host_returned) stop = this.supervisor.endProgram('return') ?? stop;
+    if (stop) return stop;
+    if (this.breakpoints.size > 0 && this.breakpoints.has(pc)) {
+      return { reason: 'breakpoint', cause: 'address', address: pc };
+    }
+    return this.isPausing ? { reason: 'breakpoint', cause: 'pause', address: pc } : undefined;
+  }
+
+  /** Nothing here interrupts, so the processor stays on its HALT. */
+  private halt(): Stop {
+    const address = (this.cpu.pc - 1) & 0xffff;
+    this.cpu.pc = address;
+    return { reason: 'fault', cause: 'halt', message: `HALT at ${hexWord(address)}h` };
+  }
+
+  private afterWatchedWrite(): Stop | undefined {
+    const { watchedAddress: address, memory, tstates } = this.cpu;
+    if (address === this.system.charbuf)
+      this.events.emit({ type: 'lookahead', tstate: tstates, byte: memory[address] });
+    return this.watchpoints.has(address) ? { reason: 'breakpoint', cause: 'write', address } : undefined;
+  }
+
+  private jump(address: number): void {
+    this.cpu.pc = address;
+    this.observer.open = [];
+    this.extension.abandonCall();
+    this.idleDetector.reset();
+  }
+
+  private connectHostCalls(): void {
+    const { bios, io, disks, supervisor, system, cpu, idleDetector } = this;
+    const connect = (address: number, call: HostCall): void => {
+      this.hostCallAt[address] = this.hostCalls.push(call) - 1;
+      cpu.setBreakpoint(address, true);
+    };
+    const transfer = (move: () => void) => (): void => {
+      idleDetector.reset();
+      move();
+    };
+    const { memory } = cpu;
+    const biosCalls: [number, HostCall][] = [
+      [bios.host_boot, () => supervisor.coldBoot()],
+      [bios.host_wboot, () => supervisor.warmBoot()],
+      [bios.host_load, () => supervisor.loadProgram()],
+      [bios.host_returned, () => this.loader.load(false)],
+      [bios.host_const, () => io.consoleStatus()],
+      // The BDOS waits for a key once it has printed its error message.
+      [
+        bios.host_conin,
+        () => (io.keyboard.buffer.used === 0 && supervisor.takeBdosError()) || io.consoleIn(),
+      ],
+      [bios.host_conout, () => io.output(io.consoleOutput)],
+      [bios.host_list, () => io.output(io.listOutput)],
+      [bios.host_listst, () => io.outputStatus(io.listOutput)],
+      [bios.host_punch, () => io.output('serial')],
+      [bios.host_reader, () => io.readerIn()],
+      [bios.host_seldsk, () => disks.select()],
+      [bios.host_read, transfer(() => disks.read())],
+      [bios.host_write, transfer(() => disks.write())],
+      [bios.host_extension, () => this.extension.call()],
+    ];
+    // A program that has written over a routine gets its own code, as it would on real hardware.
+    for (const [address, call] of biosCalls)
+      connect(address, () => (memory[address] === NOP ? call() : undefined));
+
+    connect(system.bdosBase + BDOS_OFFSETS.entry, () => supervisor.enterBdos());
+    BDOS_ERRORS.forEach((_, vector) => {
+      const handler = readWord(system.code, CCP_SIZE + BDOS_OFFSETS.errorVectors + 2 * vector);
+      if (handler > system.bdosBase && handler < system.biosBase && this.hostCallAt[handler] === 0) {
+        connect(handler, () => supervisor.noteBdosError(vector));
+      }
+    });
+  }
+
+  private updateObservation(): void {
+    this.observer.setActive(this.events.wants('call') || this.events.wants('return'));
+    if (this.system.charbuf !== undefined) this.updateWatchpoint(this.system.charbuf);
+  }
+
+  private updateBreakpoint(address: number): void {
+    const isWanted =
+      this.hostCallAt[address] !== 0 ||
+      this.breakpoints.has(address) ||
+      this.closeReturns.has(address) ||
+      this.observer.addresses.has(address);
+    this.cpu.setBreakpoint(address, isWanted);
+  }
+
+  private updateWatchpoint(address: number): void {
+    const isObserved = address === this.system.charbuf && this.events.wants('lookahead');
+    this.cpu.setWatchpoint(address, isObserved || this.watchpoints.has(address));
+  }
+}

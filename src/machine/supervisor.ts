@@ -1,0 +1,204 @@
+// Follows whose turn it is in the guest: boots, the start and end of programs, the prompt, BDOS errors.
+// It only watches the BDOS, and never answers for it.
+import type { Cpu } from '../cpu/cpu.js';
+import { NAME_LENGTH, fcbName } from '../disk/names.js';
+import { InputError } from '../errors.js';
+import type { System } from '../system/system.js';
+import { latin1Bytes } from '../text.js';
+import type { CharacterIo } from './character-io.js';
+import { commandPage } from './command-line.js';
+import type { DiskIo } from './disk-io.js';
+import type { EventStream } from './events.js';
+import { CURRENT_DRIVE, DEFAULT_FCB, TPA, readBytes, readWord } from './memory.js';
+import type { Stop } from './stop.js';
+import type { SystemLoader } from './system-loader.js';
+
+const READ_CONSOLE_BUFFER = 10;
+const BATCH_FILE = '$$$.SUB';
+/** Close, rename and set attributes, each with the place in its FCB of the name that the file ends up with. */
+const COMMITTING_CALLS: Partial<Record<number, number>> = { 16: 1, 23: 17, 30: 1 };
+
+/** What the BDOS's four error vectors stand for, in their order. */
+export const BDOS_ERRORS = ['bad sector', 'select', 'the disk is read-only', 'the file is read-only'];
+
+/** What a warm boot reloads. */
+export const WARM_BOOTS = ['reload', 'keep-bdos'] as const;
+export type WarmBoot = (typeof WARM_BOOTS)[number];
+
+/** A .COM file and its arguments. */
+export interface Program {
+  /** For messages. */
+  readonly name: string;
+  readonly code: Uint8Array;
+  readonly args: readonly string[];
+}
+
+/** The supervisor as plain data. */
+export interface SupervisorState {
+  /** `prompt` is the CCP reading a line; `launched` is a program that the host started. */
+  readonly turn: 'ccp' | 'prompt' | 'program' | 'launched';
+  /** The memory image, from the default FCB on, of a program that is about to be loaded. */
+  readonly toLoad: Uint8Array | null;
+  /** A BDOS error that the host has not been told of. */
+  readonly bdosError: string | null;
+  /** The launched program has left a batch for the CCP, so the run lasts until the next prompt. */
+  readonly inBatch: boolean;
+  /** A file that is finished once the BDOS call in progress returns. Drive 0 is the current one, 1 is A:. */
+  readonly closing: { readonly returnAddress: number; readonly drive: number; readonly name: string } | null;
+}
+
+/** Answers the BIOS's boot calls and watches the BDOS's entry. */
+export class Supervisor {
+  private turn: SupervisorState['turn'] = 'ccp';
+  private toLoad: Uint8Array | null = null;
+  private bdosError: string | null = null;
+  private inBatch = false;
+  private closing: SupervisorState['closing'] = null;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly events: EventStream,
+    private readonly system: System,
+    private readonly loader: SystemLoader,
+    private readonly disks: DiskIo,
+    private readonly io: CharacterIo,
+    private readonly warmBootKind: WarmBoot,
+    private readonly stopAt: (address: number) => void,
+  ) {}
+
+  /** Whether the CCP is reading a command line. */
+  get atPrompt(): boolean {
+    return this.turn === 'prompt';
+  }
+
+  /** BOOT. */
+  coldBoot(): void {
+    this.boot('cold', true);
+    const tpa = Math.floor((this.system.bdosBase - TPA) / 1024);
+    const banner = `cpm-lab: CP/M 2.2, ${this.system.name.split(/[\\/]/).at(-1)} system, ${tpa}K TPA\r\n`;
+    for (const byte of latin1Bytes(banner.replace(/[^\0-\x7f]/g, '?'))) this.io.emit('console', byte);
+  }
+
+  /** WBOOT. */
+  warmBoot(): void {
+    const { cpu } = this;
+    // The CCP selects this drive at once, so an empty one would be an error without end.
+    if (!this.disks.drives[cpu.memory[CURRENT_DRIVE] & 0x0f]) {
+      cpu.writeByte(CURRENT_DRIVE, cpu.memory[CURRENT_DRIVE] & 0xf0);
+    }
+    this.boot('warm', this.warmBootKind === 'reload');
+  }
+
+  /** Readies the system for the BIOS's `launch`, keeping a BDOS that is already there. */
+  prepareLaunch({ name, code, args }: Program, isFirstBoot: boolean): void {
+    const room = this.system.ccpBase - TPA;
+    if (code.length === 0) throw new InputError(`${name}: the file is empty`);
+    if (code.length > room) {
+      throw new InputError(`${name}: too large for the TPA: it is ${code.length} bytes, and ${room} fit`);
+    }
+    const image = new Uint8Array(TPA - DEFAULT_FCB + code.length);
+    image.set(commandPage(args));
+    image.set(code, TPA - DEFAULT_FCB);
+    this.boot(isFirstBoot ? 'cold' : 'warm', isFirstBoot);
+    this.toLoad = image;
+    this.turn = 'launched';
+  }
+
+  /** Stores the program, now that the BDOS has logged in drive A:. */
+  loadProgram(): void {
+    if (this.toLoad) this.cpu.write(DEFAULT_FCB, this.toLoad);
+    this.toLoad = null;
+  }
+
+  /** Notes that a program is over. The machine stops if the host started it, or if it failed. */
+  endProgram(by: 'warm-boot' | 'return'): Stop | undefined {
+    const { turn } = this;
+    this.turn = 'ccp';
+    if (turn === 'program' || turn === 'launched') {
+      this.events.emit({ type: 'program-end', tstate: this.cpu.tstates, by });
+    }
+    if (turn !== 'launched') return this.takeBdosError();
+    this.disks.flushAll();
+    this.inBatch = by === 'warm-boot' && this.disks.hasGuestWritten(0, BATCH_FILE);
+    return this.takeBdosError() ?? (this.inBatch ? undefined : { reason: 'ended', cause: by });
+  }
+
+  /** Looks at an address where the processor has stopped. */
+  arrive(address: number): void {
+    if (this.closing?.returnAddress !== address) return;
+    this.disks.commitFile(this.closing.drive, this.closing.name);
+    this.closing = null;
+  }
+
+  /** Watches a call enter the BDOS. */
+  enterBdos(): Stop | undefined {
+    if (this.bdosError !== null) return this.takeBdosError();
+    const { cpu } = this;
+    this.loader.switchBdosPatches();
+    const number = cpu.bc & 0xff;
+    const nameOffset = COMMITTING_CALLS[number];
+    if (nameOffset !== undefined) this.awaitClose(nameOffset);
+    if (this.turn === 'launched') return undefined;
+    if (this.turn === 'prompt') this.disks.refreshAll();
+    if (!this.loader.isInCcp(readWord(cpu.memory, cpu.sp))) {
+      this.turn = 'program';
+      return undefined;
+    }
+    this.endProgram('return');
+    if (number !== READ_CONSOLE_BUFFER) return undefined;
+    this.disks.flushAll();
+    if (this.inBatch) {
+      this.inBatch = false;
+      return { reason: 'ended', cause: 'warm-boot' };
+    }
+    this.turn = 'prompt';
+    return undefined;
+  }
+
+  /** Notes that the BDOS has gone through an error vector. It is reported after the BDOS's own message. */
+  noteBdosError(vector: number): void {
+    const { failure } = this.disks;
+    this.bdosError = `BDOS error: ${vector < 2 && failure ? failure : BDOS_ERRORS[vector]}`;
+  }
+
+  /** The stop for a BDOS error that has not been reported yet. */
+  takeBdosError(): Stop | undefined {
+    const message = this.bdosError;
+    this.bdosError = null;
+    return message === null ? undefined : { reason: 'fault', cause: 'bdos-error', message };
+  }
+
+  /** The supervisor as plain data. */
+  save(): SupervisorState {
+    const { turn, toLoad, bdosError, inBatch, closing } = this;
+    return { turn, toLoad, bdosError, inBatch, closing };
+  }
+
+  /** Puts back what `save` gave. */
+  restore(state: SupervisorState): void {
+    this.turn = state.turn;
+    this.toLoad = state.toLoad;
+    this.bdosError = state.bdosError;
+    this.inBatch = state.inBatch;
+    this.closing = state.closing;
+    if (state.closing) this.stopAt(state.closing.returnAddress);
+  }
+
+  /** Sectors alone do not show that a file is finished: a close may write none, and a seek looks the same. */
+  private awaitClose(nameOffset: number): void {
+    const { memory, sp, de } = this.cpu;
+    const name = fcbName(readBytes(memory, de + nameOffset, NAME_LENGTH));
+    this.closing = { returnAddress: readWord(memory, sp), drive: memory[de] & 0x1f, name };
+    this.stopAt(this.closing.returnAddress);
+  }
+
+  private boot(kind: 'cold' | 'warm', bdosReloaded: boolean): void {
+    this.turn = 'ccp';
+    this.bdosError = this.closing = null;
+    if (kind === 'cold') this.inBatch = false;
+    this.disks.flushAll();
+    if (bdosReloaded) this.disks.forgetLogins();
+    this.loader.load(bdosReloaded);
+    this.events.emit({ type: 'boot', tstate: this.cpu.tstates, kind, bdosReloaded });
+  }
+}

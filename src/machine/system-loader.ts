@@ -1,0 +1,103 @@
+// Puts the CCP and BDOS in memory, and changes their patches at moments when that is safe.
+import type { Cpu } from '../cpu/cpu.js';
+import type { Hunk, PlacedPatch } from '../patch/placed-patch.js';
+import { CCP_SIZE, type System } from '../system/system.js';
+import type { EventStream } from './events.js';
+
+/** How many bytes around a return address must be the CCP's for the caller to be the CCP. */
+const CALL_SITE = 3;
+
+/** The patches as plain data. */
+export interface PatchState {
+  readonly chosen: readonly PlacedPatch[];
+  readonly applied: readonly PlacedPatch[];
+}
+
+/** Keeps the system in memory in step with the patches that the user has chosen. */
+export class SystemLoader {
+  /** The patches that the user wants. */
+  chosen: readonly PlacedPatch[] = [];
+  /** The patches that are in memory. */
+  applied: readonly PlacedPatch[] = [];
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly events: EventStream,
+    private readonly system: System,
+  ) {}
+
+  /** Loads the CCP and, if asked, the BDOS. None of their code may be running. */
+  load(withBdos: boolean): void {
+    const { cpu, system } = this;
+    const end = withBdos ? system.biosBase : system.bdosBase;
+    cpu.write(system.ccpBase, system.code.subarray(0, end - system.ccpBase));
+    const isReloaded = (hunk: Hunk): boolean => hunk.address >= system.ccpBase && hunk.address < end;
+    for (const hunk of hunksOf(this.applied).filter(isReloaded)) cpu.write(hunk.address, hunk.after);
+    this.switchTo(this.chosen);
+  }
+
+  /**
+   * Switches the patches that lie wholly in the BDOS. Call it only at the BDOS's entry, where none of its
+   * routines is in flight. A patch to anything else waits for the next boot, as does one whose place a
+   * program has written over.
+   */
+  switchBdosPatches(): void {
+    if (this.applied === this.chosen) return;
+    const { bdosBase, biosBase } = this.system;
+    const isSafe = (patch: PlacedPatch): boolean =>
+      patch.hunks.every(({ address, after }) => address >= bdosBase && address + after.length <= biosBase);
+    const leaving = this.applied.filter((patch) => !this.chosen.includes(patch));
+    const coming = this.chosen.filter((patch) => !this.applied.includes(patch));
+    if (![...leaving, ...coming].every(isSafe)) return;
+    if (hunksOf(leaving).every((hunk) => this.holds(hunk.address, hunk.after))) this.switchTo(this.chosen);
+  }
+
+  /** Whether a return address lies in the CCP, and not in a program that has taken over its memory. */
+  isInCcp(address: number): boolean {
+    const offset = address - this.system.ccpBase;
+    if (offset < CALL_SITE || offset >= CCP_SIZE) return false;
+    if (this.holds(address - CALL_SITE, this.system.code.subarray(offset - CALL_SITE, offset + CALL_SITE)))
+      return true;
+    return hunksOf(this.applied).some(
+      (hunk) =>
+        address + CALL_SITE > hunk.address &&
+        address - CALL_SITE < hunk.address + hunk.after.length &&
+        this.holds(hunk.address, hunk.after),
+    );
+  }
+
+  /** The patches as plain data. */
+  save(): PatchState {
+    return { chosen: this.chosen, applied: this.applied };
+  }
+
+  /** Puts back what `save` gave. Memory is restored separately. */
+  restore(state: PatchState): void {
+    this.chosen = state.chosen;
+    this.applied = state.applied;
+  }
+
+  private switchTo(patches: readonly PlacedPatch[]): void {
+    const { cpu, applied } = this;
+    const leaving = applied.filter((patch) => !patches.includes(patch));
+    const coming = patches.filter((patch) => !applied.includes(patch));
+    for (const hunk of hunksOf(leaving)) cpu.write(hunk.address, hunk.before);
+    for (const hunk of hunksOf(coming)) cpu.write(hunk.address, hunk.after);
+    this.applied = patches;
+    if (leaving.length + coming.length === 0) return;
+    this.events.emit({
+      type: 'patches',
+      tstate: cpu.tstates,
+      stage: 'applied',
+      names: patches.map(({ name }) => name),
+    });
+  }
+
+  private holds(address: number, bytes: Uint8Array): boolean {
+    return bytes.every((byte, index) => this.cpu.memory[address + index] === byte);
+  }
+}
+
+function hunksOf(patches: readonly PlacedPatch[]): Hunk[] {
+  return patches.flatMap((patch) => patch.hunks);
+}

@@ -1,0 +1,22 @@
+// The built-in system: our own CCP and BDOS, assembled from cpm/ by the build.
+import type { Drive } from '../disk/drive.js';
+import { createMemoryDrive } from '../disk/memory-drive.js';
+import { BUILTIN_CODE, BUILTIN_SYMBOLS } from './generated/builtin.js';
+import { TOOL_FILES } from './generated/tools.js';
+import { HIGHEST_BDOS_BASE, systemFromCode, type System } from './system.js';
+
+/** The number of drive P:, where the built-in tools go. */
+export const TOOLS_DRIVE = 15;
+
+/** The built-in system. */
+export function builtinSystem(): System {
+  const system = systemFromCode('builtin', BUILTIN_CODE, HIGHEST_BDOS_BASE);
+  return { ...system, symbols: { ...BUILTIN_SYMBOLS, ...system.symbols } };
+}
+
+/** A read-only drive with the built-in tools on it. */
+export function toolsDrive(): Drive {
+  const drive = createMemoryDrive('built-in tools', TOOL_FILES);
+  drive.readOnly = true;
+  return drive;
+}
