@@ -17,3 +17,24 @@ export interface PlacedPatch {
   /** The addresses of the patch's own labels, for the debugger. */
   readonly symbols: Readonly<Record<string, number>>;
 }
+
+/** The first address that two patches both change, if there is one. */
+export function firstOverlap(one: PlacedPatch, other: PlacedPatch): number | undefined {
+  for (const a of one.hunks) {
+    for (const b of other.hunks) {
+      const start = Math.max(a.address, b.address);
+      if (start < a.address + a.after.length && start < b.address + b.after.length) return start;
+    }
+  }
+  return undefined;
+}
+
+/** A set of patches with one more, less any that it overlaps. */
+export function withPatch(patches: readonly PlacedPatch[], added: PlacedPatch): PlacedPatch[] {
+  return [...patches.filter((patch) => firstOverlap(patch, added) === undefined), added];
+}
+
+/** A set of patches in words: their names, or "stock". */
+export function describePatches(patches: readonly { readonly name: string }[]): string {
+  return patches.map(({ name }) => name).join('+') || 'stock';
+}

@@ -1,0 +1,161 @@
+// Reads the patch source format, which docs/patches.md describes: assembly, and directives that begin with @.
+import opcodes from 'z80-asm/dist/Opcodes.js';
+import { InputError } from '../errors.js';
+
+const FORMAT_VERSION = 1;
+const LINE_LIMIT = 5000;
+const LINE_LENGTH_LIMIT = 1000;
+/** The one thing that a patch can say it needs. */
+const OUR_BIOS = 'cpm-lab-bios';
+const DATA_DIRECTIVES = ['db', 'defb', 'dm', 'defm', 'dw', 'defw', 'ds', 'defs'];
+
+/** The code that a patch expects, or the code that it puts there. */
+export type Side = 'expect' | 'replace';
+
+/** A line of assembly, in lower case and laid out as the assembler wants it. */
+export interface CodeLine {
+  readonly number: number;
+  readonly text: string;
+}
+
+/** One place that a patch changes. */
+export interface HunkSource {
+  /** The `@at` line, whose text is the address. */
+  readonly at: CodeLine;
+  readonly expect: CodeLine[];
+  readonly replace: CodeLine[];
+  /** The numbers of the `@expect` and `@replace` lines. */
+  readonly starts: Partial<Record<Side, number>>;
+}
+
+/** A patch, read but not yet assembled for any system. */
+export interface PatchSource {
+  /** For messages. */
+  readonly file: string;
+  readonly title: string;
+  readonly credit: string;
+  readonly needsOurBios: boolean;
+  /** The `equ` lines before the first hunk. */
+  readonly definitions: readonly CodeLine[];
+  /** Alternative sets of hunks, for systems that differ. The first that fits is used. */
+  readonly variants: readonly (readonly HunkSource[])[];
+}
+
+/** Reads a patch's text. An error names the file and the line. */
+export function parsePatch(text: string, file: string): PatchSource {
+  const lines = text.split('\n');
+  if (lines.length > LINE_LIMIT)
+    throw new InputError(`${file}: a patch may have ${LINE_LIMIT} lines at the most`);
+  const header = { title: '', credit: '', needsOurBios: false };
+  const definitions: CodeLine[] = [];
+  const variants: HunkSource[][] = [[]];
+  let code: CodeLine[] | undefined = definitions;
+  let hasVersion = false;
+
+  lines.forEach((line, index) => {
+    const number = index + 1;
+    const fail = (cause: string): never => {
+      throw new InputError(`${file}:${number}: ${cause}`);
+    };
+    if (line.length > LINE_LENGTH_LIMIT) fail(`the line is longer than ${LINE_LENGTH_LIMIT} characters`);
+    if (/^\s*(;|$)/.test(line)) return;
+    const [, word, rest = ''] = /^\s*@([\w-]*)\s*(.*?)\s*$/s.exec(line) ?? [];
+    const directive = word?.toLowerCase();
+    const argument = rest.replace(/\s*;.*/s, '');
+    if (!hasVersion) {
+      if (directive !== 'cpm-patch')
+        fail(`not a patch: it must begin with "@cpm-patch ${FORMAT_VERSION}", or be Intel HEX`);
+      if (argument !== String(FORMAT_VERSION))
+        fail(`patch format "${argument}" is unknown; this cpm-lab reads ${FORMAT_VERSION}`);
+      hasVersion = true;
+      return;
+    }
+    const hunks = variants.at(-1)!;
+    const hunk = hunks.at(-1);
+    switch (directive) {
+      case undefined: {
+        const statement = normalise(line, fail);
+        if (code === definitions && !/^\S+ equ /.test(statement))
+          fail('only `equ` may come before the first @at');
+        (code ?? fail('code must follow @expect or @replace')).push({ number, text: statement });
+        break;
+      }
+      case 'title':
+      case 'credit':
+        header[directive] = `${header[directive]} ${rest}`.replace(/[\s\0-\x1f]+/g, ' ').trim();
+        break;
+      case 'needs':
+        if (argument.toLowerCase() !== OUR_BIOS) fail(`@needs knows only ${OUR_BIOS}`);
+        header.needsOurBios = true;
+        break;
+      case 'variant':
+        if (hunk) variants.push([]);
+        code = undefined;
+        break;
+      case 'at':
+        if (argument === '') fail('@at needs an address, such as BDOS+0123h');
+        hunks.push({ at: { number, text: argument.toLowerCase() }, expect: [], replace: [], starts: {} });
+        code = undefined;
+        break;
+      case 'expect':
+      case 'replace':
+        if (!hunk || hunk.starts[directive] || hunk.starts.replace)
+          fail('a hunk is @at, then @expect, then @replace');
+        hunk!.starts[directive] = number;
+        code = hunk![directive];
+        break;
+      default:
+        fail(`unknown directive @${word}`);
+    }
+  });
+
+  if (!hasVersion) throw new InputError(`${file}: not a patch: the file is empty`);
+  if (variants.some((hunks) => hunks.length === 0)) {
+    throw new InputError(`${file}:${lines.length}: the patch changes nothing; a hunk begins with @at`);
+  }
+  const unfinished = variants.flat().find((hunk) => hunk.expect.length === 0 || hunk.replace.length === 0);
+  if (unfinished)
+    throw new InputError(
+      `${file}:${unfinished.at.number}: this hunk needs code under both @expect and @replace`,
+    );
+  return { file, ...header, definitions, variants };
+}
+
+/** The label that a normalised line defines, if any. */
+export function labelOf(line: CodeLine): string | undefined {
+  return /^[\w.]+/.exec(line.text)?.[0];
+}
+
+/**
+ * The assembler is fussy about case and columns, and people are not. It also has macros and file
+ * inclusion, which a patch from a stranger must not reach, so only instructions and data get through.
+ */
+function normalise(line: string, fail: (cause: string) => never): string {
+  const statement = line
+    .replace(/af'|"[^"]*"|'[^']*'|;.*|\s+|[^"';\sa]+|a/gis, (token) => {
+      if (token.startsWith(';') || token.trim() === '') return ' ';
+      return /^["']/.test(token) ? token : token.toLowerCase();
+    })
+    .trim();
+  const isOperation = (word: string): boolean =>
+    Object.hasOwn(opcodes.mnemonics, word) || DATA_DIRECTIVES.includes(word);
+  const constant = /^([\w.]+):? ?(?:equ |= ?)(.*)$/.exec(statement);
+  if (constant) return `${constant[1]} equ ${constant[2]}`;
+
+  const [first = ''] = /^[\w.]+/.exec(statement) ?? [];
+  const afterFirst = statement.slice(first.length);
+  const hasLabel =
+    afterFirst.startsWith(':') ||
+    (/^\w/.test(line) && !isOperation(first) && isOperation(afterFirst.split(' ')[1] ?? ''));
+  const operation = (hasLabel ? afterFirst.replace(/^:/, '') : statement).trim();
+  const [mnemonic] = operation.split(/[ (]/);
+  if (operation !== '' && !isOperation(mnemonic))
+    fail(`"${mnemonic}" is not a Z80 instruction, db, dw, ds or equ`);
+  return `${hasLabel ? `${first}:` : ''} ${/^d(ef)?s$/.test(mnemonic) ? filledSpace(operation, fail) : operation}`;
+}
+
+/** Every byte of a hunk must have a value, or it could not be checked or reverted. */
+function filledSpace(operation: string, fail: (cause: string) => never): string {
+  const [, count, fill = '0'] = /^\w+ (\d{1,4}|\d[\da-f]{0,2}h) ?(?:,(.*))?$/.exec(operation) ?? [];
+  return count ? `ds ${count},${fill}` : fail('ds takes a small plain number, then the byte to fill with');
+}
