@@ -1,8 +1,14 @@
 // The build: generates code under src/**/generated, then bundles into dist/.
+import { assembleBios } from './build/bios.js';
+import { bundle } from './build/bundle.js';
 import { generateInterpreter } from './build/cpu.js';
 import { embedDiskdefs } from './build/diskdefs.js';
 import { assembleGuest } from './build/guest.js';
+import { embedPatches } from './build/patches.js';
 
 generateInterpreter();
 assembleGuest();
 embedDiskdefs();
+assembleBios();
+embedPatches();
+await bundle();

@@ -1,0 +1,82 @@
+// Finds PROG: a host path or a name on a drive, in any letter case, with or without .COM.
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Drive } from '../disk/drive.js';
+import { FileSystem } from '../disk/file-system.js';
+import { isValidName } from '../disk/names.js';
+import { InputError } from '../errors.js';
+import { readUserFile } from '../host-files.js';
+import { driveName } from '../machine/disk-io.js';
+import type { Program } from '../machine/supervisor.js';
+import { driveNumber, kindOfPath, type DriveRequest } from './drive-options.js';
+
+const ON_A_DRIVE = /^[a-p]:[^\\/]+$/i;
+/** Whether it fits the TPA is for the machine to say. This only keeps a wrong file from being read whole. */
+const READ_LIMIT = 1 << 24;
+
+/** PROG's path on the host, if it has one. It is needed before mounting, so that a full folder keeps it. */
+export function findOnHost(prog: string, requests: ReadonlyMap<number, DriveRequest>): string | undefined {
+  const folderOf = (number: number): string[] => {
+    const path = requests.get(number)?.path;
+    return path !== undefined && kindOfPath(path) === 'folder' ? [path] : [];
+  };
+  if (ON_A_DRIVE.test(prog)) return findIn(folderOf(driveNumber(prog)), prog.slice(2));
+  const isBareName = basename(prog) === prog;
+  return findIn(isBareName ? [...new Set([...folderOf(0), '.'])] : [dirname(prog)], basename(prog));
+}
+
+/** Reads PROG from the host if it was found there, or else from the first drive that has it. */
+export function loadProgram(
+  [prog, ...args]: readonly string[],
+  hostPath: string | undefined,
+  drives: readonly (Drive | undefined)[],
+): Program {
+  if (hostPath !== undefined)
+    return { name: hostPath, code: readUserFile(hostPath, 'the TPA', READ_LIMIT), args };
+  const hasDrive = ON_A_DRIVE.test(prog);
+  const name = withExtension(hasDrive ? prog.slice(2) : prog).toUpperCase();
+  if (basename(name) !== name) throw new InputError(`${prog}: no such program; check the path`);
+  const numbers = hasDrive ? [driveNumber(prog)] : [...drives.keys()].filter((number) => drives[number]);
+  for (const number of numbers) {
+    const drive = drives[number];
+    if (!drive)
+      throw new InputError(`${prog}: ${driveName(number)} is not mounted; add --drive ${prog[0]}=PATH`);
+    const code = isValidName(name) ? new FileSystem(drive).read(name) : undefined;
+    if (code) return { name: driveName(number) + name, code, args };
+  }
+  throw new InputError(
+    `${prog}: no such program on ${numbers.map(driveName).join(' or ')}; check the name, or give its path`,
+  );
+}
+
+function withExtension(name: string): string {
+  return /\.com$/i.test(name) ? name : `${name}.com`;
+}
+
+/** NAME.COM comes first, because a host folder may well have a native program called NAME too. */
+function findIn(folders: readonly string[], name: string): string | undefined {
+  const isFile = (path: string): boolean => kindOfPath(path) === 'file';
+  for (const wanted of new Set([withExtension(name), name])) {
+    // A bare word that is no .COM file here is more likely a tool on P: than the name of a program image.
+    if (!wanted.includes('.') && folders.includes('.')) continue;
+    for (const folder of folders) {
+      const guesses = [wanted, wanted.toUpperCase(), wanted.toLowerCase()];
+      const path =
+        guesses.map((guess) => join(folder, guess)).find(isFile) ??
+        namesIn(folder)
+          .filter((other) => other.toLowerCase() === wanted.toLowerCase())
+          .map((other) => join(folder, other))
+          .find(isFile);
+      if (path !== undefined) return path;
+    }
+  }
+  return undefined;
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,189 @@
+// A live run, for `cpm` and `cpm run`: builds the machine, hands it to a front end, and puts everything away.
+import { fstatSync } from 'node:fs';
+import { mountDrive } from '../disk/mount.js';
+import { InputError } from '../errors.js';
+import { KeyPlayer } from '../lab/key-player.js';
+import { describeEnd, type RunEnd } from '../lab/run-end.js';
+import { Runner, type RunnerStop } from '../lab/runner.js';
+import { Machine } from '../machine/machine.js';
+import { latin1Text } from '../text.js';
+import {
+  attachOutputFile,
+  attachRecorder,
+  attachTrace,
+  collectOutput,
+  type Attachment,
+} from './attachments.js';
+import { runHeadless } from './headless.js';
+import { EXIT, Notices, printJson, report, reportFailure } from './messages.js';
+import { positiveNumber, type LiveArguments } from './options.js';
+import type { SerialLink } from './serial-link.js';
+import { hardware, openCatalog, openDrives, openSystem, readKeySteps, readReaderFile } from './setup.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Runs the program that the guest's words name, or with none the prompt, and sets the exit status. */
+export async function runLive(options: LiveArguments, guest: readonly string[]): Promise<void> {
+  const onTerminal = !options.json && (await isTerminal());
+  const notices = new Notices(onTerminal);
+  /** Each is run even if another fails, last first. */
+  const cleanUps: (() => void)[] = [() => notices.release()];
+  try {
+    await run(options, guest, onTerminal, notices, cleanUps);
+  } catch (error) {
+    notices.release();
+    reportFailure(error);
+  }
+  for (const cleanUp of cleanUps.reverse()) {
+    try {
+      cleanUp();
+    } catch (error) {
+      reportFailure(error);
+    }
+  }
+}
+
+async function run(
+  options: LiveArguments,
+  guest: readonly string[],
+  onTerminal: boolean,
+  notices: Notices,
+  cleanUps: (() => void)[],
+): Promise<void> {
+  checkSerialOptions(options);
+  const steps = readKeySteps(options);
+  const reader = readReaderFile(options);
+  const { system, utilities } = await openSystem(options.system);
+  const needsPatches = onTerminal || options.patch || steps.some(({ kind }) => kind === 'patch');
+  const catalog = needsPatches ? await openCatalog(system) : undefined;
+  const machine = new Machine({
+    ...hardware(options),
+    system,
+    patches: catalog?.choose(options.patch ?? []),
+    serial: { baud: positiveNumber(options.baud, 'baud'), flow: options.flow },
+  });
+  const attachments: Attachment[] = [];
+  const runner = new Runner(machine, {
+    player: new KeyPlayer(machine, steps, (names) => catalog!.choose(names)),
+    mhz: positiveNumber(options.mhz, 'mhz'),
+    maxCycles: positiveNumber(options['max-cycles'], 'max-cycles'),
+    afterSlice: () => attachments.forEach((attachment) => attachment.flush()),
+  });
+  cleanUps.push(quitOnSignals(runner));
+
+  const { drives, program } = openDrives(options, guest, {
+    utilities,
+    forceReadOnly: false,
+    onNotice: notices.tell,
+  });
+  // The TUI changes disks, so these are whichever are in the machine at the end.
+  machine.drives.forEach((_, number) => cleanUps.push(() => machine.drives[number]?.close()));
+  drives.forEach((drive, number) => machine.mount(number, drive));
+  const driveErrors = new Set<string>();
+  machine.on(['drive-error'], ({ message }) => {
+    if (onTerminal && !driveErrors.has(message)) notices.tell(message);
+    driveErrors.add(message);
+  });
+  if (program) machine.launch(program);
+
+  // Output files are emptied when they are opened, so they come after all that might be refused.
+  const attach = <Kind extends Attachment>(attachment: Kind): Kind => {
+    attachments.push(attachment);
+    cleanUps.push(
+      () => attachment.close(),
+      () => attachment.flush(),
+    );
+    return attachment;
+  };
+  let link: SerialLink | undefined;
+  if (options.serial !== undefined) {
+    link = attach(
+      await (await import('./serial-link.js')).SerialLink.open(options.serial, runner, notices.tell),
+    );
+  }
+  if (options.printer !== undefined)
+    attach(attachOutputFile(machine, 'printer', options.printer, 'the printer file'));
+  if (options.punch !== undefined)
+    attach(attachOutputFile(machine, 'serial', options.punch, 'the punch file'));
+  if (options.trace !== undefined) attach(await attachTrace(machine, options.trace));
+  if (options.record !== undefined) attach(attachRecorder(machine, options.record));
+  if (reader || options.punch !== undefined) machine.io.attachFiles(reader);
+
+  const consoleOutput = onTerminal ? undefined : collectOutput(machine, 'console');
+  let stop: RunnerStop;
+  if (onTerminal) {
+    const { runOnTerminal } = await import('../tui/index.js');
+    const shared = { diskdefs: options.diskdefs, onNotice: notices.tell };
+    stop = await runOnTerminal(
+      {
+        runner,
+        terminal: options.terminal,
+        catalog: catalog!,
+        programName: program?.name,
+        openDrive: (path, how) => mountDrive(path, { ...shared, ...how }),
+        onNotice: notices.listen,
+      },
+      options.tui ?? true,
+    );
+    notices.release();
+  } else {
+    stop = await runHeadless(runner, { console: options.json ? undefined : consoleOutput, link });
+  }
+
+  const end = describeEnd(stop, machine, runner.player);
+  conclude(end, program?.name, onTerminal ? [] : [...driveErrors]);
+  if (options.json) printResult(machine, end, latin1Text(consoleOutput!.take()));
+  if (link) await link.finish();
+  else machine.io.drainSerial();
+}
+
+/** Says what went wrong, if anything did, and sets the exit status. */
+function conclude(end: RunEnd, programName: string | undefined, driveErrors: readonly string[]): void {
+  const unreported = driveErrors.filter((message) => !end.message.includes(message));
+  unreported.forEach(report);
+  if (end.failed) report(programName === undefined ? end.message : `${programName}: ${end.message}`);
+  if (end.failed) process.exitCode = EXIT.guestFailed;
+  else if (unreported.length > 0) process.exitCode = EXIT.badInput;
+}
+
+function printResult(machine: Machine, end: RunEnd, console: string): void {
+  printJson({
+    exitStatus: process.exitCode ?? EXIT.success,
+    end: end.kind,
+    message: end.message,
+    system: machine.system.name,
+    patches: machine.patches.map(({ name }) => name),
+    tstates: machine.tstates,
+    console,
+    lookahead: machine.lookahead ?? null,
+  });
+}
+
+function checkSerialOptions({ serial, reader, punch, flow = 'none' }: LiveArguments): void {
+  if (serial !== undefined && (reader ?? punch) !== undefined) {
+    throw new InputError('--serial takes the place of --reader and --punch; give one or the others');
+  }
+  if (serial === undefined && flow !== 'none')
+    throw new InputError('--flow needs --serial: a file has no flow control');
+}
+
+/** A signal ends the run in good order. The returned function then lets it have its usual effect. */
+function quitOnSignals(runner: Runner): () => void {
+  let received: NodeJS.Signals | undefined;
+  const quit = (signal: NodeJS.Signals): void => {
+    received = signal;
+    runner.quit();
+  };
+  for (const signal of SIGNALS) process.on(signal, quit);
+  return () => {
+    for (const signal of SIGNALS) process.off(signal, quit);
+    if (received) process.kill(process.pid, received);
+  };
+}
+
+/** The `tty` module is slow to load, so pipes and files are ruled out without it. */
+async function isTerminal(): Promise<boolean> {
+  if (![0, 1].every((descriptor) => fstatSync(descriptor).isCharacterDevice())) return false;
+  const { isatty } = await import('node:tty');
+  return isatty(0) && isatty(1);
+}
