@@ -15,20 +15,21 @@ import {
   blockSize,
   END_OF_FILE,
   ENTRY_SIZE,
-  MAX_RECORDS,
+  locate,
+  MAX_FILE_SIZE,
   padToRecords,
   readRecords,
   recordsFor,
   writeRecords,
 } from './layout.js';
-import { displayName, isValidName, padName, printable } from './names.js';
+import { displayName, isValidName, NAME_RULE, padName, printable } from './names.js';
 
 /** A file in a listing. */
 export interface FileInfo {
   readonly user: number;
   /** Such as "PROG.COM". */
   readonly name: string;
-  /** In bytes: a whole number of records. */
+  /** In bytes: a whole number of records, unless sizes are exact. */
   readonly size: number;
   readonly readOnly: boolean;
   readonly system: boolean;
@@ -67,7 +68,7 @@ export class FileSystem {
       .map((file) => ({
         user: file.user,
         name: displayName(file.name),
-        size: file.records * RECORD_SIZE,
+        size: this.sizeOf(file),
         readOnly: (file.attributes & READ_ONLY) !== 0,
         system: (file.attributes & SYSTEM) !== 0,
       }));
@@ -76,13 +77,7 @@ export class FileSystem {
   /** A file's content, or undefined if there is no such file. */
   read(name: string, user = 0): Uint8Array | undefined {
     const file = find(Directory.of(this.drive), name, user);
-    if (!file) return undefined;
-    const content = readContent(this.drive, file);
-    if (!this.options.exactSizes || file.lastRecordBytes === 0) return content;
-    // CP/M 2.2 leaves the count as it was when it adds to a file, so only padding is ever cut off.
-    const end = content.length - RECORD_SIZE + file.lastRecordBytes;
-    const isPadded = content.subarray(end).every((byte) => byte === END_OF_FILE || byte === 0);
-    return isPadded ? content.subarray(0, end) : content;
+    return file && readContent(this.drive, file).subarray(0, this.sizeOf(file));
   }
 
   /** Creates or replaces a file, padding it with ^Z. If it does not fit, nothing changes. */
@@ -155,12 +150,26 @@ export class FileSystem {
     return Directory.of(this.drive).usage();
   }
 
+  private sizeOf({ records, blocks, lastRecordBytes }: FileLayout): number {
+    const whole = records * RECORD_SIZE;
+    const block = blocks.at(-1);
+    if (!this.options.exactSizes || !block || lastRecordBytes === 0 || lastRecordBytes >= RECORD_SIZE)
+      return whole;
+    // CP/M 2.2 leaves the count as it was when it adds to a file, so only padding is ever cut off.
+    const { bsh } = this.drive.parameters;
+    const last = new Uint8Array(RECORD_SIZE);
+    const isPadded =
+      this.drive.read(...locate(this.drive, (block << bsh) + ((records - 1) % (1 << bsh))), last) &&
+      last.subarray(lastRecordBytes).every((byte) => byte === END_OF_FILE || byte === 0);
+    return isPadded ? whole - RECORD_SIZE + lastRecordBytes : whole;
+  }
+
   private checkedName({ name, bytes, user }: NewFile): string {
     const refuse = (cause: string): InputError => this.refusal('write', name, cause);
     if (this.drive.readOnly) throw refuse('the drive is read-only');
-    if (!isValidName(name)) throw refuse('a CP/M name has 8.3 form, with no spaces and none of :;<=>?*');
+    if (!isValidName(name)) throw refuse(NAME_RULE);
     if (!Number.isInteger(user) || user < 0 || user > MAX_USER) throw refuse(`there is no user ${user}`);
-    if (recordsFor(bytes.length) > MAX_RECORDS) throw refuse('a CP/M file holds at most 8 MB');
+    if (bytes.length > MAX_FILE_SIZE) throw refuse('a CP/M file holds at most 8 MB');
     return padName(name);
   }
 

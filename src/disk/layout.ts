@@ -17,6 +17,9 @@ export const EXTENT_RECORDS = 128;
 /** The most records that CP/M 2.2 can count, in a file or on a drive: 8 MB. */
 export const MAX_RECORDS = 0x10000;
 
+/** The bytes in the largest CP/M 2.2 file. */
+export const MAX_FILE_SIZE = MAX_RECORDS * RECORD_SIZE;
+
 /** The shape of folder drives and memory drives: 8 MB in 4K blocks, with 1,024 directory entries. */
 export const ROOMY_PARAMETERS: DiskParameters = {
   // Track and sector numbers then both fit in a byte, which is all that some disk utilities pass.

@@ -1,7 +1,10 @@
 // CP/M file names. A "padded" name is the 11 characters of a directory entry, such as "PROG    COM".
 
-const STEM_LENGTH = 8;
-const TYPE_LENGTH = 3;
+/** The most characters before the dot. */
+export const STEM_LENGTH = 8;
+
+/** The most characters after it. */
+export const TYPE_LENGTH = 3;
 
 /** The characters in a padded name. */
 export const NAME_LENGTH = STEM_LENGTH + TYPE_LENGTH;
@@ -10,6 +13,9 @@ export const NAME_LENGTH = STEM_LENGTH + TYPE_LENGTH;
 // one of those, but it is too common in host names to leave out, and programs can open such files.
 const CHARACTER = '[^\\x00-\\x20\\x7f-\\uffff.:;<=>?*]';
 const VALID_NAME = new RegExp(`^${CHARACTER}{1,${STEM_LENGTH}}(?:\\.${CHARACTER}{0,${TYPE_LENGTH}})?$`);
+
+/** What `isValidName` asks, for messages. */
+export const NAME_RULE = 'a CP/M name has 8.3 form, in ASCII, with no spaces and none of :;<=>?*';
 
 /** Whether a name such as "prog.com" has CP/M's 8.3 form. */
 export function isValidName(name: string): boolean {
@@ -22,14 +28,16 @@ export function padName(name: string): string {
   return stem.padEnd(STEM_LENGTH) + type.padEnd(TYPE_LENGTH);
 }
 
-/** The two parts of a padded name, without their padding. */
-export function splitName(padded: string): [stem: string, type: string] {
-  return [padded.slice(0, STEM_LENGTH).replace(/ +$/, ''), padded.slice(STEM_LENGTH).replace(/ +$/, '')];
+/** A name's stem, and its type if it has a dot. */
+export function splitAtDot(name: string): [stem: string, type?: string] {
+  const dot = name.lastIndexOf('.');
+  return dot < 0 ? [name] : [name.slice(0, dot), name.slice(dot + 1)];
 }
 
 /** A padded name as people write it: "PROG.COM". */
 export function displayName(padded: string): string {
-  const [stem, type] = splitName(padded);
+  const stem = padded.slice(0, STEM_LENGTH).replace(/ +$/, '');
+  const type = padded.slice(STEM_LENGTH).replace(/ +$/, '');
   return type === '' ? stem : `${stem}.${type}`;
 }
 

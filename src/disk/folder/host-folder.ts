@@ -13,8 +13,7 @@ import {
 import { join, sep } from 'node:path';
 import { InputError } from '../../errors.js';
 import { fileError, isAbandonedTemporary, isWritable, readUserFile, replaceFile } from '../../host-files.js';
-import { RECORD_SIZE } from '../drive.js';
-import { MAX_RECORDS } from '../layout.js';
+import { MAX_FILE_SIZE } from '../layout.js';
 import { hostPath, userOfFolder } from './host-names.js';
 
 /** The files of one user area. */
@@ -112,7 +111,7 @@ export class HostFolder {
   read(path: string): Uint8Array {
     // Opening a pipe that has taken the file's place would wait for ever.
     if (!this.stat(path)) throw new InputError(`cannot read ${this.describe(path)}: it is no longer there`);
-    return readUserFile(this.prefix + path, 'CP/M', MAX_RECORDS * RECORD_SIZE);
+    return readUserFile(this.prefix + path, 'CP/M', MAX_FILE_SIZE);
   }
 
   /** Refuses a folder that cannot be written, and clears away what killed runs left in one that can. */

@@ -1,6 +1,6 @@
 // The names that guest files and user areas take on the host.
 import { MAX_USER } from '../directory.js';
-import { isValidName, padName, splitName } from '../names.js';
+import { isValidName, padName, splitAtDot, STEM_LENGTH, TYPE_LENGTH } from '../names.js';
 
 const STAND_IN = '_';
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
@@ -26,18 +26,20 @@ export function spells(hostName: string, padded: string): boolean {
 }
 
 /**
- * A safe 8.3 host name for any padded name: the same name, if it is an ordinary one.
+ * A safe 8.3 host name for any guest name, such as "PROG.COM": the same name, if it is an ordinary one.
  * With `copy` above 0, the stem ends in "~1", "~2" and so on.
  */
-export function hostName(padded: string, copy = 0, isWindows = process.platform === 'win32'): string {
+export function hostName(name: string, copy = 0, isWindows = process.platform === 'win32'): string {
   const isSafe = (character: string): boolean =>
     isValidName(character) && !(isWindows ? '/\\"|' : '/\\').includes(character);
-  const [safeStem, type] = splitName(padded).map((part) =>
-    Array.from(part, (character) => (isSafe(character) ? character : STAND_IN)).join(''),
-  );
+  const clean = (part: string, length: number): string =>
+    Array.from(part.slice(0, length), (character) => (isSafe(character) ? character : STAND_IN)).join('');
+  const [guestStem, guestType = ''] = splitAtDot(name);
+  const safeStem = clean(guestStem, STEM_LENGTH);
+  const type = clean(guestType, TYPE_LENGTH);
   const isReserved =
     (type === '' && userOfFolder(safeStem) > 0) || (isWindows && WINDOWS_DEVICE.test(safeStem));
   let stem = safeStem === '' || isReserved ? safeStem + STAND_IN : safeStem;
-  if (copy > 0) stem = `${stem.slice(0, 7 - String(copy).length)}~${copy}`;
+  if (copy > 0) stem = `${stem.slice(0, STEM_LENGTH - 1 - String(copy).length)}~${copy}`;
   return type === '' ? stem : `${stem}.${type}`;
 }

@@ -36,8 +36,12 @@ export class Intake {
   private candidates = new Map<string, Candidate>();
   private notes = new Map<string, Note>();
   private notesFault?: string;
-  /** Files that found no room, with the size that did not fit; 0 if it was never worth asking. */
+  /**
+   * Files for which a survey of the whole folder found no room, with the size that did not fit, or 0 if it
+   * was not worth asking. They stay out, so that erasing makes room and brings no unseen file within reach.
+   */
   private readonly crowdedOut = new Map<string, number>();
+  private isSurveyDue = true;
   private readonly reported = new Set<string>();
   private leftOut: Record<keyof typeof REASONS, string[]> = { name: [], clash: [], room: [] };
   /** Blocks are handed out from the top down, so the BDOS finds a free one at once and few are soon reused. */
@@ -55,6 +59,7 @@ export class Intake {
     this.list();
     const dropped = this.dropChanged(now);
     const added = this.place(this.findArrivals(dropped), dropped, now);
+    this.isSurveyDue = false;
     this.report();
     return dropped.size > 0 || added;
   }
@@ -97,8 +102,9 @@ export class Intake {
       mirror.directory.remove(file);
       mirror.pairs.delete(key);
       dropped.set(pair.path, file);
-      if (!this.candidates.has(pair.path)) this.crowdedOut.clear();
+      if (!this.candidates.has(pair.path)) this.isSurveyDue = true;
     }
+    if (this.isSurveyDue) this.crowdedOut.clear();
     return dropped;
   }
 
@@ -244,9 +250,8 @@ export class Intake {
     return [...admitted];
   }
 
-  /** It then stays out, so that erasing files makes room and does not bring unseen ones within reach. */
   private crowdOut(path: string, size: number): void {
-    this.crowdedOut.set(path, size);
+    if (this.isSurveyDue || size === 0) this.crowdedOut.set(path, size);
     this.leaveOut('room', path);
   }
 

@@ -8,6 +8,7 @@ import type { Mirror, Pair } from './mirror.js';
 import { updateNote } from './notes.js';
 
 const WRITE_BITS = 0o222;
+const EXECUTE_BITS = 0o111;
 const OWNER_WRITE = 0o200;
 
 /** Where a file goes on the host. */
@@ -102,7 +103,9 @@ export class Publisher {
     this.forget(pair);
     // Blocks that are still unread hold on to this object.
     pair.path = target.path;
-    if (target.mode !== undefined) folder.setMode(target.path, target.mode);
+    // Neither a private file nor its successor may become public.
+    if (target.mode !== undefined)
+      folder.setMode(target.path, target.mode & (pair.stats.mode | EXECUTE_BITS));
     this.arrive(target, pair, file);
     updateNote(folder, from);
   }
@@ -129,8 +132,9 @@ export class Publisher {
       return { path, mode, notice: folder.isLink(path) ? notice : undefined, isCopy: this.copies.has(path) };
     }
 
-    const inArea = (name: string): string => hostPath(file.user, name);
-    const usual = pair ?? this.former.get(fileKey(file)) ?? { path: inArea(hostName(file.name)) };
+    const name = displayName(file.name);
+    const inArea = (entry: string): string => hostPath(file.user, entry);
+    const usual = pair ?? this.former.get(fileKey(file)) ?? { path: inArea(hostName(name)) };
     // Names that differ only in letter case are one name to CP/M, and to many hosts.
     const taken = new Map(
       [...folder.namesInUse(file.user).map(inArea), ...Array.from(pairs.values(), ({ path }) => path)]
@@ -139,14 +143,13 @@ export class Publisher {
     );
     const rival = taken.get(usual.path.toUpperCase());
     let { path } = usual;
-    for (let copy = 1; taken.has(path.toUpperCase()); copy++) path = inArea(hostName(file.name, copy));
+    for (let copy = 1; taken.has(path.toUpperCase()); copy++) path = inArea(hostName(name, copy));
 
     if (rival !== undefined && (pair || (spells(nameInPath(rival), file.name) && folder.stat(rival)))) {
       const cause = pair ? 'has changed both on the host and in CP/M' : 'is on the host too';
       const notice = `${folder.describe(rival)} ${cause}; both are kept, CP/M's as ${nameInPath(path)}`;
       return { path, notice, isCopy: true };
     }
-    const name = displayName(file.name);
     const isPlain = nameInPath(path) === name || spells(nameInPath(path), file.name);
     return {
       path,

@@ -1,6 +1,5 @@
 // Works out an image's format from its size and from how its directory reads in each format.
 import { InputError } from '../../errors.js';
-import { directoryRecords } from '../layout.js';
 import { type FormatCatalog, listNames } from './catalog.js';
 import { type CheckReport, checkImage } from './check.js';
 import type { DiskFormat } from './format.js';
@@ -34,7 +33,7 @@ export function detectFormat(image: Image, catalog: FormatCatalog): DiskFormat {
     readings.filter((reading) => reading.isClean && reading.hasFiles && reading.soundEntries >= mostEntries),
     fewestProblems(damaged.filter((reading) => reading.soundEntries === mostEntries)),
     readings.filter((reading) => reading.isWhole && reading.isClean),
-    readings.filter((reading) => isBlank(reading) && reading.size === freshSize(reading.format)),
+    readings.filter((reading) => isBlank(reading) && reading.size === reading.format.shortestSize),
     fewestProblems(readings.filter((reading) => reading.isWhole)),
   ];
   const best = (ranks.find((rank) => rank.length > 0) ?? []).map((reading) => reading.format);
@@ -64,11 +63,6 @@ function readAs(image: Image, format: DiskFormat): Reading | undefined {
     isClean: !report.problems.some((problem) => problem.isFatal),
     hasFiles: report.fillsFromStart && report.soundEntries > report.unsoundEntries,
   };
-}
-
-/** The size of an image from mkfs.cpm, which stops after the last track of the directory. */
-function freshSize({ offset, parameters, trackSize }: DiskFormat): number {
-  return offset + (parameters.off + Math.ceil(directoryRecords(parameters) / parameters.spt)) * trackSize;
 }
 
 /** Equal for formats that differ only in name. */

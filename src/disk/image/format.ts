@@ -1,7 +1,7 @@
 // A disk format: the parameter block that a definition implies, and where each sector lies in a raw image.
 import { InputError } from '../../errors.js';
 import { DRIVE_TABLE_LIMIT, type DiskParameters, RECORD_SIZE } from '../drive.js';
-import { ENTRY_SIZE, EXTENT_RECORDS } from '../layout.js';
+import { directoryRecords, ENTRY_SIZE, EXTENT_RECORDS } from '../layout.js';
 import type { DiskDefinition } from './diskdefs.js';
 
 /** The largest image, offset included. */
@@ -22,6 +22,8 @@ export class DiskFormat {
   readonly trackSize: number;
   /** The bytes in a whole image. */
   readonly imageSize: number;
+  /** The bytes up to the end of the directory's last track, which is as much as mkfs.cpm writes. */
+  readonly shortestSize: number;
   private readonly sectorOrder: readonly number[];
   /** The records by which the reserved area falls short of whole tracks. */
   private readonly shortfall: number;
@@ -66,6 +68,7 @@ export class DiskFormat {
     const off = Math.ceil(reservedSectors / sectrk);
     const bsh = Math.log2(blocksize / RECORD_SIZE);
     this.parameters = { spt, bsh, exm: extents - 1, dsm: blocks - 1, drm: maxdir - 1, directoryBlocks, off };
+    this.shortestSize = offset + (off + Math.ceil(directoryRecords(this.parameters) / spt)) * this.trackSize;
     this.sectorOrder = order;
     this.shortfall = off * spt - (reservedSectors * seclen) / RECORD_SIZE;
 
