@@ -3,58 +3,60 @@ import type { Argv, CommandModule, Options } from 'yargs';
 import { checkDisk, listDisk, newDisk } from './disk/inspect.js';
 import { getFiles, putFiles, removeFiles } from './disk/transfer.js';
 
-const IMAGE = { type: 'string', demandOption: true, describe: 'a disk image' } as const;
+const IMAGE = { type: 'string', demandOption: true, describe: 'A disk image' } as const;
 const NAMES = {
   type: 'string',
   array: true,
   describe: 'CP/M names, with * and ? as wildcards (quote them); 3:NAME is in user area 3',
 } as const;
+// yargs makes a list of an option that is repeated, and false of --no-format.
+const lastValue = (value: unknown): string => String([value].flat().at(-1));
 const text = (describe: string) =>
-  ({ type: 'string', requiresArg: true, describe }) as const satisfies Options;
+  ({ type: 'string', requiresArg: true, coerce: lastValue, describe }) as const satisfies Options;
 const flag = (describe: string) => ({ type: 'boolean', describe }) as const satisfies Options;
 const COMMON = {
-  format: text('the name of the disk format; detected if left out'),
-  diskdefs: text('a cpmtools diskdefs file with more formats'),
-  json: flag('print the result as JSON'),
+  format: text('The name of the disk format; detected if left out'),
+  diskdefs: text('A cpmtools diskdefs file with more formats'),
+  json: flag('Print the result as JSON'),
 };
-const USER = text('the user area, 0 to 15 (default: 0)');
+const USER = text('The user area, 0 to 15 (default: 0)');
 
 /** Makes, lists, checks and changes disk images. */
 export const diskCommand: CommandModule = {
   command: 'disk',
-  describe: 'make, list, check and change disk images',
+  describe: 'Make, list, check and change disk images',
   builder: (yargs: Argv) =>
     yargs
       .command(
         'new <image>',
-        'make an empty image',
+        'Make an empty image',
         (command) =>
           command
             .positional('image', IMAGE)
             .options({
               ...COMMON,
-              format: text('the name of the disk format (default: ibm-3740)'),
-              force: flag('replace an existing file'),
+              format: text('The name of the disk format (default: ibm-3740)'),
+              force: flag('Replace an existing file'),
             })
-            .example('$0 disk new work.dsk', 'an 8-inch floppy')
-            .example('$0 disk new hd.dsk --format z80pack-hd', 'a 4 MB hard disk'),
+            .example('$0 disk new work.dsk', 'An 8-inch floppy')
+            .example('$0 disk new hd.dsk --format z80pack-hd', 'A 4 MB hard disk'),
         (args) => newDisk(args),
       )
       .command(
         'ls <image> [names..]',
-        'list the files in an image',
+        'List the files in an image',
         (command) =>
           command
             .positional('image', IMAGE)
             .positional('names', NAMES)
-            .options({ ...COMMON, user: text('the user area, 0 to 15 (default: all)') })
-            .example('$0 disk ls work.dsk', 'every file, and the free space')
-            .example('$0 disk ls work.dsk "*.COM" --json', 'the programs, for a script'),
+            .options({ ...COMMON, user: text('The user area, 0 to 15 (default: all)') })
+            .example('$0 disk ls work.dsk', 'Every file, and the free space')
+            .example('$0 disk ls work.dsk "*.COM" --json', 'The programs, for a script'),
         (args) => listDisk(args),
       )
       .command(
         'get <image> <names..>',
-        'copy files out of an image',
+        'Copy files out of an image',
         (command) =>
           command
             .positional('image', IMAGE)
@@ -62,56 +64,57 @@ export const diskCommand: CommandModule = {
             .options({
               ...COMMON,
               user: USER,
-              to: text('the folder to copy into (default: this one); - is standard output'),
-              text: flag("stop at ^Z and use the host's line ends"),
-              force: flag('replace host files that differ'),
+              to: text('The folder to copy into (default: this one); - is standard output'),
+              text: flag("Stop at ^Z and use the host's line ends"),
+              force: flag('Replace host files that differ'),
             })
-            .example('$0 disk get work.dsk "*" --to files', 'all of user area 0')
-            .example('$0 disk get work.dsk READ.ME --text --to -', 'show a text'),
+            .example('$0 disk get work.dsk "*" --to files', 'All of user area 0')
+            .example('$0 disk get work.dsk READ.ME --text --to -', 'Show a text'),
         (args) => getFiles(args),
       )
       .command(
         'put <image> <files..>',
-        'copy files into an image',
+        'Copy files into an image',
         (command) =>
           command
             .positional('image', IMAGE)
-            .positional('files', { ...NAMES, demandOption: true, describe: 'host files' })
+            .positional('files', { ...NAMES, demandOption: true, describe: 'Host files' })
             .options({
               ...COMMON,
               user: USER,
-              as: text('the CP/M name for a single file'),
-              text: flag('end lines with CR LF and the file with ^Z'),
-              force: flag('replace read-only files too'),
+              as: text('The CP/M name for a single file'),
+              text: flag('End lines with CR LF and the file with ^Z'),
+              force: flag('Replace read-only files too'),
             })
-            .example('$0 disk put work.dsk prog.com', 'add or replace PROG.COM')
-            .example('$0 disk put work.dsk my-long-name.asm --as PROG.ASM --text', 'a source file'),
+            .example('$0 disk put work.dsk prog.com', 'Add or replace PROG.COM')
+            .example('$0 disk put work.dsk my-long-name.asm --as PROG.ASM --text', 'A source file'),
         (args) => putFiles(args),
       )
       .command(
         'rm <image> <names..>',
-        'erase files in an image',
+        'Erase files in an image',
         (command) =>
           command
             .positional('image', IMAGE)
             .positional('names', { ...NAMES, demandOption: true })
-            .options({ ...COMMON, user: USER, force: flag('erase read-only files too') })
-            .example('$0 disk rm work.dsk "*.BAK"', 'erase the backups'),
+            .options({ ...COMMON, user: USER, force: flag('Erase read-only files too') })
+            .example('$0 disk rm work.dsk "*.BAK"', 'Erase the backups'),
         (args) => removeFiles(args),
       )
       .command(
         'check <image>',
-        'look for damage in an image; exit status 1 if there is any',
+        'Look for damage in an image; exit status 1 if there is any',
         (command) =>
           command
             .positional('image', IMAGE)
             .options(COMMON)
-            .example('$0 disk check old.imd', 'check the directory and the sectors that files use'),
+            .example('$0 disk check old.imd', 'Check the directory and the sectors that files use'),
         (args) => checkDisk(args),
       )
+      .recommendCommands()
       .demandCommand(1, 'cpm disk needs one of new, ls, get, put, rm and check')
-      .example('$0 disk new work.dsk', 'make an empty image')
-      .example('$0 disk put work.dsk prog.com', 'copy a file in')
-      .example('$0 --drive B=work.dsk', 'use it as drive B:'),
+      .example('$0 disk new work.dsk', 'Make an empty image')
+      .example('$0 disk put work.dsk prog.com', 'Copy a file in')
+      .example('$0 --drive B=work.dsk', 'Use it as drive B:'),
   handler() {},
 };

@@ -4,6 +4,7 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { InputError } from '../errors.js';
 import { errorCode } from '../host-files.js';
 import type { SplitLine } from './command-line.js';
+import { diskCommand } from './disk.js';
 import { promptCommand, runProgramCommand } from './run.js';
 
 /** Runs whichever command the line names. */
@@ -18,6 +19,7 @@ export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
     .parserConfiguration({ 'greedy-arrays': false, 'parse-positional-numbers': false, 'dot-notation': false })
     .command(promptCommand)
     .command(runProgramCommand(guest))
+    .command(diskCommand)
     .completion('completion', 'Print a script for tab completion in bash or zsh')
     .version(packageJson.version)
     .alias('help', 'h')

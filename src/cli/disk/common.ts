@@ -6,6 +6,7 @@ import { describeDamage, type FormatOptions, openImage } from '../../disk/image/
 import { printable } from '../../disk/names.js';
 import { wildcardMatcher } from '../../disk/wildcards.js';
 import { InputError } from '../../errors.js';
+import { printJson } from '../messages.js';
 
 /** The arguments that every sub-command has. */
 export interface ImageArguments extends FormatOptions {
@@ -68,6 +69,6 @@ export function pickFiles(files: FileSystem, { image, names = [], user = '0' }: 
 
 /** Prints the result as JSON if that was asked for, and otherwise the lines, if any. */
 export function printResult({ json }: ImageArguments, result: object, lines: string[] = []): void {
-  const output = json ? [JSON.stringify(result, null, 2)] : lines;
-  process.stdout.write(output.map((line) => `${line}\n`).join(''));
+  if (json) printJson(result);
+  else if (lines.length > 0) console.log(lines.join('\n'));
 }

@@ -8,6 +8,7 @@ import { openImage } from '../../disk/image/open.js';
 import { blockSize } from '../../disk/layout.js';
 import { printable } from '../../disk/names.js';
 import { InputError } from '../../errors.js';
+import { EXIT } from '../messages.js';
 import {
   type ImageArguments,
   type NameArguments,
@@ -57,7 +58,7 @@ export function checkDisk(args: ImageArguments): void {
       ...problems,
       `${args.image}: ${verdict}; ${format}`,
     ]);
-    if (problems.length > 0) process.exitCode = 1;
+    if (problems.length > 0) process.exitCode = EXIT.finding;
   } finally {
     drive.close();
   }
