@@ -156,6 +156,7 @@ prompt_user:    db 0
 word_start:     dw 0
 command_fcb:    ds FCB_SIZE,0
 
-; The rest is stack, which programs start on too.
-        ds CCP+0800h-$,0
+; The stack, which programs start on too. The 128 bytes above it are unused, so that a program can put a
+; small stack of its own just below the BDOS and still return.
+        ds CCP+0780h-$,0
 ccp_stack:

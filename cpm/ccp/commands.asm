@@ -221,12 +221,10 @@ save_record:
         call transfer_record
         pop bc
         jr z,save_record
-        call close_saved_file
 report_no_space:
         ld hl,no_space_text
         jp print_message
 close_saved_file:
-        call use_default_dma
         ld c,F_CLOSE
         call call_with_command_fcb
         ret nc

@@ -32,11 +32,17 @@ skip_space:
         inc hl
         jr skip_space
 
-; Parses a file name into `command_fcb`.
+; Parses a file name into `command_fcb`. A drive that is not a letter rejects the word.
 ; Out: as `parse_fcb`.
 parse_command_fcb:
         ld de,command_fcb
-        ; falls through
+        call parse_fcb
+        ld a,(command_fcb)
+        cp 26+1
+        jp nc,reject_word
+        ld a,b
+        or a
+        ret
 
 ; Parses [D:]NAME[.TYP] into the first 16 bytes of an FCB. What is missing is 0 or spaces.
 ; In: DE = the FCB. Out: B = how many wildcards it has; NZ if any.
