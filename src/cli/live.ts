@@ -120,6 +120,7 @@ async function run(
         terminal: options.terminal,
         catalog: catalog!,
         programName: program?.name,
+        isRecording: options.record !== undefined,
         openDrive: (path, how) => mountDrive(path, { ...shared, ...how }),
         onNotice: notices.listen,
       },

@@ -131,6 +131,11 @@ export class Machine {
     return this.supervisor.atPrompt;
   }
 
+  /** Whether keys are going to the BDOS's line editor. */
+  get isReadingLine(): boolean {
+    return this.supervisor.isReadingLine || this.atPrompt;
+  }
+
   /** The key in the BDOS's lookahead buffer: 0 for none, and undefined if the buffer's place is unknown. */
   get lookahead(): number | undefined {
     return this.system.charbuf === undefined ? undefined : this.cpu.memory[this.system.charbuf];

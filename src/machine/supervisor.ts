@@ -49,6 +49,8 @@ export interface SupervisorState {
 
 /** Answers the BIOS's boot calls and watches the BDOS's entry. */
 export class Supervisor {
+  /** Whether the last BDOS call was to read a line. Nothing in the guest depends on it, so it is not saved. */
+  isReadingLine = false;
   private turn: SupervisorState['turn'] = 'ccp';
   private toLoad: Uint8Array | null = null;
   private bdosError: string | null = null;
@@ -136,6 +138,7 @@ export class Supervisor {
     const { cpu } = this;
     this.loader.switchBdosPatches();
     const number = cpu.bc & 0xff;
+    this.isReadingLine = number === READ_CONSOLE_BUFFER;
     const nameOffset = COMMITTING_CALLS[number];
     if (nameOffset !== undefined) this.awaitClose(nameOffset);
     if (this.turn === 'launched') return undefined;

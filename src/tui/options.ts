@@ -11,6 +11,8 @@ export interface TuiOptions {
   readonly catalog: PatchCatalog;
   /** The name of the program given to `cpm run`, whose end closes the front end. */
   readonly programName: string | undefined;
+  /** Whether `--record` is on, so that nothing may be done which a key script cannot do again. */
+  readonly isRecording: boolean;
   /** Opens a folder or an image. Whoever takes a drive out of the machine closes it. */
   readonly openDrive: (path: string, options: { format?: string; readOnly?: boolean }) => Drive;
   /** Sends the host's notices, earlier ones first, to a listener until the returned function is called. */
