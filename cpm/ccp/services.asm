@@ -1,40 +1,11 @@
 ; What the CCP asks of the BDOS.
 
-; Destroys: AF.
-print_new_line:
-        ld a,CR
-        call print_char
-        ld a,LF
-        jr print_char
-
-; Destroys: AF.
-print_space:
-        ld a,' '
-        ; falls through
-
-; In: A. Destroys: AF.
-print_char:
-        push bc
-        push de
-        push hl
-        ld e,a
-        ld c,F_PRINT_CHAR
-        call CALL_BDOS
-        pop hl
-        pop de
-        pop bc
-        ret
+#include "../include/printing.asm"
 
 ; Prints a text on a new line.
 ; In: HL = the text, ended by a zero. Destroys: AF, HL.
 print_message:
         call print_new_line
-print_text:
-        ld a,(hl)
-        or a
-        ret z
-        call print_char
-        inc hl
         jr print_text
 
 ; Takes a key if one has been pressed.

@@ -22,37 +22,7 @@ finish_with_text:
         call print_new_line
         jr finish
 
-; In: HL = a text, ended by a zero. Destroys: AF, HL.
-print_text:
-        ld a,(hl)
-        or a
-        ret z
-        call print_char
-        inc hl
-        jr print_text
-
-; Destroys: AF.
-print_new_line:
-        ld a,CR
-        call print_char
-        ld a,LF
-        jr print_char
-
-; Destroys: AF.
-print_space:
-        ld a,' '
-        ; falls through
-
-; In: A. Destroys: AF.
-print_char:
-        push bc
-        push de
-        ld e,a
-        ld c,F_PRINT_CHAR
-        call system_call
-        pop de
-        pop bc
-        ret
+#include "printing.asm"
 
 ; In: C = a BDOS function, DE = its argument. Out: A = the result; Z if that is 0; M if it is FFh.
 ; Destroys: nothing else.
