@@ -71,9 +71,11 @@ describe.each(systems)('on the $name system', ({ system, option }) => {
 
   needing(zork)('Zork I plays from piped input, saves, and restores in another run', () => {
     const { run, names } = workspace(zork);
-    expect(run('zork1', 'open mailbox\ntake leaflet\nnorth\nsave\n\nquit\ny\n')).toContain('North of House');
+    expect(run('zork1', 'open mailbox\ntake leaflet\nnorth\nsave\n\n\nquit\ny\n')).toContain(
+      'North of House',
+    );
     expect(names()).toContain('ZORK1.SAV');
-    expect(run('zork1', 'restore\n\ninventory\nlook\nquit\ny\n')).toMatch(
+    expect(run('zork1', 'restore\n\n\ninventory\nlook\nquit\ny\n')).toMatch(
       /carrying:\s+A leaflet[^]*North of House/,
     );
   });
