@@ -49,7 +49,8 @@ export function fileError(action: string, path: string, error: unknown): InputEr
 export function isWritable(path: string, stats: Stats): boolean {
   try {
     accessSync(path, constants.W_OK);
-    return (stats.mode & 0o222) !== 0;
+    // Windows marks ordinary folders read-only, and means nothing by it.
+    return (stats.mode & 0o222) !== 0 || (stats.isDirectory() && process.platform === 'win32');
   } catch {
     return false;
   }

@@ -14,6 +14,8 @@ export interface MountOptions extends FormatOptions {
   readonly readOnly?: boolean;
   /** The host path of a file that a folder must not leave out, if it is in that folder. */
   readonly program?: string;
+  /** The program's arguments. In a folder that holds more than fits, the files that they name come next. */
+  readonly programArguments?: readonly string[];
   /** Hears one-line messages for the user, now and while the drive is in use. */
   readonly onNotice: (message: string) => void;
 }
@@ -30,9 +32,7 @@ export function mountDrive(path: string, options: MountOptions): Drive {
   if (options.format !== undefined) {
     throw new InputError(`${path}: a folder has no disk format; leave out --format for this drive`);
   }
-  const { program } = options;
-  const wanted = program !== undefined && sameFolder(dirname(program), path) ? [basename(program)] : [];
-  return new FolderDrive(path, { ...options, wanted });
+  return new FolderDrive(path, { ...options, wanted: wantedNames(path, options) });
 }
 
 function mountImage(path: string, options: MountOptions): Drive {
@@ -54,6 +54,19 @@ function mountImage(path: string, options: MountOptions): Drive {
     drive.close();
     throw error;
   }
+}
+
+function wantedNames(folder: string, { program, programArguments = [] }: MountOptions): RegExp[] {
+  const quoted = (text: string): string => text.replace(/\W/g, '\\$&');
+  const isHere = program !== undefined && sameFolder(dirname(program), folder);
+  // A stem stands for every type: ASM DUMP needs DUMP.ASM, and TURBO.COM needs TURBO.OVR.
+  const stems = [isHere ? basename(program) : '', ...programArguments]
+    .join(' ')
+    .match(/(?<![.\w$-])[\w$-]+/g);
+  return [
+    ...(isHere ? [new RegExp(`^${quoted(basename(program))}$`)] : []),
+    ...(stems ? [new RegExp(`^(?:${stems.map(quoted).join('|')})(?:\\.|$)`, 'i')] : []),
+  ];
 }
 
 function sameFolder(a: string, b: string): boolean {

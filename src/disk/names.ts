@@ -24,8 +24,8 @@ export function isValidName(name: string): boolean {
 
 /** The padded, upper-case form of a valid name. */
 export function padName(name: string): string {
-  const [stem, type = ''] = name.toUpperCase().split('.');
-  return stem.padEnd(STEM_LENGTH) + type.padEnd(TYPE_LENGTH);
+  const parts = name.toUpperCase().split('.');
+  return (parts[0].padEnd(STEM_LENGTH) + (parts[1] ?? '')).padEnd(NAME_LENGTH);
 }
 
 /** A name's stem, and its type if it has a dot. */

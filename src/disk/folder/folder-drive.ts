@@ -12,8 +12,8 @@ import { Publisher } from './publisher.js';
 /** How to mount a folder. */
 export interface FolderOptions {
   readonly readOnly?: boolean;
-  /** Names of files in the folder that get room before any other. */
-  readonly wanted?: readonly string[];
+  /** Tests for the names of the files that get room before any other, in order of need. */
+  readonly wanted?: readonly RegExp[];
   /** Hears of files that are left out, and of conflicts. */
   readonly onNotice: (message: string) => void;
 }

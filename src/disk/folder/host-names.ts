@@ -20,6 +20,11 @@ export function nameInPath(path: string): string {
   return path.slice(path.indexOf('/') + 1);
 }
 
+/** The user area that such a path is in. */
+export function userOfPath(path: string): number {
+  return path.includes('/') ? parseInt(path) : 0;
+}
+
 /** Whether a host file of this name is that guest file without more ado. */
 export function spells(hostName: string, padded: string): boolean {
   return isValidName(hostName) && padName(hostName) === padded;

@@ -1,93 +1,111 @@
-// Brings a folder drive up to date with the host: decides which files the guest sees, and where they lie.
+// Brings a folder drive up to date with the host, and decides which files the guest sees. It runs several
+// times at every start, so it spends little on each name and asks the host about few of a great many.
 import type { Stats } from 'node:fs';
 import { messageOf } from '../../errors.js';
 import { type DirectoryFile, fileKey, READ_ONLY } from '../directory.js';
-import { blocksFor, recordsFor, ROOMY_PARAMETERS } from '../layout.js';
+import { recordsFor, ROOMY_PARAMETERS } from '../layout.js';
 import { isValidName, padName, printable } from '../names.js';
 import { type Area, isSettled, sameStamp } from './host-folder.js';
-import { hostPath } from './host-names.js';
+import { hostPath, nameInPath, userOfPath } from './host-names.js';
 import type { Mirror, Pair } from './mirror.js';
 import { type Note, readNotes } from './notes.js';
+import { couldEverFit, Placement, type Request } from './placement.js';
 
-/** What stays free for the guest's own files when the folder holds more than fits: 1 MB and 128 entries. */
-const RESERVE = { blocks: 256, entries: 128 };
+/** How many files are considered when there are more than the directory can hold. */
+const SHORTLIST = 512;
 const NAMES_SHOWN = 2;
-const REASONS = { name: 'not 8.3', clash: 'same name as another', room: 'no room' };
+const ODD_NAMES_EXAMINED = 20;
+const COMMAND = /\.com$/i;
 
-/** Who gets room first. */
-const Rank = { Wanted: 0, Command: 1, Other: 2 };
-
-interface Candidate {
-  readonly user: number;
-  readonly name: string;
+interface Arrival extends Request {
   readonly path: string;
+  readonly stats: Stats;
 }
 
-interface Arrival extends Candidate {
-  readonly rank: number;
-  readonly stats: Stats;
-  readonly blocks: number;
-}
+type Reason = 'not 8.3' | 'same name as another' | 'no room';
 
 /** The host-to-guest half of a folder drive. */
 export class Intake {
+  private readonly placement: Placement;
   private areas?: readonly Area[];
-  /** The host files that CP/M can name, by path. */
-  private candidates = new Map<string, Candidate>();
+  /** The paths of the host files that CP/M can name. */
+  private paths = new Set<string>();
   private notes = new Map<string, Note>();
   private notesFault?: string;
+  /** The files to try again even if no name has changed, such as one that is too large. */
+  private waiting: string[] = [];
   /**
-   * Files for which a survey of the whole folder found no room, with the size that did not fit, or 0 if it
-   * was not worth asking. They stay out, so that erasing makes room and brings no unseen file within reach.
+   * The files that a survey of a crowded folder has left out. They stay out until one goes on the host, so
+   * that erasing makes room and brings no unseen file within reach.
    */
-  private readonly crowdedOut = new Map<string, number>();
-  private isSurveyDue = true;
+  private crowdedOut = new Set<string>();
+  private writesSeen = 0;
+  private hasReportedCrowd = false;
   private readonly reported = new Set<string>();
-  private leftOut: Record<keyof typeof REASONS, string[]> = { name: [], clash: [], room: [] };
-  /** Blocks are handed out from the top down, so the BDOS finds a free one at once and few are soon reused. */
-  private lastBlockGiven = Infinity;
+  private readonly leftOut = new Map<Reason, string[]>();
 
-  /** `wanted` holds the host names that get room before any other in user area 0. */
+  /** `wanted` matches the paths of the files that get room before any other, the likeliest first. */
   constructor(
     private readonly mirror: Mirror,
-    private readonly wanted: readonly string[],
-  ) {}
+    private readonly wanted: readonly RegExp[],
+  ) {
+    this.placement = new Placement(mirror);
+  }
 
   /** Takes in the host's changes, except to files that the guest has changed too, and says if there were any. */
   run(): boolean {
+    const { mirror } = this;
     const now = Date.now();
-    this.list();
+    const isFirst = !this.areas;
+    const hasNewNames = this.list();
     const dropped = this.dropChanged(now);
-    const added = this.place(this.findArrivals(dropped), dropped, now);
-    this.isSurveyDue = false;
+    const isSurvey = isFirst || [...dropped.keys()].some((path) => !this.paths.has(path));
+    if (isSurvey) this.crowdedOut.clear();
+    let { waiting } = this;
+    if (hasNewNames || dropped.size > 0 || mirror.writes > this.writesSeen) {
+      const paired = new Set(Array.from(mirror.pairs.values(), (pair) => pair.path));
+      waiting = [...this.paths];
+      if (!isFirst) waiting = waiting.filter((path) => !paired.has(path) && !this.crowdedOut.has(path));
+    }
+    this.writesSeen = mirror.writes;
+    this.waiting = [];
+    const added = waiting.length > 0 && this.takeIn(waiting, dropped, isSurvey, now);
     this.report();
     return dropped.size > 0 || added;
   }
 
-  private list(): void {
+  /** Lists the folder, and says whether its names may have changed. */
+  private list(): boolean {
     const { folder, notify } = this.mirror;
     const areas = folder.list();
-    if (areas === this.areas) return;
-    const isFirst = !this.areas;
-    this.areas = areas;
+    if (areas === this.areas) return false;
     try {
       this.notes = readNotes(folder);
     } catch (error) {
       if (messageOf(error) !== this.notesFault) notify((this.notesFault = messageOf(error)));
     }
-    this.candidates = new Map();
-    for (const { user, names } of areas) {
-      for (const hostName of names) {
-        if (hostName.startsWith('.')) continue;
-        const path = hostPath(user, hostName);
-        if (isValidName(hostName)) {
-          this.candidates.set(path, { user, name: this.notes.get(path)?.name ?? padName(hostName), path });
-        } else if (isFirst && folder.stat(path)) {
-          // Later ones are mostly editors' backups, which are not worth a word.
-          this.leftOut.name.push(path);
-        }
-      }
+    const pathsOf = (test: (name: string) => boolean): string[] =>
+      ([] as string[]).concat(
+        ...areas.map(({ user, names }) =>
+          user === 0 ? names.filter(test) : names.filter(test).map((name) => hostPath(user, name)),
+        ),
+      );
+    this.paths = new Set(pathsOf(isValidName));
+    // Odd names that come later are mostly editors' backups, which are not worth a word.
+    if (!this.areas && areas.reduce((sum, { names }) => sum + names.length, 0) > this.paths.size) {
+      const odd = pathsOf((name) => name[0] !== '.' && !isValidName(name));
+      // Links to folders are no more missed than folders are.
+      this.leftOut.set(
+        'not 8.3',
+        odd.filter((path, index) => index >= ODD_NAMES_EXAMINED || folder.stat(path)),
+      );
     }
+    this.areas = areas;
+    return true;
+  }
+
+  private guestName(path: string): string {
+    return this.notes.get(path)?.name ?? padName(nameInPath(path));
   }
 
   /** Takes out of the directory each file that only the host has changed, and returns them by path. */
@@ -95,21 +113,20 @@ export class Intake {
     const { mirror } = this;
     const dropped = new Map<string, DirectoryFile>();
     let files: Map<string, DirectoryFile> | undefined;
-    for (const [key, pair] of mirror.pairs) {
-      if (this.isCurrent(pair, now)) continue;
+    mirror.pairs.forEach((pair, key) => {
+      if (this.isCurrent(pair, now)) return;
       const file = (files ??= mirror.directory.files()).get(key);
-      if (!file || !mirror.isIntact(pair, file) || file.attributes !== pair.file.attributes) continue;
+      if (!file || !mirror.isIntact(pair, file) || file.attributes !== pair.file.attributes) return;
       mirror.directory.remove(file);
       mirror.pairs.delete(key);
+      this.crowdedOut.delete(pair.path);
       dropped.set(pair.path, file);
-      if (!this.candidates.has(pair.path)) this.isSurveyDue = true;
-    }
-    if (this.isSurveyDue) this.crowdedOut.clear();
+    });
     return dropped;
   }
 
   private isCurrent(pair: Pair, now: number): boolean {
-    if (this.candidates.get(pair.path)?.name !== pair.file.name) return false;
+    if (pair.isCopy || !this.paths.has(pair.path)) return false;
     const stats = this.mirror.folder.stat(pair.path);
     if (!stats || !sameStamp(stats, pair.stats) || stats.mode !== pair.stats.mode) return false;
     if (pair.content && !isSettled(stats, pair.checkedAt) && this.mirror.isEditedOnHost(pair)) return false;
@@ -117,160 +134,96 @@ export class Intake {
     return true;
   }
 
-  /** The host files that should join the drive, those with the best claim first. */
-  private findArrivals(dropped: Map<string, DirectoryFile>): Arrival[] {
-    const { directory, folder, pairs, shadowed } = this.mirror;
-    const paired = new Set(Array.from(pairs.values(), (pair) => pair.path));
-    const byRank: Candidate[][] = [[], [], []];
-    for (const candidate of this.candidates.values()) {
-      const { path, name } = candidate;
-      const tooLarge = this.crowdedOut.get(path);
-      if (tooLarge === 0 || paired.has(path)) continue;
-      if (tooLarge && (folder.stat(path)?.size ?? tooLarge) >= tooLarge) continue;
-      const isWanted = dropped.has(path) || this.wanted.includes(path);
-      byRank[isWanted ? Rank.Wanted : name.endsWith('COM') ? Rank.Command : Rank.Other].push(candidate);
-    }
-    if (byRank.every((candidates) => candidates.length === 0)) return [];
+  /** Adds those of the files that have room, and says whether any had. */
+  private takeIn(
+    paths: string[],
+    dropped: Map<string, DirectoryFile>,
+    isSurvey: boolean,
+    now: number,
+  ): boolean {
+    const { mirror } = this;
+    const edited = [...dropped.keys()].filter((path) => this.paths.has(path));
+    const wanted = new Set(
+      edited.concat(...this.wanted.map((test) => paths.filter((path) => test.test(path)))),
+    );
+    const commands = paths.filter((path) => COMMAND.test(path));
+    const isCrowded = paths.length > ROOMY_PARAMETERS.drm + 1;
+    const count = isCrowded ? SHORTLIST : paths.length;
+    const shortlist = new Set([...wanted, ...commands.slice(0, count)]);
+    for (let index = 0; shortlist.size < count; index++) shortlist.add(paths[index]);
 
-    const guestFiles = directory.files();
-    const claimed = new Set(pairs.keys());
+    const rank = ({ isWanted, name }: Arrival): number => (isWanted ? 0 : name.endsWith('COM') ? 1 : 2);
+    const arrivals = this.examine(shortlist, wanted, dropped).sort(
+      (a, b) => rank(a) - rank(b) || (a.isWanted ? 0 : a.records - b.records),
+    );
+    const placed = arrivals.length > 0 ? this.placement.place(arrivals, isCrowded) : undefined;
+    placed?.forEach((file, { path, stats }) => {
+      mirror.attach({ file, path, stats, checkedAt: now, writesAtSync: mirror.writes });
+      this.reported.delete(path);
+    });
+
+    const refused = arrivals.filter((arrival) => !placed?.has(arrival));
+    const isLasting = (arrival: Arrival): boolean => isSurvey && couldEverFit(arrival);
+    this.waiting.push(...refused.filter((arrival) => !isLasting(arrival)).map(({ path }) => path));
+    const unexamined = isCrowded ? paths.filter((path) => !shortlist.has(path)) : [];
+    const lasting = refused.filter(isLasting).map(({ path }) => path);
+    if (lasting.length + unexamined.length > 0) {
+      this.crowdedOut = new Set([...this.crowdedOut].concat(lasting, unexamined));
+    }
+    const news = refused.map(({ path }) => path).filter((path) => this.isNews(path));
+    this.leftOut.set('no room', this.hasReportedCrowd ? news : news.concat(unexamined));
+    this.hasReportedCrowd ||= isCrowded;
+    return (placed?.size ?? 0) > 0;
+  }
+
+  /** Asks the host about each path, and keeps the ordinary files whose guest names are free. */
+  private examine(paths: Set<string>, wanted: Set<string>, dropped: Map<string, DirectoryFile>): Arrival[] {
+    const { directory, folder, pairs, shadowed, writes } = this.mirror;
+    const guestFiles = writes > 0 ? directory.files() : undefined;
+    const claimed = new Set<string>();
+    const clashes: string[] = [];
     const arrivals: Arrival[] = [];
-    byRank.forEach((candidates, rank) => {
-      for (const candidate of candidates) {
-        const { user, name, path } = candidate;
-        // One more than the directory holds shows that it is crowded. Asking about the rest would be slow.
-        if (arrivals.length > ROOMY_PARAMETERS.drm + 1) {
-          this.crowdOut(path, 0);
-          continue;
-        }
-        const key = fileKey(candidate);
-        // A file that the guest is still writing is dealt with when it is closed.
-        if (guestFiles.has(key) && !pairs.has(key)) continue;
-        const stats = folder.stat(path);
-        if (!stats) continue;
-        if (claimed.has(key)) {
-          shadowed.add(path);
-          this.leaveOut('clash', path);
-          continue;
-        }
+    paths.forEach((path) => {
+      const file = { user: userOfPath(path), name: this.guestName(path) };
+      const key = fileKey(file);
+      const stats = folder.stat(path);
+      // A file that the guest is still writing is dealt with when it is closed.
+      if (!stats || (guestFiles?.has(key) && !pairs.has(key))) {
+        this.waiting.push(path);
+      } else if (pairs.has(key) || claimed.has(key)) {
+        shadowed.add(path);
+        if (this.isNews(path)) clashes.push(path);
+      } else {
         claimed.add(key);
         shadowed.delete(path);
         arrivals.push({
-          user,
-          name,
+          user: file.user,
+          name: file.name,
+          attributes: (this.notes.get(path)?.attributes ?? 0) | (stats.mode & 0o222 ? 0 : READ_ONLY),
+          records: recordsFor(stats.size),
+          isWanted: wanted.has(path),
+          formerBlocks: dropped.get(path)?.blocks,
           path,
-          rank,
           stats,
-          blocks: blocksFor(recordsFor(stats.size), ROOMY_PARAMETERS),
         });
       }
     });
-    return arrivals.sort((a, b) => a.rank - b.rank || a.blocks - b.blocks);
+    this.leftOut.set('same name as another', clashes);
+    return arrivals;
   }
 
-  /** Gives blocks and directory entries to the arrivals that fit, and says whether any did. */
-  private place(arrivals: Arrival[], dropped: Map<string, DirectoryFile>, now: number): boolean {
-    if (arrivals.length === 0) return false;
-    const { mirror } = this;
-    const { directory } = mirror;
-    const slots = directory.freeSlots();
-    const free = new Set(directory.freeBlocks());
-    // An edited file keeps its blocks, so an FCB that is open on it goes on making sense.
-    const kept = new Map(
-      arrivals
-        .filter(({ path }) => dropped.has(path))
-        .map(({ path, blocks }) => [
-          path,
-          dropped
-            .get(path)!
-            .blocks.filter((block) => free.has(block))
-            .slice(0, blocks),
-        ]),
-    );
-    const admitted = this.admit(
-      arrivals,
-      kept,
-      [...free].filter((block) => !mirror.mayBeHeld(block)),
-      slots.length,
-    );
-    for (const { path } of admitted) for (const block of kept.get(path) ?? []) free.delete(block);
-    const usable = [...free].filter((block) => !mirror.mayBeHeld(block));
-    const turn = usable.findLastIndex((block) => block < this.lastBlockGiven) + 1;
-    const pool = [...usable.slice(turn), ...usable.slice(0, turn)];
-
-    let nextSlot = 0;
-    for (const { user, name, path, stats, blocks: count } of admitted.sort(byName)) {
-      const own = kept.get(path) ?? [];
-      const fresh = pool.splice(pool.length - (count - own.length));
-      this.lastBlockGiven = fresh[0] ?? this.lastBlockGiven;
-      const file: DirectoryFile = {
-        user,
-        name,
-        attributes: (this.notes.get(path)?.attributes ?? 0) | (stats.mode & 0o222 ? 0 : READ_ONLY),
-        records: recordsFor(stats.size),
-        blocks: own.concat(fresh),
-        lastRecordBytes: 0,
-        slots: slots.slice(nextSlot, (nextSlot += directory.entriesFor(count))),
-      };
-      directory.add(file);
-      mirror.attach({ file, path, stats, checkedAt: now, writesAtSync: mirror.writes });
-      this.crowdedOut.delete(path);
-      this.reported.delete(path);
-    }
-    return admitted.length > 0;
-  }
-
-  /** The arrivals that fit. If some do not, the others also leave the guest its reserve. */
-  private admit(
-    arrivals: Arrival[],
-    kept: Map<string, number[]>,
-    usable: number[],
-    entries: number,
-  ): Arrival[] {
-    const { directory } = this.mirror;
-    const isUsable = new Set(kept.size > 0 ? usable : []);
-    const select = (reserve: typeof RESERVE): Arrival[] => {
-      const room = { blocks: usable.length, entries };
-      return arrivals.filter(({ path, rank, blocks }) => {
-        const spare = rank === Rank.Wanted ? { blocks: 0, entries: 0 } : reserve;
-        const taken = blocks - (kept.get(path)?.filter((block) => !isUsable.has(block)).length ?? 0);
-        if (taken > 0 && taken + spare.blocks > room.blocks) return false;
-        if (directory.entriesFor(blocks) + spare.entries > room.entries) return false;
-        room.blocks -= taken;
-        room.entries -= directory.entriesFor(blocks);
-        return true;
-      });
-    };
-    // A file that no CP/M disk could hold does not make the drive crowded.
-    const possible = arrivals.filter(({ blocks }) => blocks <= ROOMY_PARAMETERS.dsm).length;
-    const all = possible > entries ? [] : select({ blocks: 0, entries: 0 });
-    const admitted = new Set(all.length === possible ? all : select(RESERVE));
-    for (const arrival of arrivals)
-      if (!admitted.has(arrival)) this.crowdOut(arrival.path, arrival.stats.size);
-    return [...admitted];
-  }
-
-  private crowdOut(path: string, size: number): void {
-    if (this.isSurveyDue || size === 0) this.crowdedOut.set(path, size);
-    this.leaveOut('room', path);
-  }
-
-  private leaveOut(reason: keyof typeof REASONS, path: string): void {
-    if (!this.reported.has(path)) this.leftOut[reason].push(path);
-    this.reported.add(path);
+  private isNews(path: string): boolean {
+    return !this.reported.has(path) && Boolean(this.reported.add(path));
   }
 
   private report(): void {
-    const parts = Object.entries(this.leftOut).flatMap(([reason, paths]) => {
+    const parts: string[] = [];
+    this.leftOut.forEach((paths, reason) => {
       const more = paths.length > NAMES_SHOWN ? ` and ${paths.length - NAMES_SHOWN} more` : '';
-      const names = printable(paths.slice(0, NAMES_SHOWN).join(', '));
-      return paths.length === 0 ? [] : `${names}${more} (${REASONS[reason as keyof typeof REASONS]})`;
+      if (paths.length > 0)
+        parts.push(`${printable(paths.slice(0, NAMES_SHOWN).join(', '))}${more} (${reason})`);
     });
-    this.leftOut = { name: [], clash: [], room: [] };
+    this.leftOut.clear();
     if (parts.length > 0) this.mirror.notify(`left out of ${this.mirror.folder.title}: ${parts.join('; ')}`);
   }
-}
-
-function byName(a: Candidate, b: Candidate): number {
-  return a.user - b.user || (a.name < b.name ? -1 : 1);
 }

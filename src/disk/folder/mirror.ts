@@ -17,6 +17,8 @@ export interface Pair {
   checkedAt: number;
   /** How many sectors the guest had written by then. */
   writesAtSync: number;
+  /** Set on the guest's side of a conflict, which the next refresh shows under its host name. */
+  isCopy?: boolean;
   /** The host file's bytes, once they have been needed. */
   content?: Uint8Array;
 }

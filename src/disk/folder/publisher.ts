@@ -26,7 +26,6 @@ interface Target {
 export class Publisher {
   /** Editors save by renaming the old file away, and the new one should get its spelling and permissions. */
   private readonly former = new Map<string, Target>();
-  private readonly copies = new Set<string>();
 
   constructor(
     private readonly mirror: Mirror,
@@ -129,7 +128,7 @@ export class Publisher {
       const { path } = pair;
       const notice = `${folder.describe(path)} was a symbolic link and is now a file; its target is unchanged`;
       const { mode } = folder.stat(path) ?? pair.stats;
-      return { path, mode, notice: folder.isLink(path) ? notice : undefined, isCopy: this.copies.has(path) };
+      return { path, mode, notice: folder.isLink(path) ? notice : undefined, isCopy: pair.isCopy };
     }
 
     const name = displayName(file.name);
@@ -160,8 +159,7 @@ export class Publisher {
 
   /** Records that a file has reached its target, and brings the attributes along. */
   private arrive(target: Target, pair: Pair, file: DirectoryFile): void {
-    if (target.isCopy) this.copies.add(target.path);
-    else this.copies.delete(target.path);
+    pair.isCopy = target.isCopy;
     // Until the attributes are on the host, the pair must not claim them.
     pair.file = { ...file, attributes: -1 };
     this.mirror.pairs.set(fileKey(file), pair);
@@ -180,7 +178,7 @@ export class Publisher {
       }
       const now = folder.stat(pair.path);
       if (now && sameStamp(now, pair.stats)) pair.stats = now;
-      const isImplied = this.copies.has(pair.path) || spells(nameInPath(pair.path), file.name);
+      const isImplied = pair.isCopy || spells(nameInPath(pair.path), file.name);
       updateNote(folder, pair.path, { name: isImplied ? undefined : file.name, attributes: file.attributes });
     }
     pair.file = file;
@@ -189,7 +187,7 @@ export class Publisher {
   private forget(pair: Pair): void {
     const key = fileKey(pair.file);
     this.mirror.pairs.delete(key);
-    if (!this.copies.delete(pair.path)) this.former.set(key, { path: pair.path, mode: pair.stats.mode });
+    if (!pair.isCopy) this.former.set(key, { path: pair.path, mode: pair.stats.mode });
   }
 }
 

@@ -84,7 +84,9 @@ describe('what the guest sees', () => {
 
     const other = mount(folder);
     expect(other.names()).toContain('Z.COM');
-    expect(Directory.of(other.drive).freeSlots()).toHaveLength(128);
+    expect(Directory.of(other.drive).freeSlots()).toHaveLength(512);
+    expect(other.names()).not.toContain('F999.TXT');
+    expect(mount(folder, { programArguments: ['B:X=f999[V]'] }).names()).toContain('F999.TXT');
 
     for (const name of seen) files.remove(name);
     drive.flush();

@@ -1,0 +1,89 @@
+// Finds blocks and directory entries on a folder drive for files that arrive from the host.
+import type { DirectoryFile } from '../directory.js';
+import { blocksFor, ROOMY_PARAMETERS } from '../layout.js';
+import type { Mirror } from './mirror.js';
+
+const { dsm, directoryBlocks } = ROOMY_PARAMETERS;
+
+/** What stays free for the guest's own files when the folder holds more than fits: 1 MB and 128 entries. */
+const RESERVE = { blocks: 256, entries: 128 };
+const NO_RESERVE = { blocks: 0, entries: 0 };
+
+/** A file that wants room. */
+export interface Request extends Pick<DirectoryFile, 'user' | 'name' | 'attributes' | 'records'> {
+  /** Whether it may use the reserve. */
+  readonly isWanted: boolean;
+  /** An edited file keeps the blocks that it had, so that an FCB which is open on it still makes sense. */
+  readonly formerBlocks?: readonly number[];
+}
+
+/** Enters host files in a mirror's directory. */
+export class Placement {
+  /** Blocks go out from the top down, so the BDOS finds a free one at once and few are soon used again. */
+  private cursor = 0;
+
+  constructor(private readonly mirror: Mirror) {}
+
+  /** Enters those of `requests` that fit, giving way from the last. `isCrowded` says that there are more. */
+  place<Item extends Request>(requests: Item[], isCrowded: boolean): Map<Item, DirectoryFile> {
+    const { mirror } = this;
+    const { directory } = mirror;
+    const slots = directory.freeSlots();
+    const formerBlocks = new Set(requests.flatMap((request) => request.formerBlocks ?? []));
+    const isUsable = new Uint8Array(dsm + 1);
+    let usable = 0;
+    directory.freeBlocks().forEach((block) => {
+      if (!mirror.mayBeHeld(block) || formerBlocks.has(block)) usable += isUsable[block] = 1;
+    });
+
+    // A file that no CP/M disk could hold does not make the drive crowded.
+    const possible = requests.filter(couldEverFit);
+    let admitted = isCrowded ? [] : this.admit(possible, usable, slots.length, NO_RESERVE);
+    if (admitted.length < possible.length) admitted = this.admit(possible, usable, slots.length, RESERVE);
+    admitted.sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1));
+
+    const take = (block: number): boolean => isUsable[block] === 1 && (isUsable[block] = 0) === 0;
+    const kept = admitted.map((request) => request.formerBlocks?.slice(0, blocksOf(request)).filter(take));
+    const placed = new Map<Item, DirectoryFile>();
+    let nextSlot = 0;
+    admitted.forEach((request, index) => {
+      const { user, name, attributes, records } = request;
+      const blocks = kept[index] ?? [];
+      for (const count = blocksOf(request); blocks.length < count;) {
+        this.cursor = (this.cursor + dsm) % (dsm + 1);
+        if (take(this.cursor)) blocks.push(this.cursor);
+      }
+      const ownSlots = slots.slice(nextSlot, (nextSlot += directory.entriesFor(blocks.length)));
+      const file = { user, name, attributes, records, blocks, lastRecordBytes: 0, slots: ownSlots };
+      directory.add(file);
+      placed.set(request, file);
+    });
+    return placed;
+  }
+
+  private admit<Item extends Request>(
+    requests: Item[],
+    freeBlocks: number,
+    freeEntries: number,
+    reserve: typeof RESERVE,
+  ): Item[] {
+    return requests.filter((request) => {
+      const spare = request.isWanted ? NO_RESERVE : reserve;
+      const blocks = blocksOf(request);
+      const entries = this.mirror.directory.entriesFor(blocks);
+      if (blocks + spare.blocks > freeBlocks || entries + spare.entries > freeEntries) return false;
+      freeBlocks -= blocks;
+      freeEntries -= entries;
+      return true;
+    });
+  }
+}
+
+/** Whether the file would fit on an empty drive. */
+export function couldEverFit(request: Request): boolean {
+  return blocksOf(request) <= dsm + 1 - directoryBlocks;
+}
+
+function blocksOf({ records }: Request): number {
+  return blocksFor(records, ROOMY_PARAMETERS);
+}
