@@ -48,6 +48,7 @@ export function mountAll(
   shared: {
     diskdefs?: string;
     program?: string;
+    programArguments?: readonly string[];
     forceReadOnly: boolean;
     onNotice: (message: string) => void;
   },

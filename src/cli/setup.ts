@@ -72,7 +72,12 @@ export function openDrives(
 ): { drives: (Drive | undefined)[]; program: Program | undefined } {
   const requests = driveRequests(options);
   const hostPath = guest.length > 0 ? findOnHost(guest[0], requests) : undefined;
-  const drives = mountAll(requests, { ...host, diskdefs: options.diskdefs, program: hostPath });
+  const drives = mountAll(requests, {
+    ...host,
+    diskdefs: options.diskdefs,
+    program: hostPath,
+    programArguments: guest.slice(1),
+  });
   drives[UTILITIES_DRIVE] ??= host.utilities;
   drives[TOOLS_DRIVE] ??= toolsDrive();
   try {

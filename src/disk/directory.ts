@@ -1,6 +1,12 @@
 // The CP/M directory: its 32-byte entries, and the files that they add up to.
-import { type DirectoryUsage, type DiskParameters, type Drive, RECORD_SIZE } from './drive.js';
-import { directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS, readRecords } from './layout.js';
+import {
+  type DirectoryUsage,
+  type DiskParameters,
+  type Drive,
+  type ReadableDisk,
+  RECORD_SIZE,
+} from './drive.js';
+import { directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS, readRecords, writeRecords } from './layout.js';
 import { fcbName, NAME_LENGTH } from './names.js';
 
 /** The highest user number that the BDOS accepts. The CCP stops at 15. */
@@ -56,6 +62,22 @@ export function sameLayout(a: FileLayout, b: FileLayout): boolean {
   return a.records === b.records && a.blocks.every((block, index) => block === b.blocks[index]);
 }
 
+/** The number on the drive of a file's last record, if it has one. */
+export function lastRecordOf({ blocks, records }: FileLayout, { bsh }: DiskParameters): number | undefined {
+  const block = blocks.at(-1);
+  return block ? (block << bsh) + ((records - 1) % (1 << bsh)) : undefined;
+}
+
+/** Whether a block's bit is set in an allocation vector. */
+export function isTaken(allocation: Uint8Array, block: number): boolean {
+  return (allocation[block >> 3] & (0x80 >> (block & 7))) !== 0;
+}
+
+/** Sets that bit. */
+export function setTaken(allocation: Uint8Array, block: number): void {
+  allocation[block >> 3] |= 0x80 >> (block & 7);
+}
+
 /** A directory in memory. */
 export class Directory {
   /** The blocks that one entry covers. */
@@ -72,7 +94,7 @@ export class Directory {
   }
 
   /** Reads a drive's directory. */
-  static of(drive: Drive): Directory {
+  static of(drive: ReadableDisk): Directory {
     const directory = new Directory(drive.parameters);
     readRecords(drive, 0, directory.bytes);
     return directory;
@@ -122,7 +144,7 @@ export class Directory {
     const { dsm, drm, directoryBlocks } = this.parameters;
     const allocation = new Uint8Array((dsm >> 3) + 1);
     const take = (block: number): void => {
-      if (block <= dsm) allocation[block >> 3] |= 0x80 >> (block & 7);
+      if (block <= dsm) setTaken(allocation, block);
     };
     for (let block = 0; block < directoryBlocks; block++) take(block);
     let entriesInUse = 0;
@@ -139,7 +161,7 @@ export class Directory {
     const { allocation } = this.usage();
     const free: number[] = [];
     for (let block = 0; block <= this.parameters.dsm; block++) {
-      if (!(allocation[block >> 3] & (0x80 >> (block & 7)))) free.push(block);
+      if (!isTaken(allocation, block)) free.push(block);
     }
     return free;
   }
@@ -184,6 +206,19 @@ export class Directory {
   /** Empties a file's entries. */
   remove(file: DirectoryFile): void {
     for (const slot of file.slots) this.bytes[slot * ENTRY_SIZE] = EMPTY;
+  }
+
+  /** Says that all of a file's last record is used. */
+  clearByteCount(file: DirectoryFile): void {
+    for (const slot of file.slots) this.bytes[slot * ENTRY_SIZE + BYTE_COUNT] = 0;
+  }
+
+  /** Writes to a drive the records that hold these files' entries. */
+  save(drive: Drive, files: DirectoryFile[]): void {
+    const slots = files.flatMap((file) => file.slots);
+    for (const record of new Set(slots.map((slot) => Math.floor((slot * ENTRY_SIZE) / RECORD_SIZE)))) {
+      writeRecords(drive, record, this.bytes.subarray(record * RECORD_SIZE, (record + 1) * RECORD_SIZE));
+    }
   }
 
   private blockMap(slot: number): number[] {

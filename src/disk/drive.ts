@@ -63,3 +63,6 @@ export interface Drive {
   /** For a drive that lives in memory: returns a function that puts today's content back. */
   checkpoint?(): () => void;
 }
+
+/** As much of a drive as it takes to read it. */
+export type ReadableDisk = Pick<Drive, 'label' | 'parameters' | 'skewTable' | 'read'>;

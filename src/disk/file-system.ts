@@ -5,16 +5,16 @@ import {
   type DirectoryFile,
   fileKey,
   type FileLayout,
+  lastRecordOf,
   MAX_USER,
   READ_ONLY,
   SYSTEM,
 } from './directory.js';
-import { type DirectoryUsage, type Drive, RECORD_SIZE } from './drive.js';
+import { type DirectoryUsage, type Drive, type ReadableDisk, RECORD_SIZE } from './drive.js';
 import {
   blocksFor,
   blockSize,
   END_OF_FILE,
-  ENTRY_SIZE,
   locate,
   MAX_FILE_SIZE,
   padToRecords,
@@ -43,7 +43,7 @@ export interface NewFile {
 }
 
 /** A file's records. Those that were never written read as zeros. */
-export function readContent(drive: Drive, file: FileLayout): Uint8Array {
+export function readContent(drive: ReadableDisk, file: FileLayout): Uint8Array {
   const content = new Uint8Array(file.records * RECORD_SIZE);
   const size = blockSize(drive.parameters);
   file.blocks.forEach((block, index) => {
@@ -130,7 +130,7 @@ export class FileSystem {
         writeRecords(drive, block << parameters.bsh, content.subarray(index * size, (index + 1) * size));
       });
     }
-    this.save(directory, [...placed.map(({ file }) => file), ...replaced]);
+    directory.save(drive, [...placed.map(({ file }) => file), ...replaced]);
     for (const { file } of placed) drive.commitFile?.(file.name);
   }
 
@@ -141,7 +141,7 @@ export class FileSystem {
     if (!file) return false;
     if (this.drive.readOnly) throw this.refusal('erase', name, 'the drive is read-only');
     directory.remove(file);
-    this.save(directory, [file]);
+    directory.save(this.drive, [file]);
     return true;
   }
 
@@ -150,17 +150,18 @@ export class FileSystem {
     return Directory.of(this.drive).usage();
   }
 
-  private sizeOf({ records, blocks, lastRecordBytes }: FileLayout): number {
-    const whole = records * RECORD_SIZE;
-    const block = blocks.at(-1);
-    if (!this.options.exactSizes || !block || lastRecordBytes === 0 || lastRecordBytes >= RECORD_SIZE)
-      return whole;
+  private sizeOf(file: FileLayout): number {
+    const { drive } = this;
+    const { lastRecordBytes } = file;
+    const whole = file.records * RECORD_SIZE;
+    const isCounted = this.options.exactSizes && lastRecordBytes > 0 && lastRecordBytes < RECORD_SIZE;
+    const last = isCounted ? lastRecordOf(file, drive.parameters) : undefined;
+    if (last === undefined) return whole;
     // CP/M 2.2 leaves the count as it was when it adds to a file, so only padding is ever cut off.
-    const { bsh } = this.drive.parameters;
-    const last = new Uint8Array(RECORD_SIZE);
+    const record = new Uint8Array(RECORD_SIZE);
     const isPadded =
-      this.drive.read(...locate(this.drive, (block << bsh) + ((records - 1) % (1 << bsh))), last) &&
-      last.subarray(lastRecordBytes).every((byte) => byte === END_OF_FILE || byte === 0);
+      drive.read(...locate(drive, last), record) &&
+      record.subarray(lastRecordBytes).every((byte) => byte === END_OF_FILE || byte === 0);
     return isPadded ? whole - RECORD_SIZE + lastRecordBytes : whole;
   }
 
@@ -175,15 +176,6 @@ export class FileSystem {
 
   private refusal(action: string, name: string, cause: string): InputError {
     return new InputError(`${this.drive.label}: cannot ${action} ${printable(name)}: ${cause}`);
-  }
-
-  /** Writes the directory records that hold these files' entries. */
-  private save(directory: Directory, files: DirectoryFile[]): void {
-    const slots = files.flatMap((file) => file.slots);
-    for (const record of new Set(slots.map((slot) => Math.floor((slot * ENTRY_SIZE) / RECORD_SIZE)))) {
-      const offset = record * RECORD_SIZE;
-      writeRecords(this.drive, record, directory.bytes.subarray(offset, offset + RECORD_SIZE));
-    }
   }
 }
 

@@ -1,6 +1,6 @@
 // The arithmetic that the BDOS does with a disk parameter block: from blocks and records to sectors.
 import { InputError } from '../errors.js';
-import { type DiskParameters, type Drive, RECORD_SIZE } from './drive.js';
+import { type DiskParameters, type Drive, type ReadableDisk, RECORD_SIZE } from './drive.js';
 
 /** The bytes in a directory entry. */
 export const ENTRY_SIZE = 32;
@@ -60,13 +60,16 @@ export function directoryRecords({ drm }: DiskParameters): number {
 }
 
 /** The track and sector of a record, counted from the start of the directory. */
-export function locate({ parameters, skewTable }: Drive, record: number): [track: number, sector: number] {
+export function locate(
+  { parameters, skewTable }: ReadableDisk,
+  record: number,
+): [track: number, sector: number] {
   const index = record % parameters.spt;
   return [parameters.off + Math.floor(record / parameters.spt), skewTable ? skewTable[index] : index];
 }
 
 /** Fills `bytes`, a whole number of records, from record `first` on. */
-export function readRecords(drive: Drive, first: number, bytes: Uint8Array): void {
+export function readRecords(drive: ReadableDisk, first: number, bytes: Uint8Array): void {
   transfer(drive, 'read', first, bytes);
 }
 
@@ -75,7 +78,12 @@ export function writeRecords(drive: Drive, first: number, bytes: Uint8Array): vo
   transfer(drive, 'write', first, bytes);
 }
 
-function transfer(drive: Drive, action: 'read' | 'write', first: number, bytes: Uint8Array): void {
+function transfer<Action extends 'read' | 'write'>(
+  drive: ReadableDisk & Record<Action, Drive['read']>,
+  action: Action,
+  first: number,
+  bytes: Uint8Array,
+): void {
   for (let offset = 0; offset < bytes.length; offset += RECORD_SIZE) {
     const [track, sector] = locate(drive, first + offset / RECORD_SIZE);
     if (!drive[action](track, sector, bytes.subarray(offset, offset + RECORD_SIZE))) {

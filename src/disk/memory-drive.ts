@@ -1,5 +1,5 @@
 // Drives that live in memory and cost only what has been written to them.
-import type { DiskParameters, Drive } from './drive.js';
+import type { DiskParameters, Drive, ReadableDisk } from './drive.js';
 import { FileSystem } from './file-system.js';
 import { EMPTY, ROOMY_PARAMETERS } from './layout.js';
 import { OverlayDrive } from './overlay-drive.js';
@@ -10,26 +10,29 @@ export function createMemoryDrive(
   files: Record<string, Uint8Array> = {},
   parameters: DiskParameters = ROOMY_PARAMETERS,
 ): Drive {
-  const drive = new OverlayDrive(blankDrive(label, parameters));
+  const drive = new OverlayDrive(blankDisk(label, parameters));
   new FileSystem(drive).writeAll(Object.entries(files).map(([name, bytes]) => ({ name, bytes, user: 0 })));
   return drive;
 }
 
-function blankDrive(label: string, parameters: DiskParameters): Drive {
+/** Such a drive, but filled only when it is first used, since most runs never look at the built-in tools. */
+export function createLazyMemoryDrive(label: string, files: Record<string, Uint8Array>): Drive {
+  let filled: Drive | undefined;
+  const read: Drive['read'] = (track, sector, record) =>
+    (filled ??= createMemoryDrive(label, files)).read(track, sector, record);
+  return new OverlayDrive({ label, parameters: ROOMY_PARAMETERS, read });
+}
+
+function blankDisk(label: string, parameters: DiskParameters): ReadableDisk {
   const { spt, bsh, dsm, off } = parameters;
   const tracks = off + Math.ceil(((dsm + 1) << bsh) / spt);
   return {
     label,
     parameters,
-    readOnly: true,
     read(track, sector, record) {
       if (track >= tracks || sector >= spt) return false;
       record.fill(EMPTY);
       return true;
     },
-    write: () => false,
-    refresh: () => false,
-    flush() {},
-    close() {},
   };
 }

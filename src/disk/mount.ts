@@ -5,6 +5,7 @@ import { InputError } from '../errors.js';
 import { fileError } from '../host-files.js';
 import { type Drive, DRIVE_TABLE_LIMIT } from './drive.js';
 import { FolderDrive } from './folder/folder-drive.js';
+import { GuestImageDrive } from './image/guest-drive.js';
 import { describeDamage, type FormatOptions, openImage } from './image/open.js';
 import { MAX_RECORDS } from './layout.js';
 
@@ -49,7 +50,7 @@ function mountImage(path: string, options: MountOptions): Drive {
     // Reading with a format named outright is the way to rescue what is left.
     if (damage && !(options.readOnly && options.format !== undefined)) throw new InputError(damage);
     if (damage) options.onNotice(damage);
-    return drive;
+    return new GuestImageDrive(drive.image, drive.format);
   } catch (error) {
     drive.close();
     throw error;

@@ -1,6 +1,6 @@
 // A private, copy-on-write view of a drive, for runs that must leave no trace.
 import { Directory, type FileLayout, sameLayout } from './directory.js';
-import { type DiskParameters, type Drive, RECORD_SIZE } from './drive.js';
+import { type DiskParameters, type Drive, type ReadableDisk, RECORD_SIZE } from './drive.js';
 import { readContent } from './file-system.js';
 import { locate } from './layout.js';
 import { displayName } from './names.js';
@@ -26,7 +26,7 @@ export class OverlayDrive implements Drive {
   private tracks = new Map<number, Track>();
   private readonly unsharedTracks = new Set<number>();
 
-  constructor(private readonly base: Drive) {
+  constructor(private readonly base: ReadableDisk) {
     this.label = base.label;
     this.parameters = base.parameters;
     this.skewTable = base.skewTable;

@@ -1,6 +1,6 @@
 // The built-in system: our own CCP and BDOS, assembled from cpm/ by the build.
 import type { Drive } from '../disk/drive.js';
-import { createMemoryDrive } from '../disk/memory-drive.js';
+import { createLazyMemoryDrive } from '../disk/memory-drive.js';
 import { BUILTIN_CODE, BUILTIN_SYMBOLS } from './generated/builtin.js';
 import { TOOL_FILES } from './generated/tools.js';
 import { HIGHEST_BDOS_BASE, systemFromCode, type System } from './system.js';
@@ -16,7 +16,7 @@ export function builtinSystem(): System {
 
 /** A read-only drive with the built-in tools on it. */
 export function toolsDrive(): Drive {
-  const drive = createMemoryDrive('built-in tools', TOOL_FILES);
+  const drive = createLazyMemoryDrive('built-in tools', TOOL_FILES);
   drive.readOnly = true;
   return drive;
 }

@@ -6,6 +6,7 @@ import { expect, onTestFinished } from 'vitest';
 import { Directory, type DirectoryFile } from '../../src/disk/directory.js';
 import type { Drive } from '../../src/disk/drive.js';
 import { FileSystem } from '../../src/disk/file-system.js';
+import { FolderDrive } from '../../src/disk/folder/folder-drive.js';
 import { FormatCatalog } from '../../src/disk/image/catalog.js';
 import { createImage } from '../../src/disk/image/create.js';
 import { writeRecords } from '../../src/disk/layout.js';
@@ -52,7 +53,7 @@ export function mount(path: string, options: Partial<MountOptions> = {}) {
   const drive = mountDrive(path, { onNotice: (message) => notices.push(message), ...options });
   onTestFinished(() => {
     // Closing a folder would write to it after it has been removed.
-    if (!drive.commitFile) drive.close();
+    if (!(drive instanceof FolderDrive)) drive.close();
   });
   const files = new FileSystem(drive);
   const names = () => files.list().map(({ user, name }) => (user ? `${user}:${name}` : name));

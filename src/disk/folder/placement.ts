@@ -1,5 +1,5 @@
 // Finds blocks and directory entries on a folder drive for files that arrive from the host.
-import type { DirectoryFile } from '../directory.js';
+import { type DirectoryFile, isTaken, setTaken } from '../directory.js';
 import { blocksFor, ROOMY_PARAMETERS } from '../layout.js';
 import type { Mirror } from './mirror.js';
 
@@ -29,12 +29,12 @@ export class Placement {
     const { mirror } = this;
     const { directory } = mirror;
     const slots = directory.freeSlots();
-    const formerBlocks = new Set(requests.flatMap((request) => request.formerBlocks ?? []));
-    const isUsable = new Uint8Array(dsm + 1);
+    const taken = this.takenBlocks(requests);
     let usable = 0;
-    directory.freeBlocks().forEach((block) => {
-      if (!mirror.mayBeHeld(block) || formerBlocks.has(block)) usable += isUsable[block] = 1;
-    });
+    for (let index = 0; index < taken.length; index++) {
+      usable += 8;
+      for (let bits = taken[index]; bits !== 0; bits &= bits - 1) usable--;
+    }
 
     // A file that no CP/M disk could hold does not make the drive crowded.
     const possible = requests.filter(couldEverFit);
@@ -42,7 +42,11 @@ export class Placement {
     if (admitted.length < possible.length) admitted = this.admit(possible, usable, slots.length, RESERVE);
     admitted.sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1));
 
-    const take = (block: number): boolean => isUsable[block] === 1 && (isUsable[block] = 0) === 0;
+    const take = (block: number): boolean => {
+      if (isTaken(taken, block)) return false;
+      setTaken(taken, block);
+      return true;
+    };
     const kept = admitted.map((request) => request.formerBlocks?.slice(0, blocksOf(request)).filter(take));
     const placed = new Map<Item, DirectoryFile>();
     let nextSlot = 0;
@@ -59,6 +63,18 @@ export class Placement {
       placed.set(request, file);
     });
     return placed;
+  }
+
+  /** The directory's blocks and those that an open FCB may hold, as an allocation vector. */
+  private takenBlocks(requests: Request[]): Uint8Array {
+    const { mirror } = this;
+    const { allocation } = mirror.directory.usage();
+    if (mirror.writes === mirror.writesAtRest) return allocation;
+    const formerBlocks = new Set(requests.flatMap((request) => request.formerBlocks ?? []));
+    for (let block = 0; block <= dsm; block++) {
+      if (mirror.mayBeHeld(block) && !formerBlocks.has(block)) setTaken(allocation, block);
+    }
+    return allocation;
   }
 
   private admit<Item extends Request>(

@@ -13,7 +13,7 @@ export class ImageDrive implements Drive {
   readonly medium: Medium;
 
   constructor(
-    image: Image,
+    readonly image: Image,
     readonly format: DiskFormat,
   ) {
     this.label = image.label;

@@ -1,8 +1,11 @@
 // Folder drives and images under a real BDOS, whose order of writes is what they must cope with.
 import * as fs from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
-import { systems, testMachine } from '../../support/machine.js';
-import { hostFiles, makeImage, mount, mountFolder, noise, shippedFormats, textOf } from '../support.js';
+import { Directory } from '../../src/disk/directory.js';
+import { FileSystem } from '../../src/disk/file-system.js';
+import { openImage } from '../../src/disk/image/open.js';
+import { systems, testMachine } from '../support/machine.js';
+import { hostFiles, makeImage, mount, mountFolder, noise, shippedFormats, textOf } from './support.js';
 
 vi.mock('node:fs', { spy: true });
 
@@ -66,6 +69,28 @@ describe.each(systems)('on the $name system', ({ system }) => {
     expect(fs.readdirSync(at('')).sort()).toEqual(['4', 'B.TXT', 'NEW', 'big', 'too long']);
     enter('ERA *.*\rY\r');
     expect(onHost()).toEqual({ 'too long': 'unseen', '4/EMPTY': '' });
+  });
+
+  test("a file's exact size on an image goes when its end is rewritten, and not otherwise", () => {
+    const image = makeImage('ibm-3740');
+    const before = openImage(image, {}).drive;
+    new FileSystem(before, { exactSizes: true }).writeAll(
+      ['A', 'B'].map((name) => ({ name, bytes: noise(130), user: 0 })),
+    );
+    before.close();
+    const { launch, run } = boot({}, image);
+    for (const [name, record] of [
+      ['B:A', 0],
+      ['B:B', 2],
+    ] as const) {
+      launch(FILL + OPEN + seek(record) + call(34) + CLOSE + END, [name]);
+      run();
+    }
+    const after = Directory.of(mount(image, { readOnly: true }).drive).files();
+    expect(Array.from(after.values(), (file) => [file.records, file.lastRecordBytes])).toEqual([
+      [2, 2],
+      [3, 0],
+    ]);
   });
 
   test.each(shippedFormats)('a program loads from an image in %s and is saved to it again', (format) => {
