@@ -29,8 +29,7 @@ export function assembleBios(): void {
   if (offsets.drive_tables + DRIVE_TABLE_LIMIT > BIOS_ROOM) throw new Error(`${SOURCE} is too large`);
   writeGenerated(
     'src/machine/generated/bios.ts',
-    `import { latin1Bytes } from '../../text.js';
-export const BIOS_CODE: Uint8Array = ${bytesExpression(base.bytes)};
+    `export const BIOS_CODE: Uint8Array = ${bytesExpression(base.bytes)};
 export const BIOS_RELOCATIONS: number[] = ${JSON.stringify(relocations)};
 export const BIOS_OFFSETS = ${JSON.stringify(offsets)};`,
   );

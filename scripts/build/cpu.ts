@@ -6,7 +6,6 @@ import { bytesExpression, writeGenerated } from './generated.js';
 export function generateInterpreter(): void {
   writeGenerated(
     'src/cpu/generated/interpreter.ts',
-    `import { latin1Bytes } from '../../text.js';
-export const interpreterBytes = (): Uint8Array => ${bytesExpression(interpreterModule())};`,
+    `export const interpreterBytes = (): Uint8Array => ${bytesExpression(interpreterModule())};`,
   );
 }

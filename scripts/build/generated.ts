@@ -9,7 +9,7 @@ export function writeGenerated(path: string, code: string): void {
   writeFileSync(path, content);
 }
 
-/** An expression for the bytes. The module must import `latin1Bytes` from src/text.ts. */
+/** An expression for the bytes. */
 export function bytesExpression(bytes: Uint8Array): string {
-  return `latin1Bytes(atob('${Buffer.from(bytes).toString('base64')}'))`;
+  return `new Uint8Array(Buffer.from('${Buffer.from(bytes).toString('base64')}', 'base64'))`;
 }

@@ -36,8 +36,7 @@ function assembleSystem(): void {
   }
   writeGenerated(
     'src/system/generated/builtin.ts',
-    `import { latin1Bytes } from '../../text.js';
-export const BUILTIN_CODE: Uint8Array = ${bytesExpression(code)};
+    `export const BUILTIN_CODE: Uint8Array = ${bytesExpression(code)};
 export const BUILTIN_SYMBOLS: Record<string, number> = ${JSON.stringify(symbols)};`,
   );
 }
@@ -57,7 +56,6 @@ function assembleTools(): void {
     });
   writeGenerated(
     'src/system/generated/tools.ts',
-    `import { latin1Bytes } from '../../text.js';
-export const TOOL_FILES: Record<string, Uint8Array> = {\n${entries.join('\n')}\n};`,
+    `export const TOOL_FILES: Record<string, Uint8Array> = {\n${entries.join('\n')}\n};`,
   );
 }

@@ -1,16 +1,19 @@
 // The Z80 cores that a machine can run on.
 import type { Cpu, Ports } from './cpu.js';
 import { Interpreter } from './interpreter.js';
+import { Translator } from './translator/translator.js';
 import { Z80js } from './z80js.js';
 
 /** The names of the cores. The first is the default. */
-export const CPU_NAMES = ['interpreter', 'z80js'] as const;
+export const CPU_NAMES = ['translator', 'interpreter', 'z80js'] as const;
 
 export type CpuName = (typeof CPU_NAMES)[number];
 
 /** A new Z80, with its registers, its clock and its memory all zero. */
 export function createCpu(name: CpuName = CPU_NAMES[0], ports?: Ports): Cpu {
   switch (name) {
+    case 'translator':
+      return new Translator(ports);
     case 'interpreter':
       return new Interpreter(ports);
     case 'z80js':

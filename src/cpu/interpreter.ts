@@ -1,19 +1,12 @@
 // Our own Z80 core: the host's side of the interpreter that the build generates as WebAssembly.
 import type { Cpu, CpuStop, Ports, Registers } from './cpu.js';
-import { interpreterBytes } from './generated/interpreter.js';
-import { compile, type FunctionTable, type LinearMemory } from './wasm/engine.js';
+import { createMemory, createTable, type Module } from './wasm/engine.js';
 // prettier-ignore
 import {
-  BREAKPOINT, ENTRIES, Guard, GUARDS, MIRROR, MIRROR_SIZE, REFRESH_SHIFT, Slot, SLOT_COUNT, STATE, Stop, TIME_MASK,
+  BREAKPOINT, ENTRIES, Guard, GUARDS, MEMORY_PAGES, MIRROR_SIZE, RAM, RAM_SIZE, REFRESH_SHIFT, Slot, SLOT_COUNT, Stop, TABLE_SIZE, TIME_MASK,
   TIME_UP,
 } from './wasm/layout.js';
-
-/** What the generated module exports. */
-interface Engine {
-  readonly run: () => number;
-  readonly memory: LinearMemory;
-  readonly table: FunctionTable;
-}
+import { interpreterAfter } from './wasm/warm-up.js';
 
 /** The engine swaps in optimised code only between calls, so no call may be long. */
 const LONGEST_SLICE = 1 << 20;
@@ -26,36 +19,39 @@ const MASKS = {
 };
 const PLAIN_REGISTERS = Object.keys(MASKS) as (keyof typeof MASKS)[];
 
-let instantiate: ((host: object) => Engine) | undefined;
-
 /** Runs one instruction at a time. */
 export class Interpreter implements Cpu {
   readonly memory: Uint8Array;
   watchedAddress = 0;
-  protected readonly engine: Engine;
+  protected readonly storage = { memory: createMemory(MEMORY_PAGES), table: createTable(TABLE_SIZE) };
   protected readonly state: Int32Array;
   protected readonly guards: Uint8Array;
   protected readonly entries: Uint16Array;
   private readonly mirror: Uint8Array;
+  private readonly imports: object;
+  private module: Module = interpreterAfter(0);
+  /** Runs to the end of the slice, and gives `Stop` bits. */
+  private runSlice: () => number;
   /** The time at which the clock in the state would read zero. */
   private epoch = 0;
 
   constructor(ports?: Ports) {
-    instantiate ??= compile<Engine>(interpreterBytes());
-    this.engine = instantiate({
+    this.imports = {
+      ...this.storage,
       written: (address: number, size: number) => this.guardedWrite(address, size),
       // The unused parameter keeps the three alike.
       // eslint-disable-next-line @typescript-eslint/no-unused-vars
       input: (port: number, _: number) => (ports ? ports.read(port) & 0xff : 0xff),
       output: (port: number, value: number) => ports?.write(port, value),
-    });
-    const { buffer } = this.engine.memory;
-    this.memory = new Uint8Array(buffer, 0, MIRROR);
-    this.mirror = new Uint8Array(buffer, MIRROR, MIRROR_SIZE);
-    this.state = new Int32Array(buffer, STATE, SLOT_COUNT);
-    this.guards = new Uint8Array(buffer, GUARDS, MIRROR + 1);
-    this.entries = new Uint16Array(buffer, ENTRIES, 0x10000);
-    this.guards.fill(Guard.mirrored, 0, MIRROR_SIZE).fill(Guard.mirrored, MIRROR);
+    };
+    this.runSlice = this.module(this.imports);
+    const { buffer } = this.storage.memory;
+    this.memory = new Uint8Array(buffer, RAM, RAM_SIZE);
+    this.mirror = new Uint8Array(buffer, RAM + RAM_SIZE, MIRROR_SIZE);
+    this.state = new Int32Array(buffer, 0, SLOT_COUNT);
+    this.guards = new Uint8Array(buffer, GUARDS, RAM_SIZE + 1);
+    this.entries = new Uint16Array(buffer, ENTRIES, RAM_SIZE);
+    this.guards.fill(Guard.mirrored, 0, MIRROR_SIZE).fill(Guard.mirrored, RAM_SIZE);
   }
 
   get tstates(): number {
@@ -116,7 +112,9 @@ export class Interpreter implements Cpu {
       state[Slot.clock] = (state[Slot.clock] & ~TIME_MASK) | start;
       state[Slot.stop] = 0;
       this.epoch = now - start;
-      const stop = this.engine.run();
+      const stop = this.runSlice();
+      const module = interpreterAfter((state[Slot.clock] & TIME_MASK) - start);
+      if (module !== this.module) this.runSlice = (this.module = module)(this.imports);
       if (stop & Stop.hot) this.arrivedAtHotCode?.();
       if (stop & Stop.halt) return 'halt';
       if (stop & Stop.watchpoint) return 'watchpoint';
@@ -128,7 +126,7 @@ export class Interpreter implements Cpu {
 
   write(address: number, bytes: Uint8Array): void {
     address &= 0xffff;
-    const room = MIRROR - address;
+    const room = RAM_SIZE - address;
     if (bytes.length > room) {
       this.write(address, bytes.subarray(0, room));
       this.write(0, bytes.subarray(room));
@@ -148,7 +146,7 @@ export class Interpreter implements Cpu {
   setBreakpoint(address: number, enabled: boolean): void {
     address &= 0xffff;
     if (enabled === (this.entries[address] === BREAKPOINT)) return;
-    if (this.guards[address] & Guard.translated) this.dropTranslations?.(address);
+    this.dropTranslationsOf?.(address);
     this.entries[address] = enabled ? BREAKPOINT : 0;
   }
 
@@ -182,16 +180,19 @@ export class Interpreter implements Cpu {
   /** The host is about to store these bytes. */
   protected overwriting?(address: number, bytes: Uint8Array): void;
 
-  /** Translated code can no longer rely on this address. */
-  protected dropTranslations?(address: number): void;
+  /** A byte with `Guard.translated` has been written. */
+  protected codeChanged?(address: number): void;
+
+  /** Translated code may no longer run through this address. */
+  protected dropTranslationsOf?(address: number): void;
 
   /** An instruction has just written to guarded memory. */
   private guardedWrite(start: number, size: number): void {
-    if (start + size > MIRROR) this.memory[0] = this.mirror[0];
+    if (start + size > RAM_SIZE) this.memory[0] = this.mirror[0];
     this.updateMirror();
     for (let offset = 0; offset < size; offset++) {
       const address = (start + offset) & 0xffff;
-      if (this.guards[address] & Guard.translated) this.dropTranslations?.(address);
+      if (this.guards[address] & Guard.translated) this.codeChanged?.(address);
       if (this.guards[address] & Guard.watched) {
         this.watchedAddress = address;
         this.state[Slot.stop] |= Stop.watchpoint;

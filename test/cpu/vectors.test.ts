@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createCpu } from '../../src/cpu/cores.js';
+import { Translator } from '../../src/cpu/translator/translator.js';
+import { EAGER } from './programs.js';
 import { readVectors, VectorBench, vectorsPath, type Vector } from './vectors.js';
 
 describe.skipIf(!vectorsPath)('the single-instruction vectors', () => {
@@ -17,6 +19,32 @@ describe.skipIf(!vectorsPath)('the single-instruction vectors', () => {
       return bench.differences(vector);
     });
     expect(failures.slice(0, 20)).toEqual([]);
+  });
+
+  test('pass as translated code', () => {
+    const bench = new VectorBench(
+      (ports) => new Translator(ports, { ...EAGER, hotHeat: 0, instructions: 1 }),
+    );
+    const { cpu } = bench;
+    /** With `hidden`, the opcode is changed to HALT behind the core's back, so only a translation can pass. */
+    function run(vector: Vector, hidden: boolean) {
+      const { pc } = vector.initial;
+      bench.load(vector);
+      cpu.translate(pc);
+      const opcode = cpu.memory[pc];
+      if (hidden) cpu.memory[pc] = 0x76;
+      cpu.run(0);
+      if (hidden) cpu.memory[pc] = opcode;
+      // This drops the translation before the next vector can overwrite it.
+      for (const enabled of [true, false]) cpu.setBreakpoint(pc, enabled);
+      return bench.differences(vector);
+    }
+
+    const interpreted = vectors.filter((vector) => run(vector, true).length > 0);
+    expect(interpreted.flatMap((vector) => run(vector, false)).slice(0, 20)).toEqual([]);
+    // Ports, HALT and R are always interpreted. Others are only when they touch their own bytes, or 0000h.
+    const others = interpreted.filter(({ name, ports }) => !ports && !/^((.D )?76|ED [45]F) /.test(name));
+    expect(others.length).toBeLessThan(10);
   });
 
   test('pass on z80js, but for what is undocumented', () => {

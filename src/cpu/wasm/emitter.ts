@@ -3,7 +3,7 @@
 import { FLAG_TABLE_SIZE, FLAG_TABLES, type FlagTable } from '../table/flags.js';
 import type { Operand, Store, Value, Variable } from '../table/semantics.js';
 import { Op, type Code } from './encoder.js';
-import { FLAGS, GUARDS, Slot, STATE } from './layout.js';
+import { FLAGS, GUARDS, RAM, Slot } from './layout.js';
 
 type SlotName = keyof typeof Slot;
 
@@ -29,7 +29,7 @@ export abstract class Emitter {
     }
     switch (value.kind) {
       case 'load':
-        return this.value(value.address).load(value.size, 0);
+        return this.value(value.address).load(value.size, RAM);
       case 'lookup':
         return this.value(value.index).load(1, flagTableAddress(value.table));
       case 'operation':
@@ -41,7 +41,7 @@ export abstract class Emitter {
 
   /** Pushes an operand of the instruction at PC, as it now is in memory. */
   protected fetch({ variable, offset, size }: Operand): Code {
-    this.value('pc').load(size, offset);
+    this.value('pc').load(size, RAM + offset);
     return variable === 'displacement' ? this.code.op(Op.extendSign) : this.code;
   }
 
@@ -53,18 +53,18 @@ export abstract class Emitter {
   /** Writes memory, whatever its guards say. */
   protected store({ address, value, size }: Store): void {
     this.value(address);
-    this.value(value).store(size, 0);
+    this.value(value).store(size, RAM);
   }
 
   /** Pushes a slot of the state. */
   protected loadSlot(slot: SlotName): Code {
-    return this.code.constant(0).load(4, STATE + 4 * Slot[slot]);
+    return this.code.constant(0).load(4, 4 * Slot[slot]);
   }
 
   /** Sets a slot of the state to what `push` pushes. */
   protected storeSlot(slot: SlotName, push: () => void): void {
     this.code.constant(0);
     push();
-    this.code.store(4, STATE + 4 * Slot[slot]);
+    this.code.store(4, 4 * Slot[slot]);
   }
 }

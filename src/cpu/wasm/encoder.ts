@@ -21,7 +21,7 @@ export const Section = {
 } as const;
 
 /** What an import or an export is. */
-export const External = { function: 0, table: 1, memory: 2 } as const;
+const External = { function: 0, table: 1, memory: 2 } as const;
 
 /** The width of a memory access, in bytes. */
 export type Size = 1 | 2 | 4;
@@ -30,6 +30,7 @@ export type Size = 1 | 2 | 4;
 export type Label = unknown;
 
 const I32 = 0x7f;
+const FUNCTION_REFERENCE = 0x70;
 const NO_RESULT = 0x40;
 const LOADS = { 1: 0x2d, 2: 0x2f, 4: 0x28 };
 const STORES = { 1: 0x3a, 2: 0x3b, 4: 0x36 };
@@ -176,13 +177,32 @@ export function sized(bytes: number[]): number[] {
 }
 
 /** The name of an import or an export. */
-export function name(text: string): number[] {
+function name(text: string): number[] {
   return sized(Array.from(text, (character) => character.charCodeAt(0)));
 }
 
-/** The limits of a memory or a table that never grows. */
-export function fixedSize(size: number): number[] {
-  return [1, ...unsigned(size), ...unsigned(size)];
+/** An entry of the import section: the host's function of this name and type. */
+export function importFunction(field: string, type: number): number[] {
+  return [...name('host'), ...name(field), External.function, type];
+}
+
+/** An entry of the import section: the host's `memory` or `table`, which never grows. */
+export function importStorage(field: 'memory' | 'table', size: number): number[] {
+  const elements = field === 'table' ? [FUNCTION_REFERENCE] : [];
+  return [
+    ...name('host'),
+    ...name(field),
+    External[field],
+    ...elements,
+    1,
+    ...unsigned(size),
+    ...unsigned(size),
+  ];
+}
+
+/** An entry of the export section: this function, as `run`. */
+export function exportRun(index: number): number[] {
+  return [...name('run'), External.function, index];
 }
 
 /** An entry of the type section. */

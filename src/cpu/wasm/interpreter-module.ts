@@ -17,9 +17,9 @@ import { Emitter } from './emitter.js';
 import {
   Code,
   encodeModule,
-  External,
-  fixedSize,
-  name,
+  exportRun,
+  importFunction,
+  importStorage,
   Op,
   Section,
   signature,
@@ -28,7 +28,7 @@ import {
 } from './encoder.js';
 // prettier-ignore
 import {
-  BREAKPOINT, clockTicks, ENTRIES, FLAGS, HEAT, INTERPRET, MEMORY_PAGES, REFRESH_SHIFT, Stop, TABLE_SIZE, TIME_MASK,
+  BREAKPOINT, clockTicks, ENTRIES, FLAGS, HEAT, INTERPRET, MEMORY_PAGES, RAM, REFRESH_SHIFT, Stop, TABLE_SIZE, TIME_MASK,
   TIME_UP,
 } from './layout.js';
 
@@ -54,8 +54,8 @@ class PageEmitter extends Emitter {
   prefixed(page: Page): number[] {
     this.code.block('landed').block('done');
     this.dispatch(page);
-    this.code.end().end().get(PC).get(CLOCK).op(Op.return);
-    return this.code.finish();
+    this.code.end().end();
+    return this.code.get(PC).get(CLOCK).op(Op.return).finish();
   }
 
   /** A function that runs at least one instruction and returns `Stop` bits. */
@@ -63,48 +63,59 @@ class PageEmitter extends Emitter {
     const { code } = this;
     this.loadSlot('pc').set(PC);
     this.loadSlot('clock').set(CLOCK);
-    code.block('stopped').loop('next').block('done').block('landed');
+    this.findEntry();
+    code.block('stopped').loop('run').block('check');
+    code.get(ENTRY).constant(BREAKPOINT).op(Op['>']).if();
+    this.runTranslatedCode();
+    code.end();
+
+    code.loop('next').block('done').block('landed');
     this.dispatch(FIRST_PAGE);
     code.end();
     this.warm();
     code.end();
+    this.findEntry();
     this.interruption().get(ENTRY).op(Op['|']).op(Op.isZero).branchIf('next');
-    this.runTranslatedCode();
     code.end().end();
+
+    this.interruption().get(ENTRY).constant(BREAKPOINT).op(Op['==']).op(Op['|']).branchIf('stopped');
+    code.branch('run').end().end();
 
     this.storeSlot('pc', () => code.get(PC));
     this.storeSlot('clock', () => code.get(CLOCK));
     this.loadSlot('stop').get(ENTRY).constant(BREAKPOINT).op(Op['==']);
-    code.constant(Stop.breakpoint).op(Op['*']).op(Op['|']).op(Op.return);
-    return code.finish();
+    code.constant(Stop.breakpoint).op(Op['*']).op(Op['|']);
+    return code.op(Op.return).finish();
   }
 
-  /** Goes from one translated region to the next, until there is a stop or an instruction to interpret. */
+  /** Goes from region to region. Falls through if one hands an instruction over, and otherwise goes to `check`. */
   private runTranslatedCode(): void {
     const { code } = this;
-    code.loop('enter');
-    this.interruption().get(ENTRY).constant(BREAKPOINT).op(Op['==']).op(Op['|']).branchIf('stopped');
-    code.get(ENTRY).op(Op.isZero).branchIf('next');
-    code.loop('chain');
+    code.block('handed over').loop('chain');
     this.storeSlot('clock', () => code.get(CLOCK));
     code.get(ENTRY).callIndirect(Type.run).set(PC);
     this.loadSlot('clock').set(CLOCK);
-    code.get(PC).constant(INTERPRET).op(Op['&']).if();
-    code.get(PC).constant(0xffff).op(Op['&']).set(PC).branch('next').end();
-    this.entry().constant(BREAKPOINT).op(Op['>']).branchIf('chain').end();
+    code.get(PC).constant(INTERPRET).op(Op['&']).branchIf('handed over');
+    this.findEntry();
+    code.get(ENTRY).constant(BREAKPOINT).op(Op['>']).branchIf('chain');
     this.warm();
-    code.branch('enter').end();
+    code.branch('check').end().end();
+    code.get(PC).constant(0xffff).op(Op['&']).set(PC);
+    this.isTimeUp().branchIf('stopped');
   }
 
-  /** Pushes the entry for PC, and keeps it. */
-  private entry(): Code {
-    return this.code.get(PC).constant(1).op(Op['<<']).load(2, ENTRIES).tee(ENTRY);
+  private findEntry(): void {
+    this.code.get(PC).constant(1).op(Op['<<']).load(2, ENTRIES).set(ENTRY);
   }
 
-  /** Pushes whether time is up or a stop is due, and looks up the entry for PC. */
+  /** Pushes whether time is up or a stop is due. */
   private interruption(): Code {
-    this.entry().op(Op.drop);
-    return this.loadSlot('stop').get(CLOCK).constant(TIME_UP).op(Op['&']).op(Op['|']);
+    this.loadSlot('stop');
+    return this.isTimeUp().op(Op['|']);
+  }
+
+  private isTimeUp(): Code {
+    return this.code.get(CLOCK).constant(TIME_UP).op(Op['&']);
   }
 
   /** Counts an arrival at PC. */
@@ -134,7 +145,10 @@ class PageEmitter extends Emitter {
       return label;
     });
     for (const label of [...cases.keys()].reverse()) code.block(label);
-    code.get(PC).load(1, page.opcodeOffset).branchTable(labels);
+    code
+      .get(PC)
+      .load(1, RAM + page.opcodeOffset)
+      .branchTable(labels);
     for (const entry of cases.values()) {
       code.end();
       if (entry instanceof Page) {
@@ -214,7 +228,7 @@ class PageEmitter extends Emitter {
   }
 }
 
-/** The interpreter, as a module that exports `run`, its `memory` and the `table` of translated code. */
+/** The interpreter, as a module that imports its `memory` and the `table` of translated code, and exports `run`. */
 export function interpreterModule(): Uint8Array {
   const pages = [FIRST_PAGE];
   const functions: number[][] = [];
@@ -225,22 +239,19 @@ export function interpreterModule(): Uint8Array {
   const flags = Object.values(FLAG_TABLES).flatMap((entry) =>
     Array.from({ length: FLAG_TABLE_SIZE }, (_, index) => entry(index)),
   );
-  const functionReference = 0x70;
   const flagsAddress = [0x41, ...unsigned(FLAGS), Op.end];
   return encodeModule([
     [Section.type, [signature(0, 1), signature(2, 1), signature(2, 2)]],
-    [Section.import, IMPORTS.map((host) => [...name('host'), ...name(host), External.function, Type.host])],
-    [Section.function, pages.map((page) => [page === FIRST_PAGE ? Type.run : Type.page])],
-    [Section.table, [[functionReference, ...fixedSize(TABLE_SIZE)]]],
-    [Section.memory, [fixedSize(MEMORY_PAGES)]],
     [
-      Section.export,
+      Section.import,
       [
-        [...name('run'), External.function, IMPORTS.length],
-        [...name('table'), External.table, 0],
-        [...name('memory'), External.memory, 0],
+        ...IMPORTS.map((host) => importFunction(host, Type.host)),
+        importStorage('table', TABLE_SIZE),
+        importStorage('memory', MEMORY_PAGES),
       ],
     ],
+    [Section.function, pages.map((page) => [page === FIRST_PAGE ? Type.run : Type.page])],
+    [Section.export, [exportRun(IMPORTS.length)]],
     [Section.code, functions],
     [Section.data, [[0, ...flagsAddress, ...sized(flags)]]],
   ]);

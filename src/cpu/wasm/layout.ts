@@ -1,11 +1,6 @@
 // What lies where in a core's WebAssembly memory, and the conventions that all its code shares.
 
-/** The Z80's 64K is at 0. Its first bytes are repeated after it, so that reading past FFFFh needs no test. */
-export const MIRROR = 0x10000;
-export const MIRROR_SIZE = 3;
-
-/** 32-bit slots: the registers of the table in their order, and the ones below. */
-export const STATE = 0x10040;
+/** The state is first, where addresses are shortest. It is 32-bit slots: the table's registers, and those below. */
 // prettier-ignore
 export const Slot = {
   a: 0, f: 1, bc: 2, de: 3, hl: 4, ix: 5, iy: 6, sp: 7, wz: 8, q: 9,
@@ -21,19 +16,24 @@ export const Slot = {
 export const SLOT_COUNT = 23;
 
 /** The flag tables, one after another. */
-export const FLAGS = 0x10100;
+export const FLAGS = 0x80;
+
+/** The Z80's 64K. Its first bytes are repeated after it, so that reading past FFFFh needs no test. */
+export const RAM = 0xb00;
+export const RAM_SIZE = 0x10000;
+export const MIRROR_SIZE = 3;
 
 /** A byte of `Guard` bits for each address, and for the mirror. A write to a guarded address tells the host. */
-export const GUARDS = 0x10c00;
+export const GUARDS = 0x11300;
 export const Guard = { watched: 1, translated: 2, mirrored: 4 } as const;
 
 /** 16 bits for each address: 0, `BREAKPOINT`, or the table index of the translated code that starts there. */
-export const ENTRIES = 0x21000;
+export const ENTRIES = 0x22000;
 export const BREAKPOINT = 1;
 export const TABLE_SIZE = 2048;
 
 /** 16 bits for each address: how often a branch has led the interpreter there. */
-export const HEAT = 0x41000;
+export const HEAT = 0x42000;
 
 export const MEMORY_PAGES = 7;
 

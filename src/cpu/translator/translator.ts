@@ -1,0 +1,145 @@
+// The interpreter, plus translation of hot code to WebAssembly: when to translate, and when to drop the result.
+import type { Ports } from '../cpu.js';
+import { Interpreter } from '../interpreter.js';
+import { compile } from '../wasm/engine.js';
+import { BREAKPOINT, Guard, HEAT, Slot, TABLE_SIZE } from '../wasm/layout.js';
+import { regionModule } from './region-module.js';
+import { findRegion, type Profile, type Reach } from './region.js';
+
+/**
+ * When to translate. Costs are counted in hot spots: each time an address becomes hot, the interpreter has done
+ * enough work to earn one. So however code rewrites itself, translating takes a bounded share of the time.
+ */
+export interface Policy extends Reach {
+  /** How many arrivals make an address hot. */
+  readonly hotHeat: number;
+  /** What must be earned before the first translation, so that short programs never pay for one. */
+  readonly firstCost: number;
+  readonly regionCost: number;
+  readonly instructionCost: number;
+}
+
+/** The policy that does best on the benchmarks. */
+export const TUNED: Policy = {
+  instructions: 250,
+  warmHeat: 100,
+  hotHeat: 4000,
+  firstCost: 4000,
+  regionCost: 4,
+  instructionCost: 0.2,
+};
+
+const PAGE_SIZE = 0x100;
+
+/** A region that has been translated. */
+interface Translation {
+  readonly start: number;
+  /** The address of every byte of its instructions. */
+  readonly bytes: Set<number>;
+}
+
+/** Runs exactly as the interpreter does, but faster. */
+export class Translator extends Interpreter {
+  private readonly profile: Profile;
+  /** Translations by their index in the table. */
+  private readonly translations = new Map<number, Translation>();
+  /** How many translations include each address, and the sum of that over each page. */
+  private readonly uses = new Uint16Array(0x10000);
+  private readonly pageUses = new Uint32Array(0x10000 / PAGE_SIZE);
+  private nextIndex = BREAKPOINT + 1;
+  private debt: number;
+
+  constructor(
+    ports?: Ports,
+    private readonly policy = TUNED,
+  ) {
+    super(ports);
+    const { memory, entries } = this;
+    const heat = new Uint16Array(memory.buffer, HEAT, 0x10000);
+    this.profile = { memory, entries, heat, unstable: new Uint8Array(0x10000) };
+    this.state[Slot.hotHeat] = policy.hotHeat;
+    this.debt = policy.firstCost;
+  }
+
+  /** The addresses at which translated code starts. */
+  get translatedAddresses(): number[] {
+    return Array.from(this.translations.values(), ({ start }) => start);
+  }
+
+  /** Translates the code at an address now, if it can be translated and has not been. */
+  translate(start: number): void {
+    if (this.entries[start] !== 0) return;
+    const sites = findRegion(start, this.profile, this.policy);
+    if (sites.length === 0) return;
+    this.debt += this.policy.regionCost + this.policy.instructionCost * sites.length;
+
+    // Indices are reused in turn, so a full table loses its oldest translation.
+    const index = this.nextIndex;
+    this.nextIndex = index + 1 < TABLE_SIZE ? index + 1 : BREAKPOINT + 1;
+    this.drop(index);
+    this.storage.table.set(index, compile(regionModule(sites[0]))(this.storage));
+    this.entries[start] = index;
+
+    const bytes = new Set<number>();
+    for (const { address, instruction } of sites) {
+      for (let offset = 0; offset < instruction.length; offset++) bytes.add((address + offset) & 0xffff);
+    }
+    this.translations.set(index, { start, bytes });
+    this.countUses(bytes, 1);
+  }
+
+  protected override arrivedAtHotCode(): void {
+    const { pc } = this;
+    this.profile.heat[pc] = this.policy.hotHeat >> 1;
+    if (this.entries[pc] !== 0) return;
+    if (this.debt > 0) this.debt--;
+    else this.translate(pc);
+  }
+
+  protected override overwriting(start: number, bytes: Uint8Array): void {
+    const { memory, guards, pageUses } = this;
+    const end = start + bytes.length;
+    for (let address = start; address < end;) {
+      const page = Math.floor(address / PAGE_SIZE);
+      const pageEnd = Math.min((page + 1) * PAGE_SIZE, end);
+      if (pageUses[page] === 0) address = pageEnd;
+      for (; address < pageEnd; address++) {
+        if (memory[address] !== bytes[address - start] && guards[address] & Guard.translated) {
+          this.codeChanged(address);
+        }
+      }
+    }
+  }
+
+  protected override codeChanged(address: number): void {
+    this.dropTranslationsOf(address);
+    this.profile.unstable[address] = 1;
+  }
+
+  protected override dropTranslationsOf(address: number): void {
+    if (this.uses[address] === 0) return;
+    for (const [index, { bytes }] of this.translations) {
+      if (bytes.has(address)) this.drop(index);
+    }
+  }
+
+  private drop(index: number): void {
+    const translation = this.translations.get(index);
+    if (!translation) return;
+    this.translations.delete(index);
+    this.storage.table.set(index, null);
+    this.entries[translation.start] = 0;
+    this.countUses(translation.bytes, -1);
+  }
+
+  /** Guards the bytes that some translation takes for granted, and no others. */
+  private countUses(bytes: Set<number>, change: 1 | -1): void {
+    const { uses, pageUses, guards, profile } = this;
+    for (const address of bytes) {
+      uses[address] += change;
+      pageUses[Math.floor(address / PAGE_SIZE)] += change;
+      if (uses[address] > 0 && !profile.unstable[address]) guards[address] |= Guard.translated;
+      else guards[address] &= ~Guard.translated;
+    }
+  }
+}
