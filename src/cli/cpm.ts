@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // The `cpm` command.
 import { readQuickly, splitCommandLine } from './command-line.js';
 import { runLive } from './live.js';

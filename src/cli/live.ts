@@ -1,5 +1,5 @@
 // A live run, for `cpm` and `cpm run`: builds the machine, hands it to a front end, and puts everything away.
-import { fstatSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import { mountDrive } from '../disk/mount.js';
 import { InputError } from '../errors.js';
 import { KeyPlayer } from '../lab/key-player.js';
@@ -14,6 +14,7 @@ import {
   collectOutput,
   type Attachment,
 } from './attachments.js';
+import { deferOptimisation } from './defer-optimisation.js';
 import { runHeadless } from './headless.js';
 import { EXIT, Notices, printJson, report, reportFailure } from './messages.js';
 import { positiveNumber, type LiveArguments } from './options.js';
@@ -25,6 +26,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Runs the program that the guest's words name, or with none the prompt, and sets the exit status. */
 export async function runLive(options: LiveArguments, guest: readonly string[]): Promise<void> {
   const onTerminal = !options.json && (await isTerminal());
+  if (!onTerminal && options.cpu !== 'z80js') deferOptimisation();
   const notices = new Notices(onTerminal);
   /** Each is run even if another fails, last first. */
   const cleanUps: (() => void)[] = [() => notices.release()];
@@ -182,9 +184,13 @@ function quitOnSignals(runner: Runner): () => void {
   };
 }
 
-/** The `tty` module is slow to load, so pipes and files are ruled out without it. */
+/** The `tty` module is slow to load, so pipes, files and the null device are ruled out without it. */
 async function isTerminal(): Promise<boolean> {
-  if (![0, 1].every((descriptor) => fstatSync(descriptor).isCharacterDevice())) return false;
+  const streams = [fstatSync(0), fstatSync(1)];
+  if (!streams.every((stream) => stream.isCharacterDevice())) return false;
+  const nullDevice =
+    process.platform === 'win32' ? undefined : statSync('/dev/null', { throwIfNoEntry: false });
+  if (streams.some(({ rdev }) => rdev === nullDevice?.rdev)) return false;
   const { isatty } = await import('node:tty');
   return isatty(0) && isatty(1);
 }
