@@ -1,0 +1,88 @@
+// npm run bench -- [NAME...] [--runs N] [--peer NAME=COMMAND]...
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { messageOf } from '../src/errors.js';
+import { aztec } from './benchmarks/aztec.js';
+import { copy } from './benchmarks/copy.js';
+import { cores } from './benchmarks/cores.js';
+import { hello } from './benchmarks/hello.js';
+import { mbasic, mbasicShort } from './benchmarks/mbasic.js';
+import { print } from './benchmarks/print.js';
+import { rewrite } from './benchmarks/rewrite.js';
+import { sieve } from './benchmarks/sieve.js';
+import { turbo } from './benchmarks/turbo.js';
+import { zexdoc } from './benchmarks/zexdoc.js';
+import type { Benchmark, Command, Settings } from './harness.js';
+
+// prettier-ignore
+const BENCHMARKS: readonly Benchmark[] = [
+  hello,
+  cores,
+  sieve,
+  rewrite,
+  mbasic,
+  mbasicShort,
+  turbo,
+  aztec,
+  zexdoc,
+  print,
+  copy,
+];
+
+function findBenchmark(name: string): Benchmark {
+  const found = BENCHMARKS.find((benchmark) => benchmark.name === name);
+  if (found) return found;
+  throw new Error(
+    `there is no benchmark ${name}; choose from ${BENCHMARKS.map(({ name }) => name).join(', ')}`,
+  );
+}
+
+/** The command is split at spaces, except inside double quotes. No shell runs it. */
+function parsePeer(option: string): [string, Command] {
+  const [, name, command] = /^([^=]+)=(.*\S.*)$/.exec(option) ?? [];
+  if (!name) throw new Error(`--peer ${option}: expected NAME=COMMAND`);
+  return [name, Array.from(command.matchAll(/"([^"]*)"|\S+/g), ([word, quoted]) => quoted ?? word)];
+}
+
+function readCommandLine(): [readonly Benchmark[], Omit<Settings, 'folder'>] {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      runs: { type: 'string', default: '3' },
+      peer: { type: 'string', multiple: true, default: [] },
+    },
+  });
+  if (!/^[1-9]\d*$/.test(values.runs))
+    throw new Error(`--runs ${values.runs}: expected a whole number from 1 up`);
+  const settings = { runs: Number(values.runs), peers: new Map(values.peer.map(parsePeer)) };
+  return [positionals.length > 0 ? positionals.map(findBenchmark) : BENCHMARKS, settings];
+}
+
+function fail(error: unknown, status: number): void {
+  console.error(`bench: ${messageOf(error)}`);
+  process.exitCode = status;
+}
+
+// Either would add to the start of every Node process, and so flatter our share of it.
+delete process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_OPTIONS;
+
+try {
+  const [chosen, settings] = readCommandLine();
+  console.log(`${cpus()[0]?.model}, ${cpus().length} cores, Node ${process.version}, ${settings.runs} runs`);
+  for (const benchmark of chosen) {
+    console.log(`\n${benchmark.name}: ${benchmark.summary}`);
+    const folder = mkdtempSync(join(tmpdir(), 'cpm-bench-'));
+    try {
+      await benchmark.run({ ...settings, folder });
+    } catch (error) {
+      fail(error, 1);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+} catch (error) {
+  fail(error, 2);
+}

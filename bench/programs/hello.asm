@@ -1,0 +1,7 @@
+; Prints one line.
+        org 100h
+        ld de,message
+        ld c,9
+        jp bdos
+
+message: db 'Hello, world',13,10,'$'
