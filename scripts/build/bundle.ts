@@ -26,7 +26,7 @@ export async function bundle(): Promise<void> {
     platform: 'node',
     external: (id) => !id.startsWith('.') && !isAbsolute(id),
     preserveEntrySignatures: false,
-    plugins: [moveDataToFiles()],
+    plugins: [honourDefaultExports(), moveDataToFiles()],
     output: {
       format: 'cjs',
       strict: true,
@@ -48,6 +48,19 @@ export async function bundle(): Promise<void> {
   copyFileSync('scripts/build/launcher.cjs', LAUNCHER);
   chmodSync(LAUNCHER, 0o755);
   writeCodeCache();
+}
+
+/**
+ * For a file under a package.json of type "module", Rolldown takes the whole of each package for its default export,
+ * which is wrong for those that are ES modules. Resolving to the bare path hides the package.json.
+ */
+function honourDefaultExports(): Plugin {
+  return {
+    name: 'honour default exports',
+    async resolveId(source, importer) {
+      return (await this.resolve(source, importer))?.id;
+    },
+  };
 }
 
 /** One other character would make V8 keep the whole source in two bytes a character. */
