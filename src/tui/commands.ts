@@ -1,0 +1,105 @@
+// Everything that the host's keys can do. The function keys, the menu, the key bar and the help all read this.
+import { KEY_MAP_NAMES } from '../terminal/key-maps.js';
+import { TERMINAL_NAMES } from '../terminal/names.js';
+import type { Desk } from './desk.js';
+import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
+import type { Panel } from './panels/panel.js';
+import { askToLoadSnapshot, askToSaveSnapshot } from './snapshots.js';
+
+const SPEEDS = [undefined, 2, 4];
+
+/** One thing that the user can ask for. */
+export interface Command {
+  /** Its key in the menu. The key that opens the menu has none. */
+  readonly letter?: string;
+  readonly functionKey?: number;
+  /** One word, for the key bar. */
+  readonly caption?: string;
+  readonly label: string;
+  /** The present value of a setting that it steps through. */
+  readonly setting?: () => string;
+  readonly panel?: Panel;
+  readonly opensMenu?: boolean;
+  run(): void;
+}
+
+/** The commands, in the order of the menu. */
+export function createCommands(desk: Desk): Command[] {
+  const { bench, panels } = desk;
+  const { machine, runner, screen, keyboard, execution, messages } = bench;
+  const show = (functionKey: number, letter: string, caption: string, panel: Panel): Command => ({
+    functionKey,
+    letter,
+    caption,
+    label: panel.title,
+    panel,
+    run: () => desk.cycle(panel),
+  });
+  const choice = (letter: string, label: string, setting: () => string, change: () => void): Command => ({
+    letter,
+    label,
+    setting,
+    run: () => {
+      change();
+      messages.tell(`${label}: ${setting()}.`);
+    },
+  });
+  return [
+    show(1, 'h', 'help', panels.help),
+    {
+      functionKey: 2,
+      letter: 'p',
+      caption: 'patch',
+      label: `Switch ${MAIN_PATCH}`,
+      run: () => messages.tell(togglePatch(machine, bench.options.catalog.place(MAIN_PATCH))),
+    },
+    show(3, 'c', 'keys', panels.consolePath),
+    show(4, 'a', 'patches', panels.patches),
+    show(5, 'o', 'calls', panels.calls),
+    show(6, 'v', 'drives', panels.drives),
+    show(7, 'd', 'debug', panels.debugger),
+    {
+      functionKey: 8,
+      letter: 'z',
+      caption: 'pause',
+      label: 'Pause, or run on',
+      run: () => (execution.state === 'running' ? execution.pause() : desk.resume()),
+    },
+    { functionKey: 9, caption: 'menu', label: 'Menu', opensMenu: true, run: () => (desk.isMenuOpen = true) },
+    {
+      letter: 'r',
+      label: 'Reset',
+      run: () => {
+        bench.reset();
+        desk.resume();
+      },
+    },
+    choice(
+      's',
+      'Speed',
+      () => (runner.mhz === undefined ? 'unlimited' : `${runner.mhz} MHz`),
+      () => (runner.mhz = after(SPEEDS, runner.mhz)),
+    ),
+    choice(
+      't',
+      'Terminal',
+      () => screen.terminal,
+      () => screen.switchTo(after(TERMINAL_NAMES, screen.terminal)),
+    ),
+    choice(
+      'k',
+      'Cursor keys',
+      () => keyboard.keyMap,
+      () => (keyboard.keyMap = after(KEY_MAP_NAMES, keyboard.keyMap)),
+    ),
+    { letter: 'w', label: 'Save a snapshot', run: () => askToSaveSnapshot(bench) },
+    { letter: 'l', label: 'Load a snapshot', run: () => askToLoadSnapshot(bench) },
+    { letter: 'b', label: 'Scroll back', run: () => desk.scrollback.onKey('pageup') },
+    { letter: 'x', label: 'Drop waiting pasted text', run: () => keyboard.dropBacklog() },
+    { functionKey: 10, letter: 'q', caption: 'quit', label: 'Quit', run: () => runner.quit() },
+  ];
+}
+
+function after<Value>(values: readonly Value[], value: Value): Value {
+  return values[(values.indexOf(value) + 1) % values.length];
+}

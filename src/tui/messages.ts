@@ -1,0 +1,62 @@
+// What the TUI has to say to the user, and what it has asked.
+import type { HostKey } from './host/keys.js';
+import { BoundedLog } from './logs/bounded-log.js';
+import type { Tone } from './view/theme.js';
+
+const HOST_NOTICE_LIMIT = 50;
+const ANSWER_LIMIT = 4096;
+
+/** A question on the message row. */
+export interface Question {
+  readonly label: string;
+  /** What an empty answer stands for. */
+  readonly fallback: string | undefined;
+  readonly onAnswer: (answer: string) => void;
+  answer: string;
+}
+
+/** The message row's content. */
+export class Messages {
+  /** It stays until the next key. */
+  notice: { readonly text: string; readonly tone: Tone } | undefined;
+  question: Question | undefined;
+  /** What the host has said of the drives and the serial line. */
+  readonly hostNotices = new BoundedLog<string>(HOST_NOTICE_LIMIT);
+  /** Those of them that have come since the last key, and so may not have been read. */
+  unread: string[] = [];
+
+  /** Says something. */
+  tell(text: string, tone: Tone = 'good'): void {
+    this.notice = { text, tone };
+  }
+
+  /** Passes on a notice from the host. */
+  relay(text: string): void {
+    this.hostNotices.add(text);
+    this.unread = [...this.unread.slice(1 - HOST_NOTICE_LIMIT), text];
+    const earlier = this.unread.length - 1;
+    this.tell(earlier > 0 ? `(F6 shows ${earlier} more) ${text}` : text, 'faint');
+  }
+
+  /** Takes the notice away. */
+  dismiss(): void {
+    this.notice = undefined;
+    this.unread = [];
+  }
+
+  /** Asks for a line of text. Esc, or an empty answer with no fallback, cancels. */
+  ask(label: string, onAnswer: (answer: string) => void, fallback?: string): void {
+    this.question = { label, fallback, onAnswer, answer: '' };
+  }
+
+  /** Edits the answer to the question. */
+  onKey({ name, text }: HostKey): void {
+    const question = this.question!;
+    if (name === 'backspace' || name === 'ctrl-h') question.answer = question.answer.replace(/.$/u, '');
+    else if (text === '\x15') question.answer = '';
+    else if (text && text >= ' ') question.answer = (question.answer + text).slice(0, ANSWER_LIMIT);
+    else if (name === 'enter' || name === 'escape' || text === '\x03') this.question = undefined;
+    const answer = question.answer.trim() || question.fallback;
+    if (name === 'enter' && answer) question.onAnswer(answer);
+  }
+}

@@ -1,0 +1,158 @@
+import type { Registers } from '../../cpu/cpu.js';
+import { InputError } from '../../errors.js';
+import { readUserFile } from '../../host-files.js';
+import { parseKeys } from '../../lab/key-text.js';
+import { bdosFunctionName } from '../../machine/call-names.js';
+import { TPA } from '../../machine/memory.js';
+import type { Line } from '../../terminal/styled-text.js';
+import type { BreakKind, Breakpoint } from '../debug/breakpoints.js';
+import type { StepKind } from '../debug/stepper.js';
+import { SYMBOL_FILE_LIMIT, parseSymbolFile } from '../debug/symbol-file.js';
+import type { HostKey } from '../host/keys.js';
+import { resolveTypedPath } from '../host/paths.js';
+import type { Size } from '../view/frame.js';
+import { flow, rule, sideBySide, span, type KeyHint } from '../view/lines.js';
+import type { Workbench } from '../workbench.js';
+import { CodeView } from './code-view.js';
+import { keyPath } from './console-path.js';
+import { bytesInRow, memoryLines, registerLines, stackLines } from './machine-views.js';
+import type { Panel } from './panel.js';
+
+const STACK_WIDTH = 22;
+const ADDRESS = 'address or symbol';
+
+/** A key of the debugger's: its name, its name for people, its meaning, and what it does. */
+type Action = readonly [name: string, hint: KeyHint | undefined, run: () => void];
+
+/** Registers, code, stack and memory; stepping and breakpoints. */
+export class DebuggerPanel implements Panel {
+  readonly title = 'Debugger';
+  readonly isLive = false;
+  readonly focusHint = 'stop and step';
+  readonly hints: readonly KeyHint[];
+  private readonly actions: readonly Action[];
+  private readonly code: CodeView;
+  private memoryStart: number;
+  private memoryPage = 0;
+  /** The registers before the last step, and the breakpoint that stopped the machine. */
+  private before: Registers | undefined;
+  private hit: { readonly breakpoint: Breakpoint; readonly tstate: number } | undefined;
+
+  constructor(
+    private readonly bench: Workbench,
+    resume: () => void,
+  ) {
+    const { machine, execution, messages, symbols } = bench;
+    const { breakpoints } = execution;
+    const code = (this.code = new CodeView(bench));
+    this.memoryStart = machine.system.charbuf ?? TPA;
+    const letter = (name: string, meaning: string, run: () => void): Action => [name, [name, meaning], run];
+    const askAddress = (label: string, use: (address: number) => void) => (): void =>
+      messages.ask(`${label} ${ADDRESS}`, (answer) => use(symbols.evaluate(answer)));
+    this.actions = [
+      letter('s', 'step', () => this.step('into')),
+      letter('n', 'over', () => this.step('over')),
+      letter('o', 'out', () => this.step('out')),
+      letter('b', 'back', () => this.stepBack()),
+      letter('c', 'continue', resume),
+      letter('k', 'type keys', () => messages.ask('Keys to press, with \\r \\e \\xNN', (keys) => machine.type(parseKeys(keys, 'keys')))),
+      letter('y', 'symbols', () => this.askForSymbols()),
+      letter('a', 'break at', askAddress('Break at', (address) => this.toggle('address', address))),
+      [' ', ['Space', 'break here'], () => this.toggle('address', code.cursor)],
+      letter('f', 'on function', () => messages.ask('Break on BDOS function', (answer) => this.toggle('function', functionNumber(answer)))),
+      letter('w', 'on write', askAddress('Break on a write to', (address) => this.toggle('write', address))),
+      letter('x', 'clear', () => breakpoints.clear()),
+      letter('g', 'code at', askAddress('Show the code at', (address) => code.goTo(address))),
+      ['up', ['Up Down', 'code'], () => code.move('up')],
+      ['down', undefined, () => code.move('down')],
+      letter('m', 'memory at', askAddress('Show the memory at', (address) => (this.memoryStart = address))),
+      ['pageup', ['PgUp PgDn', 'memory'], () => (this.memoryStart = (this.memoryStart - this.memoryPage) & 0xffff)],
+      ['pagedown', undefined, () => (this.memoryStart = (this.memoryStart + this.memoryPage) & 0xffff)],
+    ];
+    this.hints = this.actions.flatMap(([, hint]) => (hint ? [hint] : []));
+  }
+
+  draw({ width, height }: Size): Line[] {
+    const { bench, code, memoryStart } = this;
+    const { machine, symbols } = bench;
+    const head = [...registerLines(machine, this.before, width), ...keyPath(bench, width), ...this.breakpointLines(width)];
+    const memoryRows = Math.max(1, Math.floor((height - head.length) / 5));
+    this.memoryPage = memoryRows * bytesInRow(width);
+    const memory = [
+      rule(`Memory at ${symbols.describe(memoryStart)}`, width),
+      ...memoryLines(machine, memoryStart, memoryRows, width),
+    ];
+    const rows = height - head.length - memory.length - 1;
+    const title = `Code at ${symbols.describe(code.cursor)}`;
+    if (width < 3 * STACK_WIDTH) {
+      const words = stackLines(machine, symbols, width).map(([word]) => word);
+      const listing = code.draw({ width, height: rows - 1 });
+      return [...head, rule(title, width), ...listing, [span('Stack ', 'heading'), ...words], ...memory];
+    }
+    const codeWidth = width - STACK_WIDTH;
+    const listing = [rule(title, codeWidth - 1), ...code.draw({ width: codeWidth - 1, height: rows })];
+    const stack = [rule('Stack', STACK_WIDTH), ...stackLines(machine, symbols, Math.min(rows, 12))];
+    return [...head, ...sideBySide(listing, stack, codeWidth), ...memory];
+  }
+
+  onKey({ name }: HostKey): void {
+    // A long step is still running.
+    if (this.bench.execution.state === 'running') return;
+    this.actions.find(([key]) => key === name.toLowerCase())?.[2]();
+  }
+
+  /** Notes the breakpoint that has stopped the machine, if one has. */
+  noteStop(breakpoint: Breakpoint | undefined): void {
+    if (!breakpoint) return;
+    this.hit = { breakpoint, tstate: this.bench.machine.tstates };
+    this.before = undefined;
+  }
+
+  private step(kind: StepKind): void {
+    this.before = this.bench.machine.cpu.getRegisters();
+    this.bench.execution.step(kind);
+  }
+
+  private stepBack(): void {
+    const { machine, execution } = this.bench;
+    this.before = machine.cpu.getRegisters();
+    if (execution.stepBack()) return;
+    throw new InputError('History ends here. It is short, and never reaches past a change to a drive.');
+  }
+
+  private toggle(kind: BreakKind, value: number): void {
+    this.bench.execution.breakpoints.toggle(kind, value);
+  }
+
+  private askForSymbols(): void {
+    const { messages, symbols, options } = this.bench;
+    const load = (typed: string): void => {
+      const path = resolveTypedPath(typed);
+      const found = parseSymbolFile(readUserFile(path, 'a symbol file', SYMBOL_FILE_LIMIT), path);
+      symbols.setUserSymbols(found);
+      messages.tell(`${path}: ${found.length} symbols.`);
+    };
+    messages.ask('Symbol file', load, options.programName?.replace(/(\.com)?$/i, '.SYM'));
+  }
+
+  private breakpointLines(width: number): Line[] {
+    const { machine, execution, symbols } = this.bench;
+    const describe = ({ kind, value }: Breakpoint): string => {
+      if (kind === 'function') return `BDOS ${value} (${bdosFunctionName(value)})`;
+      return `${kind === 'write' ? 'write to ' : ''}${symbols.describe(value)}`;
+    };
+    const hit = this.hit?.tstate === machine.tstates ? this.hit.breakpoint : undefined;
+    const { all } = execution.breakpoints;
+    const items = [
+      ...(hit ? [[span(`Stopped ${hit.kind === 'address' ? 'at' : 'on'} ${describe(hit)}.`, 'caution')]] : []),
+      [span(all.length > 0 ? 'Breakpoints:' : 'No breakpoints.', 'faint')],
+      ...all.map((breakpoint) => [span(describe(breakpoint), 'label')]),
+    ];
+    return flow(items, width).slice(0, 2);
+  }
+}
+
+function functionNumber(text: string): number {
+  if (/^\d{1,3}$/.test(text) && Number(text) <= 0xff) return Number(text);
+  throw new InputError(`"${text}" is not a BDOS function; give its number in decimal, such as 6`);
+}

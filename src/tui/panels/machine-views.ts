@@ -1,0 +1,56 @@
+// The debugger's views of the registers, the stack and memory.
+import type { Registers } from '../../cpu/cpu.js';
+import { hexByte, hexBytes, hexWord } from '../../hex.js';
+import type { Machine } from '../../machine/machine.js';
+import { readBytes, readWord } from '../../machine/memory.js';
+import type { Line } from '../../terminal/styled-text.js';
+import { latin1Text } from '../../text.js';
+import type { Symbols } from '../debug/symbols.js';
+import { flow, span } from '../view/lines.js';
+
+const FLAG_NAMES = 'SZ5H3PNC';
+// prettier-ignore
+const PAIRS: readonly (readonly [string, keyof Registers])[] = [
+  ['AF', 'af'], ['BC', 'bc'], ['DE', 'de'], ['HL', 'hl'], ['IX', 'ix'], ['IY', 'iy'], ['SP', 'sp'], ['PC', 'pc'],
+  ["AF'", 'afAlt'], ["BC'", 'bcAlt'], ["DE'", 'deAlt'], ["HL'", 'hlAlt'],
+];
+
+/** The registers, the flags and the clock. Those that differ from `before` stand out. */
+export function registerLines({ cpu }: Machine, before: Registers | undefined, width: number): Line[] {
+  const registers = cpu.getRegisters();
+  const field = (name: string, value: string, hasChanged = false): Line => [
+    span(`${name} `, 'faint'),
+    span(value, hasChanged ? 'caution' : 'normal'),
+  ];
+  const pairs = PAIRS.map(([name, key]) =>
+    field(name, hexWord(registers[key]), key !== 'pc' && before !== undefined && before[key] !== registers[key]),
+  );
+  const flags = Array.from(FLAG_NAMES, (name, index) => (registers.af & (0x80 >> index) ? name : '-')).join('');
+  const main = [...pairs.slice(0, 8)];
+  const rest = [field('flags', flags), ...pairs.slice(8), field('IR', hexByte(registers.i) + hexByte(registers.r))];
+  return [...flow(main, width), ...flow([...rest, field('T', String(cpu.tstates))], width, ' ')];
+}
+
+/** The words on the stack, from the top. */
+export function stackLines({ cpu }: Machine, symbols: Symbols, count: number): Line[] {
+  return Array.from({ length: Math.max(0, count) }, (_, index) => {
+    const word = readWord(cpu.memory, cpu.sp + 2 * index);
+    return [span(`${hexWord(word)} `), span(symbols.near(word) ?? '', 'label')];
+  });
+}
+
+/** How many bytes a row of memory shows. */
+export function bytesInRow(width: number): number {
+  return width >= 70 ? 16 : 8;
+}
+
+/** Rows of memory, in hexadecimal and as text. */
+export function memoryLines({ cpu }: Machine, start: number, count: number, width: number): Line[] {
+  const length = bytesInRow(width);
+  return Array.from({ length: count }, (_, row) => {
+    const address = (start + row * length) & 0xffff;
+    const bytes = readBytes(cpu.memory, address, length);
+    const text = latin1Text(bytes).replace(/[^ -~]/g, '.');
+    return [span(`${hexWord(address)} `, 'faint'), span(hexBytes(bytes)), span(` ${text}`, 'faint')];
+  });
+}

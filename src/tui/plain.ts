@@ -1,0 +1,68 @@
+// `--no-tui`: the guest draws straight on the user's terminal, through the same translation as in the TUI.
+import { InputError } from '../errors.js';
+import type { RunnerStop } from '../lab/runner.js';
+import { DEFAULT_MODES } from '../terminal/dialects.js';
+import { FaultWatch } from './guest/fault-watch.js';
+import { GuestKeyboard } from './guest/keyboard.js';
+import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
+import { GuestScreen } from './guest/screen.js';
+import type { HostKey } from './host/keys.js';
+import type { HostTerminal } from './host/terminal.js';
+import type { TuiOptions } from './options.js';
+import { printable } from './view/lines.js';
+
+const HELP = 'F2 or ^] p switches the patch; F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
+const LETTERS: Partial<Record<string, string>> = { f2: 'p', f10: 'q', f1: '?' };
+
+/** Runs until the guest ends or halts, or the user quits. */
+export async function run(options: TuiOptions, host: HostTerminal): Promise<RunnerStop> {
+  const { runner, terminal, programName, catalog } = options;
+  const { machine } = runner;
+  const screen = new GuestScreen(runner, terminal, {
+    onDraw: (ansi) => host.write(ansi),
+  });
+  const { model } = screen;
+  const keyboard = new GuestKeyboard(machine, model.translator);
+  const faults = new FaultWatch(machine, programName);
+  const freshLine = (): string => (model.cursor.column > 0 ? '\r\n' : '');
+  const say = (message: string): void => host.write(`${freshLine()}cpm: ${printable(message)}\r\n`);
+
+  const obey = (letter: string): void => {
+    if (letter === 'q') runner.quit();
+    else if (letter === 'r') machine.reset();
+    else if (letter === 'x') keyboard.dropBacklog();
+    else if (letter === 'p') say(togglePatch(machine, catalog.place(MAIN_PATCH)));
+    else if (letter !== 'escape') say(HELP);
+  };
+  let isAfterPrefix = false;
+  host.onKey = (key: HostKey) => {
+    const isPrefix = key.name === 'ctrl-]' && key.manner !== 'pasted';
+    const letter = LETTERS[key.name] ?? (isAfterPrefix && !isPrefix ? key.name.toLowerCase() : undefined);
+    isAfterPrefix = isPrefix && !isAfterPrefix;
+    try {
+      if (letter !== undefined) obey(letter);
+      else if (!isAfterPrefix) keyboard.press(key);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      say(error.message);
+    }
+  };
+
+  if (programName === undefined) say('F10 or ^] q quits; F1 or ^] ? lists the keys');
+  const stopListening = options.onNotice(say);
+  try {
+    for (;;) {
+      host.throwIfFailed();
+      const stop = runner.advance();
+      screen.update();
+      const result = stop.reason === 'fault' && stop.cause === 'halt' ? stop : faults.resultOf(stop);
+      if (result) return result;
+      if (stop.reason === 'fault' || keyboard.serve(stop)) runner.wake();
+      await runner.rest(stop);
+    }
+  } finally {
+    stopListening();
+    if (model.translator.modeSettings) host.write(DEFAULT_MODES);
+    host.write(freshLine());
+  }
+}

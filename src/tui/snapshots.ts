@@ -1,0 +1,58 @@
+// The menu's commands that save and load a snapshot.
+import { statSync } from 'node:fs';
+import { InputError } from '../errors.js';
+import { fileError, readUserFile, writeFileAtomically } from '../host-files.js';
+import { loadSnapshot, saveSnapshot } from '../lab/snapshot-file.js';
+import { SNAPSHOT_LIMIT, isSnapshot } from '../lab/snapshot-format.js';
+import { driveName } from '../machine/disk-io.js';
+import { resolveTypedPath } from './host/paths.js';
+import type { Workbench } from './workbench.js';
+
+const DEFAULT_PATH = 'cpm-lab.snapshot';
+
+/** Asks for a path, and saves there unless that would replace some other kind of file. */
+export function askToSaveSnapshot({ machine, screen, messages }: Workbench): void {
+  const save = (typed: string): void => {
+    const path = resolveTypedPath(typed);
+    if (holdsData(path) && !isSnapshot(readSnapshotFile(path))) {
+      throw new InputError(`${path}: it exists and is not a snapshot; choose another name`);
+    }
+    writeFileAtomically(path, saveSnapshot(machine, screen.model.save()));
+    messages.tell(`Saved ${path}.`);
+  };
+  messages.ask('Save a snapshot as', save, DEFAULT_PATH);
+}
+
+/** Asks for a path, and loads it. */
+export function askToLoadSnapshot(bench: Workbench): void {
+  if (bench.options.isRecording) {
+    throw new InputError('a key script cannot load a snapshot; start without --record');
+  }
+  bench.messages.ask('Load the snapshot', (typed) => load(bench, resolveTypedPath(typed)), DEFAULT_PATH);
+}
+
+function load(bench: Workbench, path: string): void {
+  const { machine, execution, messages } = bench;
+  const knownPatches = bench.options.catalog.offers().flatMap(({ patch }) => patch ?? []);
+  const { screen, changedDrives } = loadSnapshot(machine, readSnapshotFile(path), path, knownPatches);
+  if (screen) bench.screen.restore(screen);
+  for (const record of [execution.history, bench.keys, bench.calls]) record.clear();
+  bench.keyboard.dropBacklog();
+  if (execution.state !== 'paused') execution.resume();
+  if (changedDrives.length === 0) return messages.tell(`Loaded ${path}.`);
+  const cure = machine.atPrompt ? 'a warm boot logs them in again' : 'they are write-protected until the program ends';
+  const names = changedDrives.map(driveName).join(' ');
+  messages.tell(`Loaded ${path}. The files on ${names} have changed since, so ${cure}.`, 'caution');
+}
+
+function readSnapshotFile(path: string): Uint8Array {
+  return readUserFile(path, 'a snapshot', SNAPSHOT_LIMIT);
+}
+
+function holdsData(path: string): boolean {
+  try {
+    return (statSync(path, { throwIfNoEntry: false })?.size ?? 0) > 0;
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}

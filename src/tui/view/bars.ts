@@ -1,0 +1,83 @@
+// The rows at the foot of the window: messages, the status bar and the key bar.
+import { callLabel } from '../../lab/console-calls.js';
+import { keyName } from '../../lab/key-text.js';
+import { describePatches } from '../../patch/placed-patch.js';
+import type { Line } from '../../terminal/styled-text.js';
+import type { Desk } from '../desk.js';
+import { MAIN_PATCH } from '../guest/patch-switch.js';
+import type { Workbench } from '../workbench.js';
+import { fit, span, widthOf, wrap, type KeyHint } from './lines.js';
+
+const NOTICE_ROWS = 3;
+/** A line that is pasted in passing is not worth a mention. */
+const LONG_PASTE = 20;
+/** The last are the first to be left out. */
+const STATUS_KEYS: readonly KeyHint[] = [
+  ['F1', 'help'],
+  ['F2', 'patch'],
+  ['F10', 'quit'],
+  ['^]', 'menu'],
+];
+
+/** The patches, the lookahead buffer and whatever is out of the ordinary; and the main keys, if asked for. */
+export function statusBar(bench: Workbench, width: number, withKeys: boolean): Line {
+  const { machine, runner, execution, keyboard, keys, screen } = bench;
+  const isPatched = machine.patches.some(({ name }) => name === MAIN_PATCH);
+  const others = machine.patches.filter(({ name }) => name !== MAIN_PATCH);
+  const { lookahead } = machine;
+  const held = lookahead === undefined ? 'unknown' : lookahead === 0 ? 'empty' : keyName(lookahead);
+  const left = [
+    span(` ${MAIN_PATCH} ${isPatched ? 'ON' : 'off'} `, isPatched ? 'goodChip' : 'bar'),
+    others.length > 0 && span(` +${describePatches(others)} `, 'goodChip'),
+    span('│', 'bar'),
+    span(` lookahead: ${held} `, lookahead ? 'cautionChip' : 'bar'),
+    keys.fault && span(' STRANDED KEY ', 'badChip'),
+    execution.state !== 'running' && span(` ${execution.state.toUpperCase()} `, 'cautionChip'),
+    keyboard.waiting > 0 && span(`│ pasting ${keyboard.waiting} `, 'bar'),
+    runner.mhz !== undefined && span(`│ ${runner.mhz} MHz `, 'bar'),
+    screen.terminal !== 'auto' && span(`│ ${screen.terminal} `, 'bar'),
+  ].filter((part) => !!part);
+  const hints = withKeys ? STATUS_KEYS.map(([key, meaning]) => [span(` ${key}`, 'barKey'), span(` ${meaning} `, 'bar')]) : [];
+  while (hints.length > 0 && widthOf([...left, ...hints.flat()]) > width) hints.pop();
+  return [...fit(left, width - widthOf(hints.flat()), 'bar'), ...hints.flat()];
+}
+
+/** Every function key. */
+export function keyBar({ commands }: Desk, width: number): Line {
+  const keyed = commands.filter(({ functionKey }) => functionKey);
+  const layOut = (prefix: string, gap: string): Line =>
+    keyed.flatMap(({ functionKey, caption }) => [span(`${gap}${prefix}${functionKey}`, 'key'), span(` ${caption}`)]);
+  return [layOut('F', '  '), layOut('F', ' ')].find((line) => widthOf(line) <= width) ?? layOut('', ' ');
+}
+
+/** A question or a notice. These are shown even over the guest's screen, until the next key. */
+export function urgentRows({ bench, isScrolledBack }: Desk, width: number): Line[] {
+  const { question, notice } = bench.messages;
+  if (question) {
+    const label = `${question.label}${question.fallback ? ` [${question.fallback}]` : ''}: `;
+    const answer = question.answer.slice(-Math.max(1, width - label.length - 1));
+    return [[span(label, 'key'), span(answer)]];
+  }
+  if (notice) return wrap(notice.text, width, notice.tone).slice(0, NOTICE_ROWS);
+  if (isScrolledBack) return wrap('Scrollback: the arrow and page keys move; Esc goes back.', width, 'caution');
+  return [];
+}
+
+/** What the user might do next. It is shown only where it hides nothing. */
+export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[] {
+  const { execution, keys, keyboard, machine } = bench;
+  const { fault } = keys;
+  if (focusedPanel) return [];
+  if (execution.state === 'halted') return wrap('The processor has halted: r resets it, and d opens the debugger.', width, 'bad');
+  if (execution.state === 'paused') return wrap("Paused. Keys wait in the BIOS's buffer. F8 runs on, and F7 steps.", width, 'caution');
+  if (fault) {
+    const cure = machine.patches.some(({ name }) => name === MAIN_PATCH) ? '' : ' F2 patches the bug.';
+    const culprit = fault.call ? callLabel(fault.call).replace(/ \(.*/, '') : 'the BIOS';
+    return wrap(`Key ${keyName(fault.key.byte)} was stranded: ${culprit} missed it.${cure} F3 tells its story.`, width, 'bad');
+  }
+  if (keyboard.waiting > LONG_PASTE) return wrap('Pasted text is fed as the guest asks for it. ^] x drops the rest.', width, 'faint');
+  if (bench.isNewcomer && machine.atPrompt) {
+    return wrap('To see the bug, run MISSING. Then press F2 to patch it, and run MISSING again.', width, 'label');
+  }
+  return [];
+}

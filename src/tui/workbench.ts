@@ -1,0 +1,79 @@
+// The machine and everything that the TUI attaches to it. It knows nothing of panels or of the real terminal.
+import type { Runner, RunnerStop } from '../lab/runner.js';
+import type { Machine } from '../machine/machine.js';
+import type { Breakpoint } from './debug/breakpoints.js';
+import { Execution } from './debug/execution.js';
+import { History } from './debug/history.js';
+import { Symbols } from './debug/symbols.js';
+import { FaultWatch } from './guest/fault-watch.js';
+import { GuestKeyboard } from './guest/keyboard.js';
+import { GuestScreen } from './guest/screen.js';
+import { CallLog } from './logs/call-log.js';
+import { KeyLog } from './logs/key-log.js';
+import { PrinterLog } from './logs/printer-log.js';
+import { Messages } from './messages.js';
+import type { TuiOptions } from './options.js';
+
+/** What the machine does that changes what is shown, or who has the keyboard. */
+export interface WorkbenchListener {
+  onBreak(breakpoint: Breakpoint | undefined): void;
+  onWaitForKey(): void;
+}
+
+/** A machine under observation. */
+export class Workbench {
+  readonly runner: Runner;
+  readonly machine: Machine;
+  readonly screen: GuestScreen;
+  readonly keyboard: GuestKeyboard;
+  readonly keys: KeyLog;
+  readonly calls: CallLog;
+  readonly printer: PrinterLog;
+  readonly symbols: Symbols;
+  readonly execution: Execution;
+  readonly messages = new Messages();
+  /** The stop that has ended the run, once one has. */
+  result: RunnerStop | undefined;
+  /** Whether the guest has rung the bell since this was last cleared. */
+  hasRung = false;
+  /** Whether the user should be told how to see the bug. */
+  isNewcomer: boolean;
+  private readonly faults: FaultWatch;
+
+  constructor(
+    readonly options: TuiOptions,
+    private readonly listener: WorkbenchListener,
+  ) {
+    const runner = (this.runner = options.runner);
+    const machine = (this.machine = runner.machine);
+    this.screen = new GuestScreen(runner, options.terminal, { onBell: () => (this.hasRung = true) });
+    this.keyboard = new GuestKeyboard(machine, this.screen.model.translator);
+    this.keys = new KeyLog(machine);
+    this.calls = new CallLog(machine);
+    this.printer = new PrinterLog(machine);
+    this.symbols = new Symbols(machine);
+    this.faults = new FaultWatch(machine, options.programName);
+    const history = new History(runner, [this.screen, this.keys, this.calls, this.printer], () => this.screen.update());
+    this.execution = new Execution(runner, history, {
+      onBreak: (breakpoint) => listener.onBreak(breakpoint),
+      onStop: (stop) => this.afterRun(stop),
+    });
+    this.isNewcomer = options.programName === undefined && machine.patches.length === 0;
+    machine.on(['patches'], () => (this.isNewcomer = false));
+  }
+
+  /** Presses the reset button, and runs. */
+  reset(): void {
+    this.keyboard.dropBacklog();
+    this.machine.reset();
+    this.execution.resume();
+  }
+
+  private afterRun(stop: RunnerStop): void {
+    this.screen.update();
+    this.result ??= this.faults.resultOf(stop);
+    if (stop.reason === 'fault') this.messages.tell(stop.message, 'bad');
+    if (this.keyboard.serve(stop)) this.runner.wake();
+    else if (stop.reason === 'waiting' && stop.device === 'keyboard') this.listener.onWaitForKey();
+  }
+}
