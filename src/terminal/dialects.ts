@@ -30,8 +30,8 @@ const REVERSE_INDEX = '\x1bM';
 export const LINE_DRAWING = '\x1b(0';
 const ASCII = '\x1b(B';
 
-/** Puts every mode that a guest can set back as it was at the start. It homes the cursor. */
-export const DEFAULT_MODES = `${CSI}m${CSI}r${CSI}4l${CSI}?6l${CSI}?7h${SHOW_CURSOR}${ASCII}\x1b)B\x0f`;
+/** Puts every mode that a guest can set back as it was at the start, and leaves the cursor where it is. */
+export const DEFAULT_MODES = `${SAVE_CURSOR}${CSI}r${RESTORE_CURSOR}${CSI}m${CSI}4l${CSI}?7h${SHOW_CURSOR}${ASCII}\x1b)B\x0f`;
 
 const sgr = (code: number | string): string => `${CSI}${code}m`;
 const ignore = (count: number): Escape => [count, () => ''];

@@ -94,25 +94,19 @@ export class Screen {
     return spans.filter(({ text }: Span) => text !== '');
   }
 
-  /** Whether a row is the rest of the one above it, which was too long. */
-  isContinuation(row: number): boolean {
-    const { active } = this.model.buffer;
-    return active.getLine(active.baseY + row)?.isWrapped ?? false;
-  }
-
   /** The screen as plain data. */
   save(): ScreenState {
     const rows = Array.from({ length: ROWS }, (_, row) => ansiText(this.row(row)));
     const { cursorX, cursorY } = this.model.buffer.active;
     const { modeSettings } = this.translator;
-    // In origin mode, rows are counted from the top of the scrolling region.
-    const top = this.model.modes.originMode ? Number(/\x1b\[(\d*)[\d;]*r/.exec(modeSettings)?.[1]) || 1 : 1;
-    const cursor = `\x1b[${Math.max(1, cursorY + 2 - top)};${cursorX + 1}H`;
+    // Setting the scrolling region moves the cursor, so it goes first.
+    const region = /\x1b\[[\d;]*r/.exec(modeSettings)?.[0] ?? '';
     // Only printing in the last column leaves the cursor waiting to wrap, so that row is drawn again.
-    const picture =
-      cursorX < COLUMNS || /\x1b\[(\d[\d;]*r|\?6h|;\d+r)/.test(modeSettings)
-        ? rows.join('\r\n') + modeSettings + cursor
-        : `${rows.join('\r\n')}\x1b[${cursorY + 1}H${this.paddedRow(cursorY)}${withoutHoming(modeSettings)}`;
+    const cursor =
+      cursorX < COLUMNS
+        ? `\x1b[${cursorY + 1};${cursorX + 1}H`
+        : `\x1b[${cursorY + 1}H${this.paddedRow(cursorY)}`;
+    const picture = rows.join('\r\n') + region + cursor + modeSettings.replace(region, '');
     return { ...this.translator.save(), picture };
   }
 
@@ -151,10 +145,6 @@ export function renderScreen(output: Uint8Array, terminal?: TerminalName): strin
   const screen = new Screen(terminal);
   screen.write(output);
   return screen.lines();
-}
-
-function withoutHoming(modeSettings: string): string {
-  return modeSettings.replace(/\x1b\[(;?r|\?6l)/g, '');
 }
 
 /** Colours given as red, green and blue are shown in the default colour. */

@@ -12,7 +12,7 @@ const CONTROL_SEQUENCE = /\x1b\[([ -?]{0,64})([@-~])?/y;
 const CONTROL_STRING = /\x1b[\]PX^_][ -~]{0,1024}(\x07)?/y;
 /** The control sequences that draw. Large numbers, and the one that erases the scrollback, are left out. */
 const DRAWING = /^(?:\d{0,3}[@A-GLMPSTX`d]|[012]?[JK]|\d{0,3}(?:;\d{0,3})?[Hfr]|\d{0,3}(?:;\d{0,3})*m|[su])$/;
-const SAFE_MODES = ['4', '?6', '?7', '?25'];
+const SAFE_MODES = ['4', '?7', '?25'];
 const MODE_SETTING = /\x1b\[(\??[\d;]*)([mrhl])|\x1b([()])[0B]|[\x0e\x0f]/g;
 const ADDRESSING = /\x1b\[[\d;]*[Hf]/;
 const MODE_LIMIT = 64;

@@ -112,7 +112,8 @@ export class Desk {
 
   private scrolls({ name }: HostKey): boolean {
     const { machine } = this.bench;
-    const isPaging = /^(shift-)?page/.test(name) && (name.startsWith('shift') || (machine.isReadingLine && !this.isFocused));
+    const isPaging =
+      /^(shift-)?page/.test(name) && (name.startsWith('shift') || (machine.isReadingLine && !this.isFocused));
     if (!this.isScrolledBack && !isPaging) return false;
     if (this.scrollback.onKey(name)) return true;
     this.scrollback.offset = 0;
@@ -158,6 +159,9 @@ export class Desk {
   private lendKeyboardToStep(): void {
     if (this.panel !== this.panels.debugger || !this.isFocused) return;
     this.isFocused = false;
-    this.bench.messages.tell('The guest is waiting for a key: type one, or press F7 to stop here.', 'caution');
+    this.bench.messages.tell(
+      'The guest is waiting for a key: type one, or press F7 to stop here.',
+      'caution',
+    );
   }
 }

@@ -1,10 +1,15 @@
-import { InputError } from '../errors.js';
+// The way in to the front ends that run on a terminal.
 import type { RunnerStop } from '../lab/runner.js';
+import { HostTerminal } from './host/terminal.js';
 import type { TuiOptions } from './options.js';
 
 /** Runs the machine on the terminal, full screen or plain, and returns the stop that ended it. */
 export async function runOnTerminal(options: TuiOptions, fullScreen: boolean): Promise<RunnerStop> {
-  throw new InputError(
-    `no ${fullScreen ? 'TUI' : 'terminal'} front end for ${options.runner.machine.system.name}`,
-  );
+  const { run } = await (fullScreen ? import('./full-screen.js') : import('./plain.js'));
+  const host = new HostTerminal(options.runner);
+  try {
+    return await run(options, host);
+  } finally {
+    host.close();
+  }
 }

@@ -40,7 +40,9 @@ function load(bench: Workbench, path: string): void {
   bench.keyboard.dropBacklog();
   if (execution.state !== 'paused') execution.resume();
   if (changedDrives.length === 0) return messages.tell(`Loaded ${path}.`);
-  const cure = machine.atPrompt ? 'a warm boot logs them in again' : 'they are write-protected until the program ends';
+  const cure = machine.atPrompt
+    ? 'a warm boot logs them in again'
+    : 'they are write-protected until the program ends';
   const names = changedDrives.map(driveName).join(' ');
   messages.tell(`Loaded ${path}. The files on ${names} have changed since, so ${cure}.`, 'caution');
 }

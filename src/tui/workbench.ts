@@ -53,7 +53,9 @@ export class Workbench {
     this.printer = new PrinterLog(machine);
     this.symbols = new Symbols(machine);
     this.faults = new FaultWatch(machine, options.programName);
-    const history = new History(runner, [this.screen, this.keys, this.calls, this.printer], () => this.screen.update());
+    const history = new History(runner, [this.screen, this.keys, this.calls, this.printer], () =>
+      this.screen.update(),
+    );
     this.execution = new Execution(runner, history, {
       onBreak: (breakpoint) => listener.onBreak(breakpoint),
       onStop: (stop) => this.afterRun(stop),

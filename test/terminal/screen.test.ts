@@ -109,7 +109,7 @@ describe('any output', () => {
 
   test('can only draw', () => {
     const drawing =
-      /[ -~\x07\b\t\n\r\x0e\x0f]|\x1b[78M]|\x1b[()][0B]|\x1b\[(?:[\d;]*[@A-HLMPSTX`dfmrsu]|[012]?[JK]|(?:4|\?6|\?7|\?25)[hl])/g;
+      /[ -~\x07\b\t\n\r\x0e\x0f]|\x1b[78M]|\x1b[()][0B]|\x1b\[(?:[\d;]*[@A-HLMPSTX`dfmrsu]|[012]?[JK]|(?:4|\?7|\?25)[hl])/g;
     fc.assert(
       fc.property(terminal, pieces, (name, output) => {
         expect(screenAfter(name, output.join('')).sent.ansi.replace(drawing, '')).toBe('');

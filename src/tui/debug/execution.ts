@@ -46,7 +46,8 @@ export class Execution {
     listener.onStop(stop);
 
     const isHit = stop.reason === 'breakpoint' && stop.cause !== 'pause';
-    const hit = this.breakpoints.takeFunctionHit() ?? (isHit ? { kind: stop.cause, value: stop.address } : undefined);
+    const hit =
+      this.breakpoints.takeFunctionHit() ?? (isHit ? { kind: stop.cause, value: stop.address } : undefined);
     if (hit || stop === PAUSED) {
       this.stopAs('paused');
       listener.onBreak(hit as Breakpoint | undefined);

@@ -42,7 +42,8 @@ export class History {
   record<Result>(action: () => Result): Result {
     const { machine } = this.runner;
     const last = this.stretches.at(-1);
-    const isUnbroken = !this.hasOutsideActed && !machine.io.serial.peer.attached && last?.end === machine.tstates;
+    const isUnbroken =
+      !this.hasOutsideActed && !machine.io.serial.peer.attached && last?.end === machine.tstates;
     const stretch = isUnbroken && last.milliseconds < STRETCH_MS ? last : this.beginStretch();
     this.hasOutsideActed = false;
     const startedAt = performance.now();
@@ -107,7 +108,10 @@ export class History {
     const restorers = [machine, player, ...this.parts].map((part) => part.checkpoint());
     const restore = (): void => restorers.forEach((restorePart) => restorePart());
     const stretch = { restore, start: machine.tstates, end: machine.tstates, milliseconds: 0 };
-    this.stretches = [...this.stretches.filter(({ start, end }) => end > start).slice(1 - STRETCH_LIMIT), stretch];
+    this.stretches = [
+      ...this.stretches.filter(({ start, end }) => end > start).slice(1 - STRETCH_LIMIT),
+      stretch,
+    ];
     return stretch;
   }
 }

@@ -40,7 +40,9 @@ export class Stepper {
       return false;
     }
     // A routine may return past its inline arguments, or by a jump.
-    const depth = frames.findLastIndex((frame) => frame.sp === sp && (hasReturned || frame.returnAddress === pc));
+    const depth = frames.findLastIndex(
+      (frame) => frame.sp === sp && (hasReturned || frame.returnAddress === pc),
+    );
     if (depth >= 0) frames.length = depth;
     else if (hasReturned) {
       this.frames = frames.filter((frame) => ((sp - frame.sp) & 0xffff) > ABANDONED_LIMIT);

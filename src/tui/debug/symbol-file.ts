@@ -15,7 +15,11 @@ export function parseSymbolFile(file: Uint8Array, path: string): [name: string, 
   const symbols = decodeText(file)
     .split('\n')
     .flatMap((line, index) => {
-      const words = line.split(';')[0].replaceAll('=', ' = ').split(/[\s\0]+/).filter(Boolean);
+      const words = line
+        .split(';')[0]
+        .replaceAll('=', ' = ')
+        .split(/[\s\0]+/)
+        .filter(Boolean);
       const found = parseEquate(words) ?? parsePairs(words);
       if (found) return found;
       throw new InputError(`${path}:${index + 1}: not a symbol; write "0100 START" or "START equ 0100h"`);

@@ -46,15 +46,24 @@ export class CallsPanel implements Panel {
     const { messages, calls } = this.bench;
     if (name === '/') {
       this.filter = '';
-      messages.ask('Show calls that match, such as: bdos 6, file, !console', (filter) => (this.filter = filter));
+      messages.ask(
+        'Show calls that match, such as: bdos 6, file, !console',
+        (filter) => (this.filter = filter),
+      );
     } else if (name === 'b') this.showsInner = !this.showsInner;
     else if (name === 'x') calls.clear();
     else this.scroller.onKey(name);
   }
 
   private entryLines({ record, count, printed, inner }: CallEntry, width: number, isOpen: boolean): Line[] {
-    const request = printed === undefined ? describeRequest(record) : `${callLabel(record)} ${quoteKeys(latin1Bytes(printed))}`;
-    const start = [span(`${record.origin === 'ccp' ? 'CCP ' : hexWord(record.caller)} `, 'faint'), span(request)];
+    const request =
+      printed === undefined
+        ? describeRequest(record)
+        : `${callLabel(record)} ${quoteKeys(latin1Bytes(printed))}`;
+    const start = [
+      span(`${record.origin === 'ccp' ? 'CCP ' : hexWord(record.caller)} `, 'faint'),
+      span(request),
+    ];
     const end = [...outcome(record, count), span(isOpen ? ' ...' : '', 'caution')];
     const details = inner.map((calls) => this.innerLine(calls));
     const shown = this.showsInner ? details : [];
@@ -75,7 +84,11 @@ export class CallsPanel implements Panel {
   /** Commas separate choices, and one that begins with ! rules a call out. A number matches only itself. */
   private matches(line: Line): boolean {
     const text = plainText(line).toLowerCase();
-    const terms = this.filter.toLowerCase().split(',').map((term) => term.trim()).filter(Boolean);
+    const terms = this.filter
+      .toLowerCase()
+      .split(',')
+      .map((term) => term.trim())
+      .filter(Boolean);
     const has = (term: string): boolean => {
       if (/^(bdos )?\d+$/.test(term)) return text.includes(`bdos ${term.replace('bdos ', '')} `);
       return text.includes(term);

@@ -58,8 +58,20 @@ export class CodeView {
       span(width >= 48 ? name.padEnd(LABEL_WIDTH) : name && `${name} `, 'label'),
       span(text),
     ];
-    const marks = [span(execution.breakpoints.find('address', address) ? '*' : ' ', 'bad'), span(isNext ? '>' : ' ', 'key')];
-    return [...marks, ...(isNext ? fit(body.map((part) => span(part.text, 'selected')), width - 2, 'selected') : body)];
+    const marks = [
+      span(execution.breakpoints.find('address', address) ? '*' : ' ', 'bad'),
+      span(isNext ? '>' : ' ', 'key'),
+    ];
+    return [
+      ...marks,
+      ...(isNext
+        ? fit(
+            body.map((part) => span(part.text, 'selected')),
+            width - 2,
+            'selected',
+          )
+        : body),
+    ];
   }
 
   private listing(height: number): Disassembled[] {

@@ -42,12 +42,17 @@ export class ConsolePathPanel implements Panel {
     const { fault, entries } = this.bench.keys;
     const head = [
       ...keyPath(this.bench, width),
-      ...(fault ? wrap(`STRANDED: ${keyName(fault.key.byte)} was ${describeEntry(fault)}`, width, 'bad') : [[]]),
+      ...(fault
+        ? wrap(`STRANDED: ${keyName(fault.key.byte)} was ${describeEntry(fault)}`, width, 'bad')
+        : [[]]),
       rule('Key ledger', width),
     ];
     const stories = reportKeys(entries.slice(-STEPS_IN_STORY * height)).flatMap((report) => {
       const isLost = report.steps.some(isFault);
-      const lead = [span(`${report.id}`.padStart(4), 'faint'), span(` ${report.name.padEnd(6)}`, isLost ? 'bad' : 'key')];
+      const lead = [
+        span(`${report.id}`.padStart(4), 'faint'),
+        span(` ${report.name.padEnd(6)}`, isLost ? 'bad' : 'key'),
+      ];
       return hanging(lead, summariseKey(report), width, isLost ? 'caution' : 'normal');
     });
     if (stories.length === 0) stories.push([span('Type, and each key is followed here.', 'faint')]);

@@ -55,18 +55,42 @@ export class DebuggerPanel implements Panel {
       letter('o', 'out', () => this.step('out')),
       letter('b', 'back', () => this.stepBack()),
       letter('c', 'continue', resume),
-      letter('k', 'type keys', () => messages.ask('Keys to press, with \\r \\e \\xNN', (keys) => machine.type(parseKeys(keys, 'keys')))),
+      letter('k', 'type keys', () =>
+        messages.ask('Keys to press, with \\r \\e \\xNN', (keys) => machine.type(parseKeys(keys, 'keys'))),
+      ),
       letter('y', 'symbols', () => this.askForSymbols()),
-      letter('a', 'break at', askAddress('Break at', (address) => this.toggle('address', address))),
+      letter(
+        'a',
+        'break at',
+        askAddress('Break at', (address) => this.toggle('address', address)),
+      ),
       [' ', ['Space', 'break here'], () => this.toggle('address', code.cursor)],
-      letter('f', 'on function', () => messages.ask('Break on BDOS function', (answer) => this.toggle('function', functionNumber(answer)))),
-      letter('w', 'on write', askAddress('Break on a write to', (address) => this.toggle('write', address))),
+      letter('f', 'on function', () =>
+        messages.ask('Break on BDOS function', (answer) => this.toggle('function', functionNumber(answer))),
+      ),
+      letter(
+        'w',
+        'on write',
+        askAddress('Break on a write to', (address) => this.toggle('write', address)),
+      ),
       letter('x', 'clear', () => breakpoints.clear()),
-      letter('g', 'code at', askAddress('Show the code at', (address) => code.goTo(address))),
+      letter(
+        'g',
+        'code at',
+        askAddress('Show the code at', (address) => code.goTo(address)),
+      ),
       ['up', ['Up Down', 'code'], () => code.move('up')],
       ['down', undefined, () => code.move('down')],
-      letter('m', 'memory at', askAddress('Show the memory at', (address) => (this.memoryStart = address))),
-      ['pageup', ['PgUp PgDn', 'memory'], () => (this.memoryStart = (this.memoryStart - this.memoryPage) & 0xffff)],
+      letter(
+        'm',
+        'memory at',
+        askAddress('Show the memory at', (address) => (this.memoryStart = address)),
+      ),
+      [
+        'pageup',
+        ['PgUp PgDn', 'memory'],
+        () => (this.memoryStart = (this.memoryStart - this.memoryPage) & 0xffff),
+      ],
       ['pagedown', undefined, () => (this.memoryStart = (this.memoryStart + this.memoryPage) & 0xffff)],
     ];
     this.hints = this.actions.flatMap(([, hint]) => (hint ? [hint] : []));
@@ -75,7 +99,11 @@ export class DebuggerPanel implements Panel {
   draw({ width, height }: Size): Line[] {
     const { bench, code, memoryStart } = this;
     const { machine, symbols } = bench;
-    const head = [...registerLines(machine, this.before, width), ...keyPath(bench, width), ...this.breakpointLines(width)];
+    const head = [
+      ...registerLines(machine, this.before, width),
+      ...keyPath(bench, width),
+      ...this.breakpointLines(width),
+    ];
     const memoryRows = Math.max(1, Math.floor((height - head.length) / 5));
     this.memoryPage = memoryRows * bytesInRow(width);
     const memory = [
@@ -144,7 +172,9 @@ export class DebuggerPanel implements Panel {
     const hit = this.hit?.tstate === machine.tstates ? this.hit.breakpoint : undefined;
     const { all } = execution.breakpoints;
     const items = [
-      ...(hit ? [[span(`Stopped ${hit.kind === 'address' ? 'at' : 'on'} ${describe(hit)}.`, 'caution')]] : []),
+      ...(hit
+        ? [[span(`Stopped ${hit.kind === 'address' ? 'at' : 'on'} ${describe(hit)}.`, 'caution')]]
+        : []),
       [span(all.length > 0 ? 'Breakpoints:' : 'No breakpoints.', 'faint')],
       ...all.map((breakpoint) => [span(describe(breakpoint), 'label')]),
     ];

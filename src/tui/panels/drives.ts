@@ -86,7 +86,11 @@ export class DrivesPanel implements Panel {
         this.mount(number, path);
       } catch (error) {
         if (!(error instanceof InputError) || !error.message.includes('--format')) throw error;
-        messages.ask('Its format is unclear. Format name', (format) => this.mount(number, path, format), DETECT);
+        messages.ask(
+          'Its format is unclear. Format name',
+          (format) => this.mount(number, path, format),
+          DETECT,
+        );
       }
     });
   }
@@ -95,11 +99,14 @@ export class DrivesPanel implements Panel {
     const drive = this.bench.options.openDrive(path, { format: format === DETECT ? undefined : format });
     this.selected = number;
     this.replace(drive);
-    this.bench.messages.tell(`${driveName(number)} is ${path}${drive.readOnly ? ', which cannot be written' : ''}.`);
+    this.bench.messages.tell(
+      `${driveName(number)} is ${path}${drive.readOnly ? ', which cannot be written' : ''}.`,
+    );
   }
 
   private eject(): void {
-    if (this.selected === 0) throw new InputError('CP/M cannot run without A:; mount another disk in its place');
+    if (this.selected === 0)
+      throw new InputError('CP/M cannot run without A:; mount another disk in its place');
     this.selectedDrive();
     this.replace(undefined);
     this.bench.messages.tell(`${driveName(this.selected)} is empty.`);
@@ -124,12 +131,18 @@ export class DrivesPanel implements Panel {
     if (!drive.readOnly) this.protectedHere.add(drive);
     if (!this.protectedHere.has(drive)) {
       if (!existsSync(drive.label)) throw new InputError(`${drive.label}: this drive cannot be written`);
-      return this.mount(this.selected, drive.label, drive instanceof ImageDrive ? drive.format.name : undefined);
+      return this.mount(
+        this.selected,
+        drive.label,
+        drive instanceof ImageDrive ? drive.format.name : undefined,
+      );
     }
     drive.readOnly = !drive.readOnly;
     // A write that failed would succeed if it were run again.
     this.bench.execution.history.clear();
-    this.bench.messages.tell(`${driveName(this.selected)} is ${drive.readOnly ? 'write-protected' : 'writable'}.`);
+    this.bench.messages.tell(
+      `${driveName(this.selected)} is ${drive.readOnly ? 'write-protected' : 'writable'}.`,
+    );
   }
 
   private selectedDrive(): Drive {

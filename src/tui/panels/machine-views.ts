@@ -23,11 +23,21 @@ export function registerLines({ cpu }: Machine, before: Registers | undefined, w
     span(value, hasChanged ? 'caution' : 'normal'),
   ];
   const pairs = PAIRS.map(([name, key]) =>
-    field(name, hexWord(registers[key]), key !== 'pc' && before !== undefined && before[key] !== registers[key]),
+    field(
+      name,
+      hexWord(registers[key]),
+      key !== 'pc' && before !== undefined && before[key] !== registers[key],
+    ),
   );
-  const flags = Array.from(FLAG_NAMES, (name, index) => (registers.af & (0x80 >> index) ? name : '-')).join('');
+  const flags = Array.from(FLAG_NAMES, (name, index) => (registers.af & (0x80 >> index) ? name : '-')).join(
+    '',
+  );
   const main = [...pairs.slice(0, 8)];
-  const rest = [field('flags', flags), ...pairs.slice(8), field('IR', hexByte(registers.i) + hexByte(registers.r))];
+  const rest = [
+    field('flags', flags),
+    ...pairs.slice(8),
+    field('IR', hexByte(registers.i) + hexByte(registers.r)),
+  ];
   return [...flow(main, width), ...flow([...rest, field('T', String(cpu.tstates))], width, ' ')];
 }
 

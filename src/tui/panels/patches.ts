@@ -4,7 +4,7 @@ import type { PatchOffer } from '../../patch/catalog.js';
 import { comparePatch, type Disassembled } from '../../patch/disassembly.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
 import type { Line } from '../../terminal/styled-text.js';
-import { togglePatch } from '../guest/patch-switch.js';
+import { MAIN_PATCH, togglePatch } from '../guest/patch-switch.js';
 import type { HostKey } from '../host/keys.js';
 import { resolveTypedPath } from '../host/paths.js';
 import type { Size } from '../view/frame.js';
@@ -31,7 +31,8 @@ export class PatchesPanel implements Panel {
 
   /** Assembling them takes a moment, which is put off until they are wanted. */
   private get offers(): PatchOffer[] {
-    return (this.cachedOffers ??= this.bench.options.catalog.offers());
+    const rank = ({ name }: PatchOffer): number => (name === MAIN_PATCH ? 0 : 1);
+    return (this.cachedOffers ??= this.bench.options.catalog.offers().sort((a, b) => rank(a) - rank(b)));
   }
 
   draw({ width, height }: Size): Line[] {
@@ -52,7 +53,11 @@ export class PatchesPanel implements Panel {
     );
     const head = [
       ...list,
-      ...wrap(this.isPending(patch) ? 'The change waits for the next BDOS call, or the next boot.' : '', width, 'caution'),
+      ...wrap(
+        this.isPending(patch) ? 'The change waits for the next BDOS call, or the next boot.' : '',
+        width,
+        'caution',
+      ),
       ...sideBySide([rule('Before', half - 1)], [rule('After', width - half)], half),
     ];
     return [...head, ...this.scroller.window(sideBySide(before, after, half), height - head.length)];
@@ -64,7 +69,8 @@ export class PatchesPanel implements Panel {
       this.selected = (this.selected + offers.length + (name === 'up' ? -1 : 1)) % offers.length;
       this.scroller.offset = 0;
     } else if (name === ' ' || name === 'enter') this.toggle(offers[this.selected]);
-    else if (name === 'f') this.bench.messages.ask('Patch file', (typed) => this.addFile(resolveTypedPath(typed)));
+    else if (name === 'f')
+      this.bench.messages.ask('Patch file', (typed) => this.addFile(resolveTypedPath(typed)));
     else this.scroller.onKey(name);
   }
 

@@ -37,7 +37,9 @@ export function statusBar(bench: Workbench, width: number, withKeys: boolean): L
     runner.mhz !== undefined && span(`│ ${runner.mhz} MHz `, 'bar'),
     screen.terminal !== 'auto' && span(`│ ${screen.terminal} `, 'bar'),
   ].filter((part) => !!part);
-  const hints = withKeys ? STATUS_KEYS.map(([key, meaning]) => [span(` ${key}`, 'barKey'), span(` ${meaning} `, 'bar')]) : [];
+  const hints = withKeys
+    ? STATUS_KEYS.map(([key, meaning]) => [span(` ${key}`, 'barKey'), span(` ${meaning} `, 'bar')])
+    : [];
   while (hints.length > 0 && widthOf([...left, ...hints.flat()]) > width) hints.pop();
   return [...fit(left, width - widthOf(hints.flat()), 'bar'), ...hints.flat()];
 }
@@ -46,7 +48,10 @@ export function statusBar(bench: Workbench, width: number, withKeys: boolean): L
 export function keyBar({ commands }: Desk, width: number): Line {
   const keyed = commands.filter(({ functionKey }) => functionKey);
   const layOut = (prefix: string, gap: string): Line =>
-    keyed.flatMap(({ functionKey, caption }) => [span(`${gap}${prefix}${functionKey}`, 'key'), span(` ${caption}`)]);
+    keyed.flatMap(({ functionKey, caption }) => [
+      span(`${gap}${prefix}${functionKey}`, 'key'),
+      span(` ${caption}`),
+    ]);
   return [layOut('F', '  '), layOut('F', ' ')].find((line) => widthOf(line) <= width) ?? layOut('', ' ');
 }
 
@@ -59,7 +64,8 @@ export function urgentRows({ bench, isScrolledBack }: Desk, width: number): Line
     return [[span(label, 'key'), span(answer)]];
   }
   if (notice) return wrap(notice.text, width, notice.tone).slice(0, NOTICE_ROWS);
-  if (isScrolledBack) return wrap('Scrollback: the arrow and page keys move; Esc goes back.', width, 'caution');
+  if (isScrolledBack)
+    return wrap('Scrollback: the arrow and page keys move; Esc goes back.', width, 'caution');
   return [];
 }
 
@@ -68,16 +74,27 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
   const { execution, keys, keyboard, machine } = bench;
   const { fault } = keys;
   if (focusedPanel) return [];
-  if (execution.state === 'halted') return wrap('The processor has halted: r resets it, and d opens the debugger.', width, 'bad');
-  if (execution.state === 'paused') return wrap("Paused. Keys wait in the BIOS's buffer. F8 runs on, and F7 steps.", width, 'caution');
+  if (execution.state === 'halted')
+    return wrap('The processor has halted: r resets it, and d opens the debugger.', width, 'bad');
+  if (execution.state === 'paused')
+    return wrap("Paused. Keys wait in the BIOS's buffer. F8 runs on, and F7 steps.", width, 'caution');
   if (fault) {
     const cure = machine.patches.some(({ name }) => name === MAIN_PATCH) ? '' : ' F2 patches the bug.';
     const culprit = fault.call ? callLabel(fault.call).replace(/ \(.*/, '') : 'the BIOS';
-    return wrap(`Key ${keyName(fault.key.byte)} was stranded: ${culprit} missed it.${cure} F3 tells its story.`, width, 'bad');
+    return wrap(
+      `Key ${keyName(fault.key.byte)} was stranded: ${culprit} missed it.${cure} F3 tells its story.`,
+      width,
+      'bad',
+    );
   }
-  if (keyboard.waiting > LONG_PASTE) return wrap('Pasted text is fed as the guest asks for it. ^] x drops the rest.', width, 'faint');
+  if (keyboard.waiting > LONG_PASTE)
+    return wrap('Pasted text is fed as the guest asks for it. ^] x drops the rest.', width, 'faint');
   if (bench.isNewcomer && machine.atPrompt) {
-    return wrap('To see the bug, run MISSING. Then press F2 to patch it, and run MISSING again.', width, 'label');
+    return wrap(
+      'To see the bug, run MISSING. Then press F2 to patch it, and run MISSING again.',
+      width,
+      'label',
+    );
   }
   return [];
 }

@@ -27,7 +27,8 @@ export function compose(desk: Desk, window: Size): Frame {
   const left = isCentred ? (width - box.width) >> 1 : 0;
   const top = isCentred ? Math.max(0, room.height - box.height) >> 1 : 0;
   const { screen, machine, messages } = desk.bench;
-  const first = desk.scrollback.firstOf(screen.model.scrollbackLength + ROWS, ROWS) - screen.model.scrollbackLength;
+  const first =
+    desk.scrollback.firstOf(screen.model.scrollbackLength + ROWS, ROWS) - screen.model.scrollbackLength;
   const hasKeys = !desk.focusedPanel && !messages.question;
   const title = `CP/M 2.2 · ${machine.system.name.split(/[\\/]/).at(-1)}`;
   const guest: Pane = {
@@ -87,7 +88,8 @@ function panelPanes(desk: Desk, room: Size, screen: Size, cursorRow: number): Pa
   const below = { left: 0, top: screen.height, width: room.width, height: room.height - screen.height };
   if (beside.width >= SIDE_PANEL_WIDTH) {
     const companion = panel === panels.consolePath ? panels.calls : panels.consolePath;
-    const corner = below.height >= HALF_HEIGHT ? [panelPane(desk, companion, { ...below, width: screen.width })] : [];
+    const corner =
+      below.height >= HALF_HEIGHT ? [panelPane(desk, companion, { ...below, width: screen.width })] : [];
     return [panelPane(desk, panel, beside), ...corner];
   }
   if (below.height >= (panel.isLive ? HALF_HEIGHT : FULL_HEIGHT)) return [panelPane(desk, panel, below)];

@@ -1,6 +1,6 @@
 // Shows frames with blessed, which draws the boxes and sends the terminal only what has changed.
 import { EventEmitter } from 'node:events';
-import { PassThrough, type Writable } from 'node:stream';
+import { PassThrough } from 'node:stream';
 import blessed from 'blessed';
 import type { Line, Style } from '../../terminal/styled-text.js';
 import type { HostTerminal } from '../host/terminal.js';
@@ -10,9 +10,10 @@ import { THEME } from './theme.js';
 
 const DEFAULT_COLOUR = 0x1ff;
 /** blessed has no dim, so its flag for invisible text stands in, and is rewritten on the way out. */
-const INVISIBLE = /(\x1b\[(?:[1457];)*)8(?=[;m])/g;
+const INVISIBLE = /(\x1b\[(?:[1457];)*)8(?=(?:;\d+)*m)/g;
 /** Characters that take one column on any terminal. */
-const NARROW = /[ -~\u00a1-\u00ac\u00ae-\u02ff\u0370-\u0482\u2010-\u2027\u2190-\u22ff\u23ba-\u23bd\u2400-\u25fc]/;
+const NARROW =
+  /[ -~\u00a1-\u00ac\u00ae-\u02ff\u0370-\u0482\u2010-\u2027\u2190-\u22ff\u23ba-\u23bd\u2400-\u25fc]/;
 
 /** The parts of blessed that its typings leave out. */
 interface Internals {
@@ -23,7 +24,12 @@ interface Internals {
 /** The terminal's alternate screen, until `close`. */
 export class Display {
   private readonly screen: blessed.Widgets.Screen;
-  private readonly output = Object.assign(new EventEmitter(), { isTTY: true, writable: true, columns: 0, rows: 0 });
+  private readonly output = Object.assign(new EventEmitter(), {
+    isTTY: true,
+    writable: true,
+    columns: 0,
+    rows: 0,
+  });
   private readonly boxes: blessed.Widgets.BoxElement[] = [];
   private panes: readonly Pane[] = [];
   private cursorPlace = '';
@@ -33,7 +39,7 @@ export class Display {
     this.measure();
     this.screen = blessed.screen({
       input: new PassThrough(),
-      output: Object.assign(this.output, { write }) as unknown as Writable,
+      output: Object.assign(this.output, { write }) as unknown as PassThrough,
       // blessed misreads today's terminfo files. For a name that has none it uses its own copy of xterm's,
       // and what it needs of that works on every ANSI terminal.
       terminal: 'xterm-as-bundled',
@@ -104,7 +110,8 @@ export class Display {
 
   private fill({ left, top, width, height, lines, border }: Pane): void {
     const inset = border ? 1 : 0;
-    if (border) this.put([span(` ${border.title} `, border.isFocused ? 'key' : 'heading')], left + 2, top, width - 4);
+    if (border)
+      this.put([span(` ${border.title} `, border.isFocused ? 'key' : 'heading')], left + 2, top, width - 4);
     lines
       .slice(0, height - 2 * inset)
       .forEach((line, row) => this.put(line, left + inset, top + inset + row, width - 2 * inset));
@@ -128,7 +135,11 @@ export class Display {
 
   private attributes({ bold, underline, blink, inverse, dim, foreground, background }: Style): number {
     const flags = (bold ? 1 : 0) | (underline ? 2 : 0) | (blink ? 4 : 0) | (inverse ? 8 : 0) | (dim ? 16 : 0);
-    return (flags << 18) | ((this.colour(foreground) ?? DEFAULT_COLOUR) << 9) | (this.colour(background) ?? DEFAULT_COLOUR);
+    return (
+      (flags << 18) |
+      ((this.colour(foreground) ?? DEFAULT_COLOUR) << 9) |
+      (this.colour(background) ?? DEFAULT_COLOUR)
+    );
   }
 
   /** With eight colours, the bright ones are shown as the plain ones and the rest are left out. */

@@ -51,7 +51,10 @@ export function wrap(text: string, width: number, tone: Tone = 'normal'): Line[]
 /** A paragraph that hangs from a lead. */
 export function hanging(lead: Line, text: string, width: number, tone?: Tone): Line[] {
   const indent = widthOf(lead);
-  return wrap(text, width - indent, tone).map((row, index) => [...(index === 0 ? lead : fit([], indent)), ...row]);
+  return wrap(text, width - indent, tone).map((row, index) => [
+    ...(index === 0 ? lead : fit([], indent)),
+    ...row,
+  ]);
 }
 
 /** A heading on a line that runs across. */
