@@ -34,7 +34,7 @@ export async function bundle(): Promise<void> {
       chunkFileNames: '[name]-[hash].cjs',
       dynamicImportInCjs: false,
       comments: false,
-      minify: { compress: true, mangle: false },
+      minify: { compress: true, mangle: { keepNames: true } },
     },
     write: false,
   });
@@ -91,6 +91,7 @@ function writeCodeCache(): void {
   writeFileSync(CACHE, '');
   // A cache is good only under the flags that it was made under, so this run must not change them.
   const script = `require('v8').setFlagsFromString = () => {};
+    process.binding = () => require('v8');
     require(process.argv[1]);
     const { script } = require.cache[require.resolve(process.argv[1])];
     process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(CACHE)}, script.createCachedData()));`;

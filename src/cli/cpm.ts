@@ -11,4 +11,9 @@ async function main(): Promise<void> {
   return runCommand(line);
 }
 
-main().catch(reportFailure);
+/** With nothing left to wait for, this is quicker than letting Node collect its garbage and take itself apart. */
+function exitIfIdle(): void {
+  if (process.getActiveResourcesInfo().length === 0) process.exit();
+}
+
+main().catch(reportFailure).then(exitIfIdle);
