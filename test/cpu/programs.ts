@@ -10,6 +10,7 @@ export const EAGER: Policy = {
   firstCost: 0,
   regionCost: 0,
   instructionCost: 0,
+  dividend: 0,
 };
 
 const byte = fc.integer({ min: 0, max: 0xff });

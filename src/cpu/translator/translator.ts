@@ -17,6 +17,8 @@ export interface Policy extends Reach {
   readonly firstCost: number;
   readonly regionCost: number;
   readonly instructionCost: number;
+  /** What each T-state of translated code earns, out of the time that it has saved. */
+  readonly dividend: number;
 }
 
 /** The policy that does best on the benchmarks. */
@@ -24,9 +26,10 @@ export const TUNED: Policy = {
   instructions: 250,
   warmHeat: 100,
   hotHeat: 4000,
-  firstCost: 4000,
-  regionCost: 4,
-  instructionCost: 0.2,
+  firstCost: 15_000,
+  regionCost: 400,
+  instructionCost: 8,
+  dividend: 1 / 30_000,
 };
 
 const PAGE_SIZE = 0x100;
@@ -92,8 +95,9 @@ export class Translator extends Interpreter {
     const { pc } = this;
     this.profile.heat[pc] = this.policy.hotHeat >> 1;
     if (this.entries[pc] !== 0) return;
-    if (this.debt > 0) this.debt--;
-    else this.translate(pc);
+    this.debt -= 1 + (this.state[Slot.translatedTstates] >>> 0) * this.policy.dividend;
+    this.state[Slot.translatedTstates] = 0;
+    if (this.debt <= 0) this.translate(pc);
   }
 
   protected override overwriting(start: number, bytes: Uint8Array): void {

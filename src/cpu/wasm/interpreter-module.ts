@@ -91,6 +91,7 @@ class PageEmitter extends Emitter {
   /** Goes from region to region. Falls through if one hands an instruction over, and otherwise goes to `check`. */
   private runTranslatedCode(): void {
     const { code } = this;
+    this.meterTranslatedCode('-');
     code.block('handed over').loop('chain');
     this.storeSlot('clock', () => code.get(CLOCK));
     code.get(ENTRY).callIndirect(Type.run).set(PC);
@@ -98,10 +99,19 @@ class PageEmitter extends Emitter {
     code.get(PC).constant(INTERPRET).op(Op['&']).branchIf('handed over');
     this.findEntry();
     code.get(ENTRY).constant(BREAKPOINT).op(Op['>']).branchIf('chain');
+    this.meterTranslatedCode('+');
     this.warm();
     code.branch('check').end().end();
+    this.meterTranslatedCode('+');
     code.get(PC).constant(0xffff).op(Op['&']).set(PC);
     this.isTimeUp().branchIf('stopped');
+  }
+
+  /** The time is taken off the count on the way in, and added on the way out. */
+  private meterTranslatedCode(operator: '+' | '-'): void {
+    this.storeSlot('translatedTstates', () =>
+      this.loadSlot('translatedTstates').get(CLOCK).constant(TIME_MASK).op(Op['&']).op(Op[operator]),
+    );
   }
 
   private findEntry(): void {

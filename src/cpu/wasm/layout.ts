@@ -12,8 +12,10 @@ export const Slot = {
   stop: 21,
   /** The heat at which an address asks to be translated. */
   hotHeat: 22,
+  /** Counts the T-states that translated code runs. */
+  translatedTstates: 23,
 } as const;
-export const SLOT_COUNT = 23;
+export const SLOT_COUNT = 24;
 
 /** The flag tables, one after another. */
 export const FLAGS = 0x80;
