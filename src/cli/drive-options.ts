@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import type { Drive } from '../disk/drive.js';
 import { mountDrive } from '../disk/mount.js';
 import { InputError } from '../errors.js';
-import { driveName } from '../machine/disk-io.js';
+import { driveName, driveNumber } from '../machine/disk-io.js';
 import type { MachineArguments } from './options.js';
 
 /** What the user asked to have in one drive. */
@@ -35,11 +35,6 @@ export function driveRequests(options: MachineArguments): Map<number, DriveReque
       { path, format: formats.get(number), readOnly: readOnly.includes(number) },
     ]),
   );
-}
-
-/** The number of the drive whose letter begins the text. */
-export function driveNumber(text: string): number {
-  return text.toUpperCase().charCodeAt(0) - 0x41;
 }
 
 /** Mounts every request, or none. */

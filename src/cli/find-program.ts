@@ -2,15 +2,12 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Drive } from '../disk/drive.js';
-import { FileSystem } from '../disk/file-system.js';
-import { isValidName } from '../disk/names.js';
 import { InputError } from '../errors.js';
 import { readUserFile } from '../host-files.js';
-import { driveName } from '../machine/disk-io.js';
-import type { Program } from '../machine/supervisor.js';
-import { driveNumber, kindOfPath, type DriveRequest } from './drive-options.js';
+import { driveNumber } from '../machine/disk-io.js';
+import { namesDrive, programOnDrives, withComExtension, type Program } from '../machine/program.js';
+import { kindOfPath, type DriveRequest } from './drive-options.js';
 
-const ON_A_DRIVE = /^[a-p]:[^\\/]+$/i;
 /** Whether it fits the TPA is for the machine to say. This only keeps a wrong file from being read whole. */
 const READ_LIMIT = 1 << 24;
 
@@ -20,7 +17,7 @@ export function findOnHost(prog: string, requests: ReadonlyMap<number, DriveRequ
     const path = requests.get(number)?.path;
     return path !== undefined && kindOfPath(path) === 'folder' ? [path] : [];
   };
-  if (ON_A_DRIVE.test(prog)) return findIn(folderOf(driveNumber(prog)), prog.slice(2));
+  if (namesDrive(prog)) return findIn(folderOf(driveNumber(prog)), prog.slice(2));
   const isBareName = basename(prog) === prog;
   return findIn(isBareName ? [...new Set([...folderOf(0), '.'])] : [dirname(prog)], basename(prog));
 }
@@ -33,30 +30,15 @@ export function loadProgram(
 ): Program {
   if (hostPath !== undefined)
     return { name: hostPath, code: readUserFile(hostPath, 'the TPA', READ_LIMIT), args };
-  const hasDrive = ON_A_DRIVE.test(prog);
-  const name = withExtension(hasDrive ? prog.slice(2) : prog).toUpperCase();
-  if (basename(name) !== name) throw new InputError(`${prog}: no such program; check the path`);
-  const numbers = hasDrive ? [driveNumber(prog)] : [...drives.keys()].filter((number) => drives[number]);
-  for (const number of numbers) {
-    const drive = drives[number];
-    if (!drive)
-      throw new InputError(`${prog}: ${driveName(number)} is not mounted; add --drive ${prog[0]}=PATH`);
-    const code = isValidName(name) ? new FileSystem(drive).read(name) : undefined;
-    if (code) return { name: driveName(number) + name, code, args };
-  }
-  throw new InputError(
-    `${prog}: no such program on ${numbers.map(driveName).join(' or ')}; check the name, or give its path`,
-  );
-}
-
-function withExtension(name: string): string {
-  return /\.com$/i.test(name) ? name : `${name}.com`;
+  if (basename(prog) !== prog && !namesDrive(prog))
+    throw new InputError(`${prog}: no such program; check the path`);
+  return programOnDrives([prog, ...args], drives);
 }
 
 /** NAME.COM comes first, because a host folder may well have a native program called NAME too. */
 function findIn(folders: readonly string[], name: string): string | undefined {
   const isFile = (path: string): boolean => kindOfPath(path) === 'file';
-  for (const wanted of new Set([withExtension(name), name])) {
+  for (const wanted of new Set([withComExtension(name), name])) {
     // A bare word that is no .COM file here is more likely a tool on P: than the name of a program image.
     if (!wanted.includes('.') && folders.includes('.')) continue;
     for (const folder of folders) {

@@ -1,5 +1,6 @@
 // A live run, for `cpm` and `cpm run`: builds the machine, hands it to a front end, and puts everything away.
 import { fstatSync, statSync } from 'node:fs';
+import { createCpu } from '../cpu/cores.js';
 import { mountDrive } from '../disk/mount.js';
 import { InputError } from '../errors.js';
 import { KeyPlayer } from '../lab/key-player.js';
@@ -19,7 +20,14 @@ import { runHeadless } from './headless.js';
 import { EXIT, Notices, printJson, report, reportFailure } from './messages.js';
 import { positiveNumber, type LiveArguments } from './options.js';
 import type { SerialLink } from './serial-link.js';
-import { hardware, openCatalog, openDrives, openSystem, readKeySteps, readReaderFile } from './setup.js';
+import {
+  machineSettings,
+  openCatalog,
+  openDrives,
+  openSystem,
+  readKeySteps,
+  readReaderFile,
+} from './setup.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -59,7 +67,8 @@ async function run(
   const needsPatches = onTerminal || options.patch || steps.some(({ kind }) => kind === 'patch');
   const catalog = needsPatches ? await openCatalog(system) : undefined;
   const machine = new Machine({
-    ...hardware(options),
+    ...machineSettings(options),
+    cpu: createCpu(options.cpu),
     system,
     patches: catalog?.choose(options.patch ?? []),
     serial: { baud: positiveNumber(options.baud, 'baud'), flow: options.flow },

@@ -1,35 +1,26 @@
 // Turns the machine options into what they name. Whatever a plain run does not need is loaded on demand.
-import { createCpu } from '../cpu/cores.js';
 import type { Drive } from '../disk/drive.js';
 import { readUserFile } from '../host-files.js';
 import { KEY_SCRIPT_LIMIT, parseKeyScript, type KeyStep } from '../lab/key-script.js';
 import { parseKeys } from '../lab/key-text.js';
 import type { MachineOptions } from '../machine/machine.js';
-import type { Program } from '../machine/supervisor.js';
+import type { Program } from '../machine/program.js';
 import type { PatchCatalog } from '../patch/catalog.js';
-import { TOOLS_DRIVE, builtinSystem, toolsDrive } from '../system/builtin.js';
+import { builtinSystem, withStandardDrives } from '../system/builtin.js';
+import type { OpenedSystem } from '../system/open.js';
 import type { System } from '../system/system.js';
 import { decodeText } from '../text.js';
 import { driveRequests, mountAll } from './drive-options.js';
 import { findOnHost, loadProgram } from './find-program.js';
 import { positiveNumber, type MachineArguments } from './options.js';
 
-/** The number of drive O:, where `--system dri` puts the distribution disk. */
-const UTILITIES_DRIVE = 14;
 const READER_LIMIT = 64 << 20;
 
-/** A system, and the disk that comes with it. */
-export interface OpenedSystem {
-  readonly system: System;
-  readonly utilities?: Drive;
-}
-
 /** The system that `--system` names. */
-export async function openSystem(name = 'builtin'): Promise<OpenedSystem> {
-  if (name.toLowerCase() === 'builtin') return { system: builtinSystem() };
-  if (name.toLowerCase() === 'dri') return (await import('../system/dri.js')).openDriDisk();
-  const { bootableSystem, readSystemFile } = await import('../system/find.js');
-  return { system: bootableSystem(readSystemFile(name), name) };
+export async function openSystem(name: string | undefined): Promise<OpenedSystem> {
+  return name === undefined
+    ? { system: builtinSystem() }
+    : (await import('../system/open.js')).openSystem(name);
 }
 
 /** The patches for a system. This loads the assembler. */
@@ -51,17 +42,12 @@ export function readReaderFile({ reader }: MachineArguments): Uint8Array | undef
   return reader === undefined ? undefined : readUserFile(reader, 'the reader', READER_LIMIT);
 }
 
-/** A new core, and the settings that go straight to a machine. */
-export function hardware(
+/** The settings that go straight to a machine. */
+export function machineSettings(
   options: MachineArguments,
-): Pick<MachineOptions, 'cpu' | 'warmBoot' | 'buffers' | 'clockHz'> {
+): Pick<MachineOptions, 'warmBoot' | 'buffers' | 'clockHz'> {
   const mhz = positiveNumber(options.mhz, 'mhz');
-  return {
-    cpu: createCpu(options.cpu),
-    warmBoot: options['warm-boot'],
-    buffers: options.buffers,
-    clockHz: mhz && mhz * 1e6,
-  };
+  return { warmBoot: options['warm-boot'], buffers: options.buffers, clockHz: mhz && mhz * 1e6 };
 }
 
 /** Mounts the drives, which the caller must close, and reads the program if the guest's words name one. */
@@ -72,14 +58,13 @@ export function openDrives(
 ): { drives: (Drive | undefined)[]; program: Program | undefined } {
   const requests = driveRequests(options);
   const hostPath = guest.length > 0 ? findOnHost(guest[0], requests) : undefined;
-  const drives = mountAll(requests, {
+  const mounted = mountAll(requests, {
     ...host,
     diskdefs: options.diskdefs,
     program: hostPath,
     programArguments: guest.slice(1),
   });
-  drives[UTILITIES_DRIVE] ??= host.utilities;
-  drives[TOOLS_DRIVE] ??= toolsDrive();
+  const drives = withStandardDrives(mounted, host.utilities);
   try {
     return { drives, program: guest.length > 0 ? loadProgram(guest, hostPath, drives) : undefined };
   } catch (error) {

@@ -21,6 +21,11 @@ export function driveName(drive: number): string {
   return `${String.fromCharCode(0x41 + drive)}:`;
 }
 
+/** The number of the drive whose letter begins the text. */
+export function driveNumber(text: string): number {
+  return text.toUpperCase().charCodeAt(0) - 0x41;
+}
+
 /** The disk side of the BIOS as plain data. What the drives hold is no part of it. */
 export interface DiskState {
   readonly selected: number | null;
@@ -175,13 +180,16 @@ export class DiskIo {
     cpu.a = this.failure === undefined ? 0 : 1;
   }
 
-  /** The BDOS will not notice that files have come or gone, so its tables are brought up to date for it. */
   private refresh(number: number, filesMayBeOpen: boolean): void {
+    if (this.swapped & (1 << number)) return;
+    this.guarded(number, () => this.drives[number]?.refresh() && this.updateTables(number, filesMayBeOpen));
+  }
+
+  /** The BDOS will not notice that files have come or gone, so this brings its tables up to date for it. */
+  updateTables(number: number, filesMayBeOpen: boolean): void {
     const { cpu } = this;
-    const drive = this.drives[number];
-    if (!drive || this.swapped & (1 << number)) return;
-    const usage = this.guarded(number, () => (drive.refresh() ? new FileSystem(drive).usage() : undefined));
-    if (!usage) return;
+    if (!this.allocations[number]) return;
+    const usage = new FileSystem(this.drives[number]!).usage();
     if (this.selected === number) this.bankOut();
     const allocation = this.allocations[number]!.map(
       (held, index) => usage.allocation[index] | (filesMayBeOpen ? held : 0),

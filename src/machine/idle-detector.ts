@@ -3,10 +3,14 @@
 // If the registers and memory at a poll equal those at an earlier poll, and nothing came in or went out
 // between the two, the guest will go round for ever: it is waiting. Brent's method finds the repeat
 // with one saved state, so a loop that counts while it waits is found when its counter wraps.
+// A loop whose state would take too long to repeat is left to closed-loop.ts.
 import type { Cpu } from '../cpu/cpu.js';
+import type { LoopProver, LoopShape } from './closed-loop.js';
 
 /** Shorter runs of polls are not looked at, because saving the state costs a copy of memory. */
 const FIRST_SAVE = 64;
+/** Looking ahead costs more still, so it waits for this many polls unless it has worked before. */
+const FIRST_PROOF = 1024;
 const WITNESS_COUNT = 4;
 
 /** The detector as plain data. */
@@ -17,6 +21,7 @@ export interface IdleState {
   readonly othersPolled: boolean;
   readonly registers: readonly number[];
   readonly memory: Uint8Array | null;
+  readonly provedLoop?: LoopShape;
 }
 
 /** Watches the polls that find nothing. */
@@ -36,7 +41,12 @@ export class IdleDetector {
   private readonly witnesses = new Uint16Array(WITNESS_COUNT);
   private nextWitness = 0;
 
-  constructor(private readonly cpu: Cpu) {}
+  private provedLoop: LoopShape | undefined;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly prover: LoopProver,
+  ) {}
 
   /** Whether the guest has been found to be waiting. */
   get isIdle(): boolean {
@@ -56,7 +66,9 @@ export class IdleDetector {
     if (ofKeyboard) this.keyboardPolled = true;
     else this.othersPolled = true;
     if (this.polls >= FIRST_SAVE && this.isBackAtSavedState()) return (this.idle = true);
-    if (++this.polls === this.nextSave) this.saveGuestState();
+    if (++this.polls !== this.nextSave) return false;
+    if (ofKeyboard && this.isInClosedLoop()) return (this.idle = true);
+    this.saveGuestState();
     return false;
   }
 
@@ -65,18 +77,26 @@ export class IdleDetector {
     const { polls, idle, keyboardPolled, othersPolled, registers } = this;
     const memory = polls >= FIRST_SAVE ? this.memory : null;
     if (memory) this.memoryIsShared = true;
-    return { polls, idle, keyboardPolled, othersPolled, registers, memory };
+    return { polls, idle, keyboardPolled, othersPolled, registers, memory, provedLoop: this.provedLoop };
   }
 
   /** Puts back what `save` gave. */
   restore(state: IdleState): void {
     this.polls = state.memory ? state.polls : Math.min(state.polls, FIRST_SAVE - 1);
     this.idle = state.idle;
+    this.provedLoop = state.provedLoop;
     this.keyboardPolled = state.keyboardPolled;
     this.othersPolled = state.othersPolled;
     this.registers = state.registers;
     if (state.memory) [this.memory, this.memoryIsShared] = [state.memory, true];
     for (this.nextSave = FIRST_SAVE; this.nextSave <= this.polls;) this.nextSave *= 2;
+  }
+
+  private isInClosedLoop(): boolean {
+    if (this.polls < FIRST_PROOF && !(this.provedLoop && this.polls === FIRST_SAVE)) return false;
+    const loop = this.prover.prove(this.provedLoop);
+    this.provedLoop = loop ?? this.provedLoop;
+    return loop !== undefined;
   }
 
   private saveGuestState(): void {

@@ -13,13 +13,15 @@ import { BDOS_OFFSETS, CCP_SIZE, type System } from '../system/system.js';
 import { biosCode, biosLabels, type BiosLabels } from './bios-image.js';
 import { CallObserver, type OpenCall } from './call-observer.js';
 import { CharacterIo, type DeviceState } from './character-io.js';
+import { LoopProver } from './closed-loop.js';
 import { DiskIo, type DiskState } from './disk-io.js';
 import { EventStream, type EventType, type MachineEvent } from './events.js';
 import { Extension, type ExtensionState } from './extension.js';
 import { IdleDetector, type IdleState } from './idle-detector.js';
 import { CURRENT_DRIVE, IOBYTE, readWord } from './memory.js';
+import type { Program } from './program.js';
 import type { Stop } from './stop.js';
-import { BDOS_ERRORS, Supervisor, type Program, type SupervisorState, type WarmBoot } from './supervisor.js';
+import { BDOS_ERRORS, Supervisor, type SupervisorState, type WarmBoot } from './supervisor.js';
 import { SystemLoader, type PatchState } from './system-loader.js';
 
 export const DEFAULT_CLOCK_HZ = 4_000_000;
@@ -68,6 +70,8 @@ export class Machine {
   readonly clockHz: number;
   /** The keyboard, serial line and printer. */
   readonly io: CharacterIo;
+  /** Whether the last run stopped to wait for a key. */
+  isWaitingForKey = false;
   private readonly events = new EventStream();
   private readonly idleDetector: IdleDetector;
   private readonly extension: Extension;
@@ -92,7 +96,7 @@ export class Machine {
     this.system = system;
     this.clockHz = clockHz;
     this.bios = biosLabels(system);
-    this.idleDetector = new IdleDetector(cpu);
+    this.idleDetector = new IdleDetector(cpu, new LoopProver(cpu, this.bios, system.bdosBase));
     this.io = new CharacterIo(cpu, events, this.idleDetector, { buffers, serial, clockHz });
     this.extension = new Extension(cpu, this.io, clockHz);
     this.disks = new DiskIo(cpu, events, this.bios);
@@ -134,6 +138,11 @@ export class Machine {
   /** Whether keys are going to the BDOS's line editor. */
   get isReadingLine(): boolean {
     return this.supervisor.isReadingLine || this.atPrompt;
+  }
+
+  /** Whether a program has the machine. */
+  get inProgram(): boolean {
+    return this.supervisor.inProgram;
   }
 
   /** The key in the BDOS's lookahead buffer: 0 for none, and undefined if the buffer's place is unknown. */
@@ -180,6 +189,7 @@ export class Machine {
     }
     this.isPausing = false;
     this.io.settle();
+    this.isWaitingForKey = stop ? stop.reason === 'waiting' && stop.device === 'keyboard' : false;
     return stop || BUDGET;
   }
 
@@ -218,6 +228,11 @@ export class Machine {
   mount(number: number, drive: Drive | undefined): void {
     this.disks.mount(number, drive);
     if (this.atPrompt) this.jump(this.bios.bios_wboot);
+  }
+
+  /** Tells the BDOS that the host has written to a drive behind its back. No program may be running. */
+  noteHostWrite(number: number): void {
+    this.disks.updateTables(number, false);
   }
 
   /** Fails transfers on a drive until the BDOS logs it in again: for a restored state whose disk has changed. */

@@ -10,6 +10,7 @@ import { commandPage } from './command-line.js';
 import type { DiskIo } from './disk-io.js';
 import type { EventStream } from './events.js';
 import { CURRENT_DRIVE, DEFAULT_FCB, TPA, readBytes, readWord } from './memory.js';
+import type { Program } from './program.js';
 import type { Stop } from './stop.js';
 import type { SystemLoader } from './system-loader.js';
 
@@ -24,14 +25,6 @@ export const BDOS_ERRORS = ['bad sector', 'select', 'the disk is read-only', 'th
 /** What a warm boot reloads. */
 export const WARM_BOOTS = ['reload', 'keep-bdos'] as const;
 export type WarmBoot = (typeof WARM_BOOTS)[number];
-
-/** A .COM file and its arguments. */
-export interface Program {
-  /** For messages. */
-  readonly name: string;
-  readonly code: Uint8Array;
-  readonly args: readonly string[];
-}
 
 /** The supervisor as plain data. */
 export interface SupervisorState {
@@ -71,6 +64,11 @@ export class Supervisor {
   /** Whether the CCP is reading a command line. */
   get atPrompt(): boolean {
     return this.turn === 'prompt';
+  }
+
+  /** Whether a program has the machine. */
+  get inProgram(): boolean {
+    return this.turn === 'program' || this.turn === 'launched';
   }
 
   /** BOOT. */

@@ -7,6 +7,8 @@ import { HIGHEST_BDOS_BASE, systemFromCode, type System } from './system.js';
 
 /** The number of drive P:, where the built-in tools go. */
 export const TOOLS_DRIVE = 15;
+/** The number of drive O:, where a system's own utilities go. */
+const UTILITIES_DRIVE = 14;
 
 /** The built-in system. */
 export function builtinSystem(): System {
@@ -19,4 +21,15 @@ export function toolsDrive(): Drive {
   const drive = createLazyMemoryDrive('built-in tools', TOOL_FILES);
   drive.readOnly = true;
   return drive;
+}
+
+/** The user's drives, with the system's utilities on O: and the tools on P: unless those are taken. */
+export function withStandardDrives(
+  given: readonly (Drive | undefined)[],
+  utilities?: Drive,
+): (Drive | undefined)[] {
+  const drives = [...given];
+  drives[UTILITIES_DRIVE] ??= utilities;
+  drives[TOOLS_DRIVE] ??= toolsDrive();
+  return drives;
 }
