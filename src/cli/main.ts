@@ -3,9 +3,21 @@ import yargs from 'yargs';
 import packageJson from '../../package.json' with { type: 'json' };
 import { InputError } from '../errors.js';
 import { errorCode } from '../host-files.js';
+import { abCommand } from './ab.js';
 import type { SplitLine } from './command-line.js';
+import { demoCommand } from './demo.js';
 import { diskCommand } from './disk.js';
+import { huntCommand } from './hunt.js';
+import { patchCommand } from './patch.js';
 import { promptCommand, runProgramCommand } from './run.js';
+import { explainUsage } from './suggest.js';
+import { systemCommand } from './system.js';
+
+/** What yargs knows of the command that it is parsing. Its type declarations leave these out. */
+interface ParserState {
+  getOptions(): { key: Record<string, boolean>; array: string[] };
+  getInternalMethods(): { getCommandInstance(): { getCommands(): string[] } };
+}
 
 /** Runs whichever command the line names. */
 export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
@@ -13,21 +25,44 @@ export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
   process.stdout.on('error', (error) => {
     if (errorCode(error) !== 'EPIPE') throw error;
   });
-  await yargs(ours)
+  const commands = [
+    runProgramCommand(guest),
+    demoCommand,
+    abCommand(guest),
+    huntCommand(guest),
+    patchCommand,
+    diskCommand,
+    systemCommand,
+  ];
+  const parser = yargs(ours);
+  const state = parser as unknown as ParserState;
+  await parser
     .scriptName('cpm')
     .locale('en')
     .parserConfiguration({ 'greedy-arrays': false, 'parse-positional-numbers': false, 'dot-notation': false })
-    .command(promptCommand)
-    .command(runProgramCommand(guest))
-    .command(diskCommand)
+    .command([promptCommand, ...commands])
     .completion('completion', 'Print a script for tab completion in bash or zsh')
     .version(packageJson.version)
     .alias('help', 'h')
+    .middleware((options) => {
+      // Of an option that takes one value and is given twice, the last counts.
+      const { key, array } = state.getOptions();
+      for (const name of Object.keys(key)) {
+        if (Array.isArray(options[name]) && !array.includes(name)) options[name] = options[name].at(-1);
+      }
+    }, true)
     .strict()
     .wrap(Math.min(process.stdout.columns ?? 100, 120))
     .exitProcess(false)
     .fail((message, error) => {
-      throw error && error.name !== 'YError' ? error : new InputError(message);
+      if (error && error.name !== 'YError') throw error;
+      const subcommands = state.getInternalMethods().getCommandInstance().getCommands();
+      const topLevel = [...commands.map(({ command }) => String(command).split(' ')[0]), 'completion'];
+      const known = {
+        commands: subcommands.length > 0 ? subcommands : topLevel,
+        options: Object.keys(state.getOptions().key),
+      };
+      throw new InputError(explainUsage(message, known, ours));
     })
     .parseAsync();
 }

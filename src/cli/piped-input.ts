@@ -1,4 +1,6 @@
 // Standard input as keys.
+import { fstatSync, readFileSync } from 'node:fs';
+import { fileError } from '../host-files.js';
 import { markedEncoding } from '../text.js';
 
 const CR = 0x0d;
@@ -62,9 +64,11 @@ export class PipedInput {
 }
 
 /** All of standard input as keys, or none if it is a terminal. */
-export async function readAllKeys(): Promise<Uint8Array> {
-  if (process.stdin.isTTY) return new Uint8Array(0);
-  const chunks: Uint8Array[] = [];
-  for await (const chunk of process.stdin) chunks.push(chunk as Uint8Array);
-  return new KeyDecoder().decode(Buffer.concat(chunks));
+export function readAllKeys(): Uint8Array {
+  if (fstatSync(0).isCharacterDevice()) return new Uint8Array(0);
+  try {
+    return new KeyDecoder().decode(readFileSync(0));
+  } catch (error) {
+    throw fileError('read', 'standard input', error);
+  }
 }

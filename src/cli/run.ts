@@ -1,5 +1,5 @@
 // `cpm` and `cpm run`.
-import type { CommandModule } from 'yargs';
+import type { Argv, CommandModule } from 'yargs';
 import { runLive } from './live.js';
 import { LIVE_OPTIONS, type LiveArguments } from './options.js';
 
@@ -22,16 +22,21 @@ export function runProgramCommand(guest: readonly string[]): CommandModule {
     command: 'run <prog> [args..]',
     describe: 'Run one program, then exit',
     builder: (yargs) =>
-      yargs
-        .positional('prog', {
-          type: 'string',
-          describe: 'a host path or a name on a drive, with or without .COM',
-        })
-        .positional('args', { type: 'string', describe: 'everything after PROG goes to the guest' })
+      withProgram(yargs)
         .options(LIVE_OPTIONS)
         .example('$0 run mbasic game.bas', 'run MBASIC.COM from this folder')
         .example('$0 run --type-ahead A missing', 'lose a key')
         .example('$0 run --patch pluperfect --type-ahead A missing', 'keep it'),
     handler: (options) => runLive(options as LiveArguments, guest),
   };
+}
+
+/** Describes PROG and ARGS in a command's help. */
+export function withProgram(yargs: Argv): Argv {
+  return yargs
+    .positional('prog', {
+      type: 'string',
+      describe: 'a host path or a name on a drive, with or without .COM',
+    })
+    .positional('args', { type: 'string', describe: 'everything after PROG goes to the guest' });
 }

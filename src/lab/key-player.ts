@@ -102,6 +102,17 @@ export class KeyPlayer {
     }
   }
 
+  /** As `run`, but a wait that has an end is not a stop: the clock jumps to it. */
+  runSkippingWaits(budget: number): Stop {
+    const { machine } = this;
+    const end = machine.tstates + budget;
+    for (;;) {
+      const stop = this.run(end - machine.tstates);
+      if (stop.reason !== 'waiting' || stop.until === undefined) return stop;
+      machine.idle(Math.min(stop.until, end));
+    }
+  }
+
   /** Returns a function that puts the script back where it is now. */
   checkpoint(): () => void {
     const { position, hasBegun, dueAt, recentText, isTypingBegun } = this;

@@ -29,7 +29,9 @@ export function disassemble(
 ): Disassembled {
   disassembler ??= new Disasm();
   const { bin, mnemonic, args } = disassembler.disassembleTrace(address, (at) => read(at & 0xffff));
-  const operands = args.join(',').replace(/0x([\da-f]+)/gi, (_, digits: string) => {
+  // Zilog leaves the accumulator out of these.
+  const shown = /^(and|cp|or|sub|xor)$/.test(mnemonic) ? args.slice(-1) : args;
+  const operands = shown.join(',').replace(/0x([\da-f]+)/gi, (_, digits: string) => {
     const name = digits.length === 4 ? symbols.get(parseInt(digits, 16)) : undefined;
     return name ?? `${/^\d/.test(digits) ? '' : '0'}${digits.toUpperCase()}h`;
   });
