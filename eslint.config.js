@@ -4,7 +4,7 @@ import tseslint from 'typescript-eslint';
 
 /** The folders of src/, from the top down. A folder may not import from one that is listed above it. */
 const LAYERS = [
-  ['cli'],
+  ['cli', 'library'],
   ['tui'],
   ['lab'],
   ['machine'],

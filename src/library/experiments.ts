@@ -1,0 +1,72 @@
+// `cpm ab` and `cpm hunt` as functions.
+import { compareExperiments, type Comparison } from '../lab/compare.js';
+import type { Experiment } from '../lab/experiment.js';
+import { DEFAULT_HUNT_BUDGET, DEFAULT_HUNT_TEXT, huntProgram, type HuntReport } from '../lab/hunt.js';
+import { parseKeyScript, type KeyStep } from '../lab/key-script.js';
+import { parseKeys } from '../lab/key-text.js';
+import { checkConsole, type PatchCheckReport } from '../lab/patch-check.js';
+import { programOnDrives } from '../machine/program.js';
+import type { PatchCatalog } from '../patch/catalog.js';
+import { decodeText } from '../text.js';
+import { DEFAULT_MAX_CYCLES, commandWords, guestBytes, openParts } from './parts.js';
+import type { CompareOptions, HuntOptions, KeyOptions, MachineOptions } from './types.js';
+
+/** Runs a command on two sides with the same keys, and reports how they differ. */
+export function compare(command: string, options: CompareOptions = {}): Comparison {
+  const { a = {}, b = { patches: ['pluperfect'] } } = options;
+  const [ofA, ofB] = [a, b].map(({ system = options.system, patches = [] }) => {
+    const side = {
+      maxCycles: DEFAULT_MAX_CYCLES,
+      ...options,
+      system,
+      patches: [...(options.patches ?? []), ...patches],
+    };
+    return prepare(command, side).experiment;
+  });
+  return compareExperiments(ofA, ofB, { terminal: options.terminal });
+}
+
+/** Searches for key timings that make a command lose or reorder a key. */
+export function hunt(command: string, options: HuntOptions = {}): HuntReport {
+  const { experiment, catalog } = prepare(command, options);
+  const keys = options.text === undefined ? parseKeys(DEFAULT_HUNT_TEXT, 'text') : guestBytes(options.text);
+  // No limit in seconds, so that a test's result does not depend on the speed of its host.
+  return huntProgram(experiment, catalog, {
+    keys,
+    budget: { timings: options.budget ?? DEFAULT_HUNT_BUDGET.timings },
+  });
+}
+
+/** Tests a system's console against an ideal queue, with every sequence of up to `depth` calls and keys. */
+export function checkPatches(
+  options: Pick<MachineOptions, 'system' | 'patches'> & { readonly depth?: number } = {},
+): PatchCheckReport {
+  const { catalog } = openParts(options);
+  return checkConsole(
+    { system: catalog.system, patches: catalog.choose(options.patches ?? []) },
+    options.depth,
+  );
+}
+
+function prepare(
+  command: string,
+  options: MachineOptions & KeyOptions,
+): { experiment: Experiment; catalog: PatchCatalog } {
+  const { catalog, drives } = openParts(options);
+  const { cpu, warmBoot, buffers, maxCycles, typeAhead, script } = options;
+  const first: KeyStep[] = typeAhead ? [{ kind: 'press', keys: guestBytes(typeAhead) }] : [];
+  const rest =
+    script === undefined ? [] : parseKeyScript(decodeText(new TextEncoder().encode(script)), 'script');
+  const experiment = {
+    cpu,
+    warmBoot,
+    buffers,
+    maxCycles,
+    system: catalog.system,
+    patches: catalog.choose(options.patches ?? []),
+    drives: drives.map((base) => base && { base, readOnly: base.readOnly }),
+    program: programOnDrives(commandWords(command), drives),
+    steps: [...first, ...rest],
+  };
+  return { experiment, catalog };
+}

@@ -1,0 +1,64 @@
+// Turns the library's options into the parts of a machine.
+import { CPU_NAMES } from '../cpu/cores.js';
+import { BUFFER_SIZES } from '../devices/buffer-sizes.js';
+import type { Drive } from '../disk/drive.js';
+import { createMemoryDrive } from '../disk/memory-drive.js';
+import { InputError } from '../errors.js';
+import { WARM_BOOTS } from '../machine/supervisor.js';
+import { PatchCatalog } from '../patch/catalog.js';
+import { withStandardDrives } from '../system/builtin.js';
+import { bootableSystem } from '../system/find.js';
+import { openSystem } from '../system/open.js';
+import { TERMINAL_NAMES } from '../terminal/names.js';
+import { latin1Bytes } from '../text.js';
+import type { MachineOptions } from './types.js';
+
+export const DEFAULT_MAX_CYCLES = 2e9;
+
+/** The system's patches, and fresh drives. */
+export function openParts(options: MachineOptions): { catalog: PatchCatalog; drives: (Drive | undefined)[] } {
+  checkChoices(options);
+  const { system, utilities } =
+    typeof options.system === 'object'
+      ? { system: bootableSystem(options.system, 'image'), utilities: undefined }
+      : openSystem(options.system);
+  const files = Object.entries(options.files ?? {}).map(
+    ([name, content]) => [name, fileBytes(content)] as const,
+  );
+  const drives = withStandardDrives([createMemoryDrive('drive A:', Object.fromEntries(files))], utilities);
+  return { catalog: new PatchCatalog(system), drives };
+}
+
+/** A file's content as CP/M keeps it. */
+export function fileBytes(content: Uint8Array | string): Uint8Array {
+  return typeof content === 'string' ? guestBytes(content.replace(/\r?\n/g, '\r\n')) : content;
+}
+
+/** Text for the guest, which has one byte for each character. */
+export function guestBytes(text: string): Uint8Array {
+  const foreign = /[^\0-\xff]/u.exec(text);
+  if (foreign)
+    throw new InputError(`"${foreign[0]}" is not a Latin-1 character, so the guest cannot be given it`);
+  return latin1Bytes(text);
+}
+
+/** A command line's words. */
+export function commandWords(command: string): string[] {
+  return command.trim().split(' ');
+}
+
+/** Callers in plain JavaScript have no compiler to catch these. */
+function checkChoices(options: MachineOptions): void {
+  const choices = {
+    cpu: CPU_NAMES,
+    warmBoot: WARM_BOOTS,
+    buffers: Object.keys(BUFFER_SIZES),
+    terminal: TERMINAL_NAMES,
+  };
+  for (const [name, allowed] of Object.entries<readonly string[]>(choices)) {
+    const value = options[name as keyof typeof choices];
+    if (value !== undefined && !allowed.includes(value)) {
+      throw new InputError(`${name} must be one of ${allowed.join(', ')}, not "${value}"`);
+    }
+  }
+}
