@@ -21,6 +21,8 @@ const ENOUGH_VISITS = 8;
 const EARLY_EXIT_LIMIT = 8;
 const DEPTH_LIMIT = 32;
 const DJNZ = 0x10;
+/** `or a`, `and a`, `inc a`, `dec a`, `rra`, `rrca`, `and n` and `cp n`: a branch after one depends on A alone. */
+const TESTS_OF_A = [0xb7, 0xa7, 0x3c, 0x3d, 0x1f, 0x0f, 0xe6, 0xfe];
 
 interface Branch {
   readonly target: number;
@@ -36,6 +38,8 @@ export type LoopShape = ReadonlyMap<number, Readonly<Branch>>;
 /** Looks ahead from a machine that is in CONST with no key. */
 export class LoopProver {
   private copy: Cpu | undefined;
+  /** A as it was before the last instruction, if that was a test of A. */
+  private tested: number | undefined;
   private readonly hostCalls: ReadonlySet<number>;
 
   constructor(
@@ -88,7 +92,11 @@ export class LoopProver {
       opcode === DJNZ || (opcode & 0xe7) === 0x20 || [0xc0, 0xc2, 0xc4].includes(opcode & 0xc7);
     const isComputed =
       opcode === 0xc9 || opcode === 0xe9 || ((opcode | 0x20) === 0xfd && memory[pc + 1] === 0xe9);
-    const registers = isConditional ? hash([copy.a, copy.f, copy.bc, copy.de, copy.hl]) : 0;
+    const { a, f, bc, de, hl } = copy;
+    const registers = hash(
+      this.tested === undefined || opcode === DJNZ ? [a, f, bc, de, hl] : [this.tested, f],
+    );
+    this.tested = TESTS_OF_A.includes(opcode) ? a : undefined;
     if (copy.run(0) === 'halt') return false;
     const target = copy.pc;
 
@@ -97,14 +105,14 @@ export class LoopProver {
       const key = hash([pc, ...callers]);
       const branch = branches.get(key) ?? {
         target,
-        registers,
+        registers: isConditional ? registers : 0,
         visits: 0,
         hasVaried: false,
         hasGoneBothWays: false,
       };
       branches.set(key, branch);
       branch.visits++;
-      branch.hasVaried ||= registers !== branch.registers || target !== branch.target;
+      branch.hasVaried ||= (isConditional && registers !== branch.registers) || target !== branch.target;
       branch.hasGoneBothWays ||= isConditional && target !== branch.target;
     }
     const isCall = opcode === 0xcd || (opcode & 0xc7) === 0xc4 || (opcode & 0xc7) === 0xc7;

@@ -1,4 +1,4 @@
-// Z80 assembly through z80-asm, with the checks that it lacks: jump ranges, repeated labels, overlaps.
+// Z80 assembly through z80-asm, with the checks that it lacks: operand ranges, repeated labels, overlaps.
 import { Asm, type AssembledLine } from 'z80-asm';
 import { InputError, messageOf } from '../errors.js';
 import { hexWord } from '../hex.js';
@@ -24,17 +24,18 @@ export interface Assembly {
 
 /** Assembles a source text. An error is an InputError that begins "file:line:". */
 export function assemble(source: string, options: AssemblyOptions): Assembly {
-  const prelude = Object.entries(options.symbols ?? {}).map(([name, value]) => `${name} equ ${value}`);
-  const asm = new Asm((path) =>
-    path === options.file ? [...prelude, ...source.split('\n')] : options.readInclude?.(path)?.split('\n'),
-  );
+  const prelude = definitionsOf(options.symbols ?? {});
+  const asm = new Asm((path) => {
+    const lines = (path === options.file ? source : options.readInclude?.(path))?.split('\n').map(inDialect);
+    return lines && path === options.file ? [...prelude, ...lines] : lines;
+  });
   const fail = (line: AssembledLine, cause: string): never => {
     const { pathname } = line.fileInfo;
     const number = (line.lineNumber ?? 0) + 1 - (pathname === options.file ? prelude.length : 0);
     throw new InputError(`${pathname}:${number}: ${cause}: ${line.line.trim()}`);
   };
 
-  runQuietly(asm, options.file);
+  runQuietly(asm, options.file, fail);
   const symbols: Record<string, number> = {};
   for (const { name, value, definitions } of asm.scopes[0].symbols.values()) {
     if (definitions.length > 1)
@@ -51,31 +52,76 @@ export function assemble(source: string, options: AssemblyOptions): Assembly {
     if (used.subarray(line.address, line.nextAddress).includes(1)) {
       fail(line, `overlaps earlier code at ${hexWord(line.address)}h`);
     }
-    if (isJumpOutOfRange(line, symbols)) fail(line, 'too far for a relative jump');
     memory.set(line.binary, line.address);
     used.fill(1, line.address, line.nextAddress);
   }
+  checkRanges(asm.assembledLines, symbols, fail);
   const origin = Math.max(used.indexOf(1), 0);
   return { origin, bytes: memory.slice(origin, used.lastIndexOf(1) + 1), symbols };
 }
 
-/** z80-asm logs each pass to standard output, which belongs to the guest. */
-function runQuietly(asm: Asm, file: string): void {
+/** z80-asm does not know Zilog's `jp (ix)`, `(ix)` and `(ix-1)`. */
+function inDialect(line: string): string {
+  return line.replace(
+    /"[^"]*"|(\bjp\s+)?\((i[xy])\s*([-)])/gi,
+    (whole, jump?: string, index?: string, next?: string) => {
+      if (!index) return whole;
+      return jump ? `${jump}${index}` : `(${index}+0${next}`;
+    },
+  );
+}
+
+type Fail = (line: AssembledLine, cause: string) => never;
+
+/** z80-asm logs each pass to standard output, which belongs to the guest, and throws at some numbers. */
+function runQuietly(asm: Asm, file: string, fail: Fail): void {
   const { log } = console;
   console.log = () => undefined;
   try {
     asm.assembleFile(file);
   } catch (error) {
-    throw new InputError(`${file}: ${messageOf(error)}`);
+    // It numbers each line as it comes to it.
+    fail(
+      asm.assembledLines.findLast((line) => line.listingLineNumber > 0) ?? asm.assembledLines[0],
+      messageOf(error),
+    );
   } finally {
     console.log = log;
   }
 }
 
-/** z80-asm keeps only the low byte of a displacement, so see whether the jump lands on its label. */
-function isJumpOutOfRange(line: AssembledLine, symbols: Record<string, number>): boolean {
-  if (!line.variant?.tokens.includes('offset')) return false;
-  const label = /([\w.]+)\s*(;.*)?$/.exec(line.line.split(';')[0])?.[1] ?? '';
-  const landing = line.nextAddress + ((line.binary[1] << 24) >> 24);
-  return Object.hasOwn(symbols, label) && symbols[label] !== landing;
+/** z80-asm keeps the low byte of whatever it is given, so each such operand is worked out again in full. */
+function checkRanges(lines: readonly AssembledLine[], symbols: Record<string, number>, fail: Fail): void {
+  const operands = lines.flatMap((line) => byteOperands(line).map((text) => ({ line, text })));
+  const source = [
+    ...definitionsOf(symbols),
+    ...operands.flatMap(({ line, text }, index) => [` org ${line.address}`, `__operand${index} equ ${text}`]),
+  ];
+  const asm = new Asm(() => [...source, '']);
+  runQuietly(asm, 'operands', fail);
+  operands.forEach(({ line }, index) => {
+    // A #local label is out of reach here, and goes unchecked.
+    if (asm.assembledLines[source.length - 2 * (operands.length - index) + 1].error !== undefined) return;
+    const { value } = asm.scopes[0].symbols.get(`__operand${index}`)!;
+    if (line.variant?.tokens.includes('offset')) {
+      const distance = value - line.nextAddress;
+      if (distance < -0x80 || distance > 0x7f) fail(line, 'too far for a relative jump');
+    } else if (!(value >= -0x80 && value < 0x100)) {
+      fail(line, `${value} does not fit in a byte`);
+    }
+  });
+}
+
+/** The expressions on a line that must come to one byte each: data, an immediate byte, or a jump's target. */
+function byteOperands({ line, variant, binary }: AssembledLine): string[] {
+  if (binary.length === 0) return [];
+  const statement = line.replace(/"[^"]*"|'[^']*'|;.*/g, (token) => (token.startsWith(';') ? '' : '0'));
+  const [, mnemonic = '', list = ''] = /^(?:[\w.]+:*)?\s*([\w.]+)(.*)/.exec(statement) ?? [];
+  if (/^d(ef)?b$/i.test(mnemonic)) return list.split(',');
+  const last = variant?.tokens.at(-1);
+  return last === 'nn' || last === 'offset' ? list.split(',').slice(-1) : [];
+}
+
+function definitionsOf(symbols: Readonly<Record<string, number>>): string[] {
+  return Object.entries(symbols).map(([name, value]) => `${name} equ ${value}`);
 }

@@ -1,0 +1,129 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { hexBytes } from '../../src/hex.js';
+import { assemble } from '../../src/patch/assembler.js';
+import { PatchCatalog } from '../../src/patch/catalog.js';
+import { fitPatch, placePatch, readPatch } from '../../src/patch/patch.js';
+import { builtinSystem } from '../../src/system/builtin.js';
+import { decodeText } from '../../src/text.js';
+import { fuzzText } from '../support/fuzz.js';
+import { savedVariants } from '../support/variants.js';
+
+const system = builtinSystem();
+const PLUPERFECT = readFileSync(new URL('../../patches/pluperfect.patch', import.meta.url), 'utf8');
+const place = (text: string) => placePatch(readPatch(text, 'my.patch'), system);
+const hunk = (replacement: string) =>
+  `@cpm-patch 1\n@at function6\n@expect\n ld a,c\n inc a\n@replace\n${replacement}\n`;
+
+test('pluperfect changes the two published ranges, with ckstat at 0137h', () => {
+  const { hunks, symbols } = place(PLUPERFECT);
+  const ranges = hunks.map(({ address, after }) => [address - 0xec00, address - 0xec00 + after.length - 1]);
+  expect(ranges).toEqual([
+    [0x123, 0x141],
+    [0x2d4, 0x2ec],
+  ]);
+  expect(symbols).toMatchObject({ lkahead: 0xed23, ckstat: 0xed37 });
+});
+
+test.each(
+  Object.entries({
+    ...savedVariants(PLUPERFECT),
+    tabs: Buffer.from(PLUPERFECT.replace(/ +/g, '\t')),
+    'upper case': Buffer.from(PLUPERFECT.toUpperCase()),
+    'no indentation': Buffer.from(PLUPERFECT.replace(/^ +/gm, '')),
+    'everything indented': Buffer.from(PLUPERFECT.replace(/^/gm, '  ')),
+  }),
+)('a patch saved with %s gives the same bytes', (_, bytes) => {
+  expect(place(decodeText(bytes)).hunks).toEqual(place(PLUPERFECT).hunks);
+});
+
+test.each([
+  [" ld a,'a'", '3E 61'],
+  [' DB "A;"', '41 3B'],
+  [" EX AF,AF' ; it's fine", '08 3C'],
+  ['here nop', '00 3C'],
+  [' ds 2', '00 00'],
+  ['here: jr here', '18 FE'],
+  [' jr $+2', '18 00'],
+])('%s assembles to %s, and a short hunk keeps its tail', (code, bytes) => {
+  expect(hexBytes(place(hunk(code)).hunks[0].after)).toBe(bytes);
+});
+
+test.each([
+  ['', /^my.patch: not a patch/],
+  ['ld a,b', /^my.patch:1: not a patch/],
+  ['@cpm-patch 2', /^my.patch:1: patch format "2" is unknown/],
+  ['@cpm-patch 1\n@titel x', /^my.patch:2: unknown directive @titel/],
+  ['@cpm-patch 1\n@at BDOS\n@replace\n nop', /^my.patch:2: .*both @expect and @replace/],
+  [hunk(' jp 0'), /^my.patch:2: this hunk overflows its space: the new code is 3 bytes, and replaces 2/],
+  [hunk(' lod a,b'), /^my.patch:7: "lod" is not a Z80 instruction/],
+  [hunk(' ld a,nowhere'), /^my.patch:7: unknown identifier "nowhere"/],
+  [hunk(' jr exit'), /^my.patch:7: too far for a relative jump/],
+  [hunk(' jr BDOS+10h'), /^my.patch:7: too far for a relative jump/],
+  [hunk(' ld a,300'), /^my.patch:7: 300 does not fit in a byte/],
+  [hunk(' db 1,charbuf'), /^my.patch:7: 61198 does not fit in a byte/],
+  [hunk(' db 12b'), /^my.patch:7: /],
+  [hunk('x: nop\nx: nop'), /^my.patch:8: x is defined twice/],
+  [hunk('#insert "secret"'), /^my.patch:7: "#insert" is not/],
+  [hunk(' ds 99999999,0'), /^my.patch:7: ds takes a small plain number/],
+  [hunk(' nop').replace('function6', '0123h'), /^my.patch:2: 0123h is outside the CCP and BDOS/],
+  [hunk(' nop') + '@at function6+1\n@expect\n inc a\n@replace\n nop', /^my.patch:10: overlaps earlier code/],
+  [
+    hunk(' nop').replace('inc a', 'dec a'),
+    /does not match builtin: at BDOS\+02D5h it expects 3Dh but finds 3Ch/,
+  ],
+])('%j is refused', (text, message) => {
+  expect(() => place(text)).toThrow(message);
+});
+
+test('the first variant that fits is used', () => {
+  const other = hunk(' halt').replace('inc a', 'dec a');
+  const { hunks } = place(`${other}@variant ours\n${hunk(' nop').replace('@cpm-patch 1', '')}`);
+  expect(hexBytes(hunks[0].after)).toBe('00 3C');
+});
+
+test('patches that overlap are refused, and others combine', () => {
+  const catalog = new PatchCatalog(system);
+  expect(() => catalog.choose(['pluperfect', 'peek'])).toThrow(
+    'patches pluperfect and peek overlap at BDOS+0123h',
+  );
+  expect(catalog.choose(['PluPerfect', 'rubout', 'pluperfect']).map(({ name }) => name)).toEqual([
+    'pluperfect',
+    'rubout',
+  ]);
+});
+
+test('the assembler takes negative bytes and index offsets', () => {
+  expect(
+    hexBytes(
+      assemble(' ld a,-1\n ld (ix+5),255\n db -128,"é"\n ld a,(ix-2)\n inc (iy)\n jp (ix)', { file: 'x' })
+        .bytes,
+    ),
+  ).toBe('3E FF DD 36 05 FF 80 E9 DD 7E FE FD 34 00 DD E9');
+});
+
+test('damaged source is read or refused', () => {
+  const words = [
+    '@at ',
+    '@expect',
+    '@replace',
+    '@variant',
+    ' equ ',
+    ' ds ',
+    ' db ',
+    '(',
+    ')',
+    '/0',
+    '$',
+    '"',
+    "'",
+    ':',
+    '0h',
+    '1b',
+    '-',
+    '99999',
+    '__start0',
+    'constructor',
+  ];
+  fuzzText(PLUPERFECT.replace(/ *;.*/g, ''), words, (text) => fitPatch(readPatch(text, 'x'), system), 600);
+});
