@@ -4,6 +4,11 @@ import { whenWorthOptimising } from '../cpu/wasm/warm-up.js';
 const OPTIMISERS = ['turbofan', 'wasm-tier-up', 'wasm-dynamic-tiering'];
 /** V8 complains on standard error of a flag that it does not know, so later versions are left alone. */
 const LAST_KNOWN_NODE = 24;
+/**
+ * How much a WebAssembly function runs before it is optimised, as fixed when it is instantiated. The interpreter's
+ * are so large that at V8's usual figure, a hundred instructions from a rare page would have that page optimised.
+ */
+const BUDGETS = { interpreter: 2_000_000_000, translations: 1_800_000 };
 
 type Engine = Pick<typeof import('node:v8'), 'setFlagsFromString'>;
 
@@ -15,7 +20,10 @@ export function deferOptimisation(): void {
   const all = (prefix: string): string => OPTIMISERS.map((flag) => prefix + flag).join(' ');
   // Most of the interpreter never runs, so it need not be checked either.
   setFlagsFromString(`${all('--no-')} --wasm-lazy-validation`);
-  whenWorthOptimising(() => setFlagsFromString(all('--')));
+  whenWorthOptimising(() => {
+    setFlagsFromString(`${all('--')} --wasm-tiering-budget=${BUDGETS.interpreter}`);
+    queueMicrotask(() => setFlagsFromString(`--wasm-tiering-budget=${BUDGETS.translations}`));
+  });
 }
 
 /** `node:v8` loads all of Node's streams, a fifth of our start-up. Node 20 still offers the binding beneath it. */

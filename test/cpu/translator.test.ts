@@ -60,6 +60,27 @@ describe('the translator', () => {
     expect(translations).toBeGreaterThan(1000);
   });
 
+  // Corners that random programs seldom reach.
+  test.each([
+    [
+      'flags that only a return to somewhere unexpected can see',
+      ' ld hl,away\n call swap\n xor a\n halt\nswap: ex (sp),hl\n dec a\n ret\naway: halt',
+    ],
+    [
+      'a stray prefix that becomes a real one',
+      ' ld a,23h\n ld (prefixes+1),a\nprefixes: db 0ddh,0edh,78h\n halt',
+    ],
+  ])('is exact about %s', (_, source) => {
+    const translator = new Translator(undefined, EAGER);
+    const [expected, actual] = [createCpu('interpreter'), translator].map((cpu) => {
+      cpu.write(0x100, comFile(source));
+      cpu.setRegisters({ pc: 0x100, sp: 0x8000 });
+      if (cpu === translator) translator.translate(0x100);
+      return stateOf(cpu, cpu.run(Infinity));
+    });
+    expect(actual).toEqual(expected);
+  });
+
   function warmedUp(source: string) {
     const cpu = new Translator();
     cpu.write(0x100, comFile(source));

@@ -6,7 +6,7 @@ import { interpreterBytes } from '../generated/interpreter.js';
 import { compile, type Module } from './engine.js';
 
 /** About as many T-states as unoptimised code runs in the time that optimising takes. */
-const WORTH_OPTIMISING = 30_000_000;
+const WORTH_OPTIMISING = 60_000_000;
 /** An empty section. V8 would reuse its old code for the very same bytes. */
 const PADDING = [0, 1, 0];
 
