@@ -20,6 +20,8 @@ export interface Settings {
 export interface Benchmark {
   readonly name: string;
   readonly summary: string;
+  /** It takes too long to be run unless it is asked for. */
+  readonly onlyByName?: boolean;
   run(settings: Settings): void | Promise<void>;
 }
 

@@ -12,6 +12,7 @@ import { mbasic, mbasicShort } from './benchmarks/mbasic.js';
 import { print } from './benchmarks/print.js';
 import { rewrite } from './benchmarks/rewrite.js';
 import { sieve } from './benchmarks/sieve.js';
+import { tui, tuiMemory } from './benchmarks/tui.js';
 import { turbo } from './benchmarks/turbo.js';
 import { zexdoc } from './benchmarks/zexdoc.js';
 import type { Benchmark, Command, Settings } from './harness.js';
@@ -29,6 +30,8 @@ const BENCHMARKS: readonly Benchmark[] = [
   zexdoc,
   print,
   copy,
+  tui,
+  tuiMemory,
 ];
 
 function findBenchmark(name: string): Benchmark {
@@ -57,7 +60,8 @@ function readCommandLine(): [readonly Benchmark[], Omit<Settings, 'folder'>] {
   if (!/^[1-9]\d*$/.test(values.runs))
     throw new Error(`--runs ${values.runs}: expected a whole number from 1 up`);
   const settings = { runs: Number(values.runs), peers: new Map(values.peer.map(parsePeer)) };
-  return [positionals.length > 0 ? positionals.map(findBenchmark) : BENCHMARKS, settings];
+  const usual = BENCHMARKS.filter(({ onlyByName }) => !onlyByName);
+  return [positionals.length > 0 ? positionals.map(findBenchmark) : usual, settings];
 }
 
 function fail(error: unknown, status: number): void {
