@@ -42,8 +42,8 @@ export interface SupervisorState {
 
 /** Answers the BIOS's boot calls and watches the BDOS's entry. */
 export class Supervisor {
-  /** Whether the last BDOS call was to read a line. Nothing in the guest depends on it, so it is not saved. */
-  isReadingLine = false;
+  /** Nothing in the guest depends on this, so it is not saved. */
+  private lastFunction = 0;
   private turn: SupervisorState['turn'] = 'ccp';
   private toLoad: Uint8Array | null = null;
   private bdosError: string | null = null;
@@ -69,6 +69,14 @@ export class Supervisor {
   /** Whether a program has the machine. */
   get inProgram(): boolean {
     return this.turn === 'program' || this.turn === 'launched';
+  }
+
+  /** Whether function 10 is in progress: it was the last to be called, and the stack is still the BDOS's. */
+  get isReadingLine(): boolean {
+    const { sp } = this.cpu;
+    return (
+      this.lastFunction === READ_CONSOLE_BUFFER && sp > this.system.bdosBase && sp < this.system.biosBase
+    );
   }
 
   /** BOOT. */
@@ -136,7 +144,7 @@ export class Supervisor {
     const { cpu } = this;
     this.loader.switchBdosPatches();
     const number = cpu.bc & 0xff;
-    this.isReadingLine = number === READ_CONSOLE_BUFFER;
+    this.lastFunction = number;
     const nameOffset = COMMITTING_CALLS[number];
     if (nameOffset !== undefined) this.awaitClose(nameOffset);
     if (this.turn === 'launched') return undefined;
