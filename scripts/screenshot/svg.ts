@@ -1,4 +1,4 @@
-// Draws a terminal's screen as SVG. Each character is placed by itself, so any monospace font lines up.
+// Draws a terminal's screen as SVG. Each word is placed by itself, so any monospace font lines up.
 import type { IBufferCell, Terminal } from '@xterm/headless';
 
 const CELL = { width: 8.4, height: 18 };
@@ -55,11 +55,10 @@ function runsOf(terminal: Terminal, row: number): Run[] {
 
 function drawRun({ column, ink, paper, look, characters }: Run, top: number): string[] {
   const placed = characters.map((character, index) => ({ character, x: left(column + index) }));
-  const letters = placed.filter(({ character }) => character !== ' ' && !ARMS[character]);
-  const text = letters
-    .map(({ character }) => character)
-    .join('')
-    .replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  const words = Array.from(characters.join('').matchAll(/[^ ─-╿]+/g), ({ 0: word, index }) => {
+    const escaped = word.replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+    return `<tspan x="${left(column + index)}">${escaped}</tspan>`;
+  }).join('');
   const path = placed
     .map(({ character, x }) => strokes(ARMS[character] ?? '', x, top))
     .join('')
@@ -67,8 +66,7 @@ function drawRun({ column, ink, paper, look, characters }: Run, top: number): st
   const size = `width="${(characters.length * CELL.width + 0.4).toFixed(1)}" height="${CELL.height}"`;
   return [
     paper !== PAPER && `<rect x="${left(column)}" y="${top}" ${size} fill="${paper}"/>`,
-    text &&
-      `<text x="${letters.map(({ x }) => x).join(' ')}" y="${top + 14}" fill="${ink}"${look}>${text}</text>`,
+    words && `<text y="${top + 14}" fill="${ink}"${look}>${words}</text>`,
     path && `<path d="${path}" stroke="${ink}" fill="none"${look}/>`,
   ].filter((element) => !!element) as string[];
 }

@@ -94,7 +94,14 @@ export function createCommands(desk: Desk): Command[] {
     ),
     { letter: 'w', label: 'Save a snapshot', run: () => askToSaveSnapshot(bench) },
     { letter: 'l', label: 'Load a snapshot', run: () => askToLoadSnapshot(bench) },
-    { letter: 'b', label: 'Scroll back', run: () => desk.scrollback.onKey('pageup') },
+    {
+      letter: 'b',
+      label: 'Scroll back',
+      run: () =>
+        screen.model.scrollbackLength > 0
+          ? desk.scrollback.onKey('pageup')
+          : messages.tell('Nothing has scrolled off the screen yet.', 'faint'),
+    },
     { letter: 'x', label: 'Drop waiting pasted text', run: () => keyboard.dropBacklog() },
     { functionKey: 10, letter: 'q', caption: 'quit', label: 'Quit', run: () => runner.quit() },
   ];

@@ -5,7 +5,8 @@ import type { TuiOptions } from './options.js';
 
 /** Runs the machine on the terminal, full screen or plain, and returns the stop that ended it. */
 export async function runOnTerminal(options: TuiOptions, fullScreen: boolean): Promise<RunnerStop> {
-  const { run } = await (fullScreen ? import('./full-screen.js') : import('./plain.js'));
+  const canDraw = process.env.TERM !== 'dumb';
+  const { run } = await (fullScreen && canDraw ? import('./full-screen.js') : import('./plain.js'));
   const host = new HostTerminal(options.runner);
   try {
     return await run(options, host);

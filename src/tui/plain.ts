@@ -11,6 +11,7 @@ import type { HostTerminal } from './host/terminal.js';
 import type { TuiOptions } from './options.js';
 import { printable } from './view/lines.js';
 
+const INDEX = '\x1bD';
 const HELP = 'F2 or ^] p switches the patch; F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
 const LETTERS: Partial<Record<string, string>> = { f2: 'p', f10: 'q', f1: '?' };
 
@@ -19,7 +20,8 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
   const { runner, terminal, programName, catalog } = options;
   const { machine } = runner;
   const screen = new GuestScreen(runner, terminal, {
-    onDraw: (ansi) => host.write(ansi),
+    // Even in raw mode, the terminal driver would add a CR to a line feed.
+    onDraw: (ansi) => host.write(ansi.replace(/(?<!\r)\n/g, INDEX)),
   });
   const { model } = screen;
   const keyboard = new GuestKeyboard(machine, model.translator);

@@ -15,6 +15,8 @@ export type StepKind = 'into' | 'over' | 'out';
 export class Stepper {
   /** The calls made since it began that have not come back. */
   private frames: { readonly returnAddress: number; readonly sp: number }[] = [];
+  /** For each word of the stack that has been pushed or popped, whether it is new since the step began. */
+  private readonly isNewWord = new Map<number, boolean>();
   private before = { pc: 0, sp: 0, opcode: 0, second: 0 };
 
   constructor(
@@ -39,12 +41,18 @@ export class Stepper {
       frames.push({ returnAddress: readWord(memory, sp), sp: before.sp });
       return false;
     }
+    if (isPushOrPop(before.opcode, before.second)) {
+      const word = pushed === 2 ? sp : before.sp;
+      if (!this.isNewWord.has(word)) this.isNewWord.set(word, pushed === 2);
+    }
     // A routine may return past its inline arguments, or by a jump.
     const depth = frames.findLastIndex(
       (frame) => frame.sp === sp && (hasReturned || frame.returnAddress === pc),
     );
     if (depth >= 0) frames.length = depth;
     else if (hasReturned) {
+      // A return to an address that was pushed for the purpose, as the BDOS's dispatcher does, is only a jump.
+      if (this.isNewWord.get(before.sp)) return this.kind === 'over' && frames.length === 0;
       this.frames = frames.filter((frame) => ((sp - frame.sp) & 0xffff) > ABANDONED_LIMIT);
       return this.frames.length === 0;
     }
@@ -55,6 +63,10 @@ export class Stepper {
 
 function isCall(opcode: number): boolean {
   return opcode === 0xcd || (opcode & 0xc7) === 0xc4 || (opcode & 0xc7) === 0xc7;
+}
+
+function isPushOrPop(opcode: number, second: number): boolean {
+  return ((opcode === 0xdd || opcode === 0xfd ? second : opcode) & 0xcb) === 0xc1;
 }
 
 function isReturn(opcode: number, second: number): boolean {

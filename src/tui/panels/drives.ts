@@ -12,8 +12,6 @@ import { Scroller } from '../view/scroller.js';
 import type { Workbench } from '../workbench.js';
 import type { Panel } from './panel.js';
 
-const DETECT = 'detect';
-
 /** Mounts, ejects and write-protects drives, and shows what has been printed. */
 export class DrivesPanel implements Panel {
   readonly title = 'Drives and printer';
@@ -21,6 +19,7 @@ export class DrivesPanel implements Panel {
   readonly hints: readonly KeyHint[] = [
     ['Up Down', 'choose'],
     ['m', 'mount'],
+    ['f', 'mount as a format'],
     ['e', 'eject'],
     ['w', 'write-protect'],
     ['PgUp PgDn', 'printout'],
@@ -60,6 +59,7 @@ export class DrivesPanel implements Panel {
     if (name === 'up' || name === 'down') {
       this.selected = listed.at((listed.indexOf(selected) + (name === 'up' ? -1 : 1)) % listed.length)!;
     } else if (name === 'm' || name === 'enter') this.askToMount();
+    else if (name === 'f') this.bench.messages.ask('Format name', (format) => this.askToMount(format));
     else if (name === 'e') this.eject();
     else if (name === 'w') this.toggleProtection();
     else this.scroller.onKey(name);
@@ -76,27 +76,16 @@ export class DrivesPanel implements Panel {
     return [letter, access, span(label), span(format, 'faint')];
   }
 
-  private askToMount(): void {
-    const { messages } = this.bench;
-    messages.ask(`Folder or image for ${driveName(this.selected)} (or D=PATH)`, (answer) => {
+  private askToMount(format?: string): void {
+    this.bench.messages.ask(`Folder or image for ${driveName(this.selected)} (or D=PATH)`, (answer) => {
       const [, letter, typed] = /^(?:([a-p]):?=)?(.*)$/is.exec(answer)!;
       const number = letter ? letter.toUpperCase().charCodeAt(0) - 0x41 : this.selected;
-      const path = resolveTypedPath(typed);
-      try {
-        this.mount(number, path);
-      } catch (error) {
-        if (!(error instanceof InputError) || !error.message.includes('--format')) throw error;
-        messages.ask(
-          'Its format is unclear. Format name',
-          (format) => this.mount(number, path, format),
-          DETECT,
-        );
-      }
+      this.mount(number, resolveTypedPath(typed), format);
     });
   }
 
   private mount(number: number, path: string, format?: string): void {
-    const drive = this.bench.options.openDrive(path, { format: format === DETECT ? undefined : format });
+    const drive = this.bench.options.openDrive(path, { format });
     this.selected = number;
     this.replace(drive);
     this.bench.messages.tell(

@@ -5,7 +5,7 @@ import type { Desk } from '../desk.js';
 import type { Panel } from '../panels/panel.js';
 import { adviceRows, keyBar, statusBar, urgentRows } from './bars.js';
 import type { Area, Frame, Pane, Size } from './frame.js';
-import { flow, keyHint, rowsOf, span, widthOf, wrap } from './lines.js';
+import { fit, flow, keyHint, rowsOf, span, widthOf, wrap } from './lines.js';
 
 const SIDE_PANEL_WIDTH = 44;
 const HALF_HEIGHT = 11;
@@ -108,7 +108,7 @@ function panelPane(desk: Desk, panel: Panel, area: Area): Pane {
   const isFocused = desk.focusedPanel === panel;
   const footer = flow(desk.hintsFor(panel).map(keyHint), width);
   const body = rowsOf(panel.draw({ width, height: height - footer.length }), height - footer.length);
-  const lines = [...body, ...footer].map((line) => [span(' '), ...line]);
+  const lines = [...body, ...footer].map((line) => [span(' '), ...fit(line, width)]);
   return { ...area, lines, border: { title: panel.title, isFocused } };
 }
 

@@ -8,6 +8,7 @@ import type { Frame, Pane, Size } from './frame.js';
 import { span } from './lines.js';
 import { THEME } from './theme.js';
 
+const NUMERIC_KEYPAD = '\x1b[?1l\x1b>';
 const DEFAULT_COLOUR = 0x1ff;
 /** blessed has no dim, so its flag for invisible text stands in, and is rewritten on the way out. */
 const INVISIBLE = /(\x1b\[(?:[1457];)*)8(?=(?:;\d+)*m)/g;
@@ -45,6 +46,9 @@ export class Display {
       terminal: 'xterm-as-bundled',
     });
     const { tput } = this.screen as unknown as Internals;
+    // blessed asks for application mode, in which the keypad's digits and Enter would not reach the guest.
+    this.screen.program.flush();
+    host.write(NUMERIC_KEYPAD);
     tput.colors = Math.max(host.colours, 8);
     tput.brokenACS = tput.unicode || process.env.TERM === 'linux';
   }

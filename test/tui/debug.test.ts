@@ -1,0 +1,208 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { mountDrive } from '../../src/disk/mount.js';
+import { InputError } from '../../src/errors.js';
+import { digestOf } from '../../src/lab/snapshot-format.js';
+import { latin1Bytes } from '../../src/text.js';
+import { parseSymbolFile } from '../../src/tui/debug/symbol-file.js';
+import { scratchFolder } from '../support/command.js';
+import { systems } from '../support/machine.js';
+import { KEY } from '../support/pseudo-terminal.js';
+import { printing, testDesk } from './support.js';
+
+/** Paused at a program's first instruction, with the debugger open. */
+function debugging(source: string, options: Parameters<typeof testDesk>[0] = {}) {
+  const tui = testDesk({ ...options, source });
+  tui.press(`${KEY.f7}a100\rc`, 'x');
+  expect(tui.machine.cpu.pc).toBe(0x100);
+  return tui;
+}
+
+function stateOf({ machine, bench }: ReturnType<typeof testDesk>) {
+  const { cpu, tstates, io } = machine;
+  return JSON.stringify([
+    [tstates, cpu.getRegisters(), digestOf([cpu.memory]), io.keyboard.buffer.contents()],
+    [bench.screen.model.lines(), bench.screen.model.cursor, bench.printer.lines],
+    [bench.keys.entries.length, bench.calls.entries.slice(-3), bench.calls.open],
+  ]);
+}
+
+describe.each(systems)('on the $name system', ({ system }) => {
+  test.skipIf(!system)('stepping back retraces every step, with the screen and the logs', () => {
+    const tui = debugging(printing('a\nb', ' ld c,5\n call bdos\n ld c,1\n call bdos\nspin: jr spin'), {
+      system,
+    });
+    const states: string[] = [];
+    for (let step = 0; step < 400; step++) {
+      if (step === 30) tui.press('kq\r');
+      states.push(stateOf(tui));
+      tui.press('s');
+    }
+    expect(tui.bench.screen.model.lines().slice(0, 2)).toEqual(['a', ' bq']);
+    for (const state of states.reverse()) {
+      tui.press('b');
+      expect(stateOf(tui)).toBe(state);
+    }
+  });
+
+  test.skipIf(!system)('stepping out of the BDOS, which has its own stack, reaches the caller', () => {
+    const tui = debugging(printing('hello'), { system });
+    tui.press('f9\r', 'c');
+    expect(tui.view()).toContain('Stopped on BDOS 9 (print string)');
+    tui.press('o');
+    expect([tui.machine.cpu.pc, tui.bench.screen.model.lines()[0]]).toEqual([0x108, 'hello']);
+  });
+});
+
+test('stepping back from a breakpoint after a long run puts back a screen that has scrolled', () => {
+  const loop = ' pop hl\n dec hl\n ld a,h\n or l\n jr nz,again\n jp 200h';
+  const tui = debugging(
+    ` ld hl,5000\nagain: push hl\n${printing('\x1b[7ma line of twenty-odd\x1b[m\r\n', loop)}`,
+  );
+  tui.press('a200\r', 'c', 'x');
+  const { model } = tui.bench.screen;
+  const atEnd = stateOf(tui);
+  let steps = 0;
+  for (; model.lines()[23] === ''; steps++) tui.press('b');
+  expect(model.lines().slice(22)).toEqual(['a line of twenty-odd', 'a line of twenty-odd']);
+  expect(model.row(0)[0].style.inverse).toBe(true);
+  expect(model.scrollbackLength).toBeGreaterThan(1000);
+  tui.press('s'.repeat(steps));
+  expect(stateOf(tui)).toBe(atEnd);
+});
+
+test('stepping back crosses a wait for the clock', () => {
+  const tui = testDesk();
+  tui.press('MISSING\r');
+  tui.send(KEY.f7);
+  const { machine } = tui;
+  for (let wanted = machine.tstates - 500_000; machine.tstates > wanted;) {
+    const before = machine.tstates;
+    tui.send('b');
+    expect(machine.tstates).toBeLessThan(before);
+  }
+  expect(tui.bench.screen.model.lines()[4]).toBe('.'.repeat(28));
+});
+
+test('history ends at a write to a drive, and the file is whole', () => {
+  const folder = scratchFolder();
+  const drive = mountDrive(folder, { onNotice: () => undefined });
+  const call = (number: number) => ` ld de,fcb\n ld c,${number}\n call bdos\n`;
+  const source = `${call(22)}${call(21)}${call(16)} rst 0\nfcb: db 0,'NEW     TXT'\n ds 24`;
+  const tui = debugging(source, { drives: [drive] });
+  tui.press('a118\r', 'c');
+  const end = tui.machine.tstates;
+  while (!tui.bench.messages.notice) tui.press('b');
+  expect(tui.view()).toContain('History ends here');
+  expect(tui.machine.tstates).toBeLessThan(end);
+  expect(tui.bench.calls.open?.record.name).toBe('close file');
+  tui.press('x', 'c');
+  expect(tui.bench.result?.reason).toBe('ended');
+  expect(readFileSync(join(folder, 'NEW.TXT'))).toHaveLength(128);
+});
+
+test('going back stops where a drive takes in a change from the host', () => {
+  // With the clock stopped, the whole run is one stretch of history, which logs the drive in when run again.
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const folder = scratchFolder();
+  const tui = debugging(' ld c,13\n call bdos\n nop', {
+    drives: [mountDrive(folder, { onNotice: () => undefined })],
+  });
+  tui.press('n', 'n');
+  writeFileSync(join(folder, 'LATE.TXT'), 'late');
+  tui.press('b');
+  expect(tui.view()).toContain('History ends here');
+  tui.press('a105\r', 'c');
+  expect(tui.machine.cpu.pc).toBe(0x105);
+});
+
+test.each([
+  ['a call', ' call sub1\n nop\nsub1: call sub2\nsub2: ret', 0x103],
+  ['a call that is not taken', ' call pe,0\n nop', 0x103],
+  ['a block move', ' ldir\n nop', 0x102],
+  ['an inline argument', ' call sub1\n db 1\n nop\nsub1: ex (sp),hl\n inc hl\n ex (sp),hl\n ret', 0x104],
+  ['a return by jump', ' call sub1\n nop\nsub1: pop hl\n jp (hl)', 0x103],
+  ['an abandoned call', ' call sub1\n nop\nsub1: call sub2\nsub2: pop hl\n ret', 0x103],
+])('step over passes %s', (_, source, address) => {
+  const tui = debugging(source);
+  tui.machine.cpu.setRegisters({ af: 0, bc: 9000, de: 0x4000, hl: 0x4000 });
+  tui.press('n');
+  expect([tui.machine.cpu.pc, tui.bench.execution.state]).toEqual([address, 'paused']);
+});
+
+test('a step that needs a key lends the keyboard to the guest', () => {
+  const tui = debugging(' ld c,1\n call bdos\n nop');
+  tui.press('n', 'n');
+  expect(tui.view()).toContain('waiting for a key');
+  tui.press('s');
+  expect([tui.machine.cpu.pc, tui.machine.cpu.a]).toEqual([0x105, 0x73]);
+  expect(tui.desk.focusedPanel?.title).toBe('Debugger');
+});
+
+test('after a HALT, the debugger goes back to see why', () => {
+  const tui = testDesk({ source: ' ld a,7\n halt' });
+  tui.settle();
+  tui.press('d', 'b', 'b');
+  expect([tui.machine.cpu.pc, tui.bench.execution.state]).toEqual([0x100, 'paused']);
+});
+
+test("the listing has the user's symbols, the system's and the patch's", () => {
+  const folder = scratchFolder({ 'TEST.SYM': '0100 START\t0106 FINISH\r\n\x1a' });
+  const tui = debugging(' call bdos\n jp 106h\n ret', { patch: ['pluperfect'] });
+  tui.press(`y${join(folder, 'test.sym')}\r`);
+  expect(tui.view()).toMatch(/>0100 START: +call BDOS[^]*jp FINISH[^]*FINISH: +ret/);
+  tui.press('glkahead\r');
+  expect(tui.view(200, 50)).toMatch(/lkahead: +call ckstat[^]*call c,CONIN[^]*ckstat: +ld a,\(charbuf\)/);
+  tui.press('mfinish - 6\r');
+  expect(tui.view()).toMatch(/Memory at START.*\n.*0100 CD 05 00 C3 06 01 C9/);
+  tui.press('anowhere\r');
+  expect(tui.view()).toContain('"nowhere" is not a symbol');
+});
+
+describe('symbol files', () => {
+  const parse = (text: string) => parseSymbolFile(latin1Bytes(text), 'x.sym');
+
+  test.each([
+    '0100 START\t0ABC LOOP\r\n\x1a\x1a',
+    "\xef\xbb\xbf0100' START   0abc' LOOP\n",
+    'START\t\tEQU 00100H\nLOOP\tEQU 00ABCH\n',
+    'START: equ $0100 ; a comment\nLOOP: EQU 0x00000ABC\nHUGE equ 12345h',
+    'START=256\nLOOP = $ABC',
+  ])('%j is read', (text) => {
+    expect(parse(text)).toEqual([
+      ['START', 0x100],
+      ['LOOP', 0xabc],
+    ]);
+  });
+
+  test('a bad one is refused with its line', () => {
+    expect(() => parse('0100 START\n0105\n')).toThrow('x.sym:2: not a symbol');
+    expect(() => parse('\n')).toThrow('no symbols');
+  });
+
+  test('any file gives plain symbols or a clear error', () => {
+    const word = fc.oneof(
+      fc.constantFrom('0100', 'FFFF', 'A', 'equ', '=', '$1', '9h', '\n', ';', '\x1b'),
+      fc.string({ unit: 'binary-ascii' }),
+    );
+    const file = fc.oneof(
+      fc.uint8Array(),
+      fc.array(word, { maxLength: 4 }).map((words) => latin1Bytes(words.join(' '))),
+    );
+    fc.assert(
+      fc.property(file, (bytes) => {
+        let symbols;
+        try {
+          symbols = parseSymbolFile(bytes, 'x.sym');
+        } catch (error) {
+          return error instanceof InputError;
+        }
+        return symbols.every(([name, address]) => /^[!-~]+$/.test(name) && address === (address & 0xffff));
+      }),
+      { seed: 1, numRuns: 3000 },
+    );
+  });
+});
