@@ -4,6 +4,7 @@ import { bundle } from './build/bundle.js';
 import { generateInterpreter } from './build/cpu.js';
 import { embedDiskdefs } from './build/diskdefs.js';
 import { assembleGuest } from './build/guest.js';
+import { bundleLibrary } from './build/library.js';
 import { embedPatches } from './build/patches.js';
 
 generateInterpreter();
@@ -12,3 +13,4 @@ embedDiskdefs();
 assembleBios();
 embedPatches();
 await bundle();
+await bundleLibrary();

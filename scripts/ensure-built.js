@@ -1,11 +1,26 @@
 // Installs and builds whatever is missing or stale, so that `npm start` works on a fresh clone.
-// Plain JavaScript, because it runs before anything is installed.
+// With the argument "types" it builds the library's types too. It is plain JavaScript, because it runs
+// before anything is installed.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import process from 'node:process';
 
 const BUILD_INPUTS = ['src', 'cpm', 'patches', 'disks', 'scripts', 'package.json'];
+/** The build writes this last. */
+const BUILD_OUTPUT = 'dist/index.js';
+
+function readJson(path) {
+  return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined;
+}
+
+function isInstalled() {
+  const { packages } = readJson('package-lock.json');
+  const { dependencies, devDependencies } = packages[''];
+  return Object.keys({ ...dependencies, ...devDependencies })
+    .map((name) => `node_modules/${name}`)
+    .every((path) => readJson(`${path}/package.json`)?.version === packages[path].version);
+}
 
 function modifiedAt(path) {
   const stats = statSync(path, { throwIfNoEntry: false });
@@ -19,5 +34,7 @@ function npm(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (modifiedAt('node_modules/.package-lock.json') < modifiedAt('package-lock.json')) npm('ci --include=dev');
-if (modifiedAt('dist/cpm.cjs') < Math.max(...BUILD_INPUTS.map(modifiedAt))) npm('run build');
+// This also runs inside a global install or a dry run, whose settings npm would pass on.
+if (!isInstalled()) npm('ci --include=dev --ignore-scripts --no-global --no-dry-run');
+if (modifiedAt(BUILD_OUTPUT) < Math.max(...BUILD_INPUTS.map(modifiedAt))) npm('run build --no-global');
+if (process.argv[2] === 'types' && !existsSync('dist/index.d.ts')) npm('run build:types --no-global');

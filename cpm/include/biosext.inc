@@ -2,6 +2,7 @@
 ;
 ; Its entry is a jump just after the 17 standard ones, at the address in
 ; 0001h plus EXT_ENTRY-3. It is there if "BIOSX" stands at EXT_SIGNATURE.
+; XSUB redirects 0001h; under it, look for the signature in each higher page.
 ;
 ; In:  L = reason code, H = buffer or device, A = byte, DE = block address,
 ;      BC = timeout in centiseconds, position or block length.

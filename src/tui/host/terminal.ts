@@ -13,7 +13,7 @@ export class HostTerminal {
   private failure: { error: unknown } | undefined;
   private readonly removers: (() => void)[] = [];
 
-  constructor(runner: Runner) {
+  constructor(runner: Pick<Runner, 'wake' | 'quit'>) {
     const { stdin, stdout } = process;
     const decoder = new KeyDecoder((key) => {
       this.onKey(key);
