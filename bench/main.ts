@@ -8,6 +8,7 @@ import { aztec } from './benchmarks/aztec.js';
 import { copy } from './benchmarks/copy.js';
 import { cores } from './benchmarks/cores.js';
 import { hello } from './benchmarks/hello.js';
+import { hunt } from './benchmarks/hunt.js';
 import { mbasic, mbasicShort } from './benchmarks/mbasic.js';
 import { print } from './benchmarks/print.js';
 import { rewrite } from './benchmarks/rewrite.js';
@@ -32,6 +33,7 @@ const BENCHMARKS: readonly Benchmark[] = [
   copy,
   tui,
   tuiMemory,
+  hunt,
 ];
 
 function findBenchmark(name: string): Benchmark {

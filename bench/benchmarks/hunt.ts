@@ -10,7 +10,16 @@ export const hunt: Benchmark = {
   summary: 'cpm hunt on P:MISSING with pluperfect, so that no fault cuts a timing short',
   async run({ folder, runs }) {
     const cpm = new MeteredCpm(folder);
-    const command = [...cpm.command, 'hunt', '--json', '--patch', 'pluperfect', '--budget', `${TIMINGS}`, 'MISSING'];
+    const command = [
+      ...cpm.command,
+      'hunt',
+      '--json',
+      '--patch',
+      'pluperfect',
+      '--budget',
+      `${TIMINGS}`,
+      'MISSING',
+    ];
     const rates: number[] = [];
     await cpm.report(`${TIMINGS} timings`, runs, () => {
       const [seconds, output] = timed(() => execute(command, folder));
