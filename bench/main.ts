@@ -7,6 +7,7 @@ import { messageOf } from '../src/errors.js';
 import { aztec } from './benchmarks/aztec.js';
 import { copy } from './benchmarks/copy.js';
 import { cores } from './benchmarks/cores.js';
+import { crowdedFolder } from './benchmarks/folder.js';
 import { hello } from './benchmarks/hello.js';
 import { hunt } from './benchmarks/hunt.js';
 import { mbasic, mbasicShort } from './benchmarks/mbasic.js';
@@ -21,6 +22,7 @@ import type { Benchmark, Command, Settings } from './harness.js';
 // prettier-ignore
 const BENCHMARKS: readonly Benchmark[] = [
   hello,
+  crowdedFolder,
   cores,
   sieve,
   rewrite,

@@ -3,7 +3,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { InputError } from '../errors.js';
 import { fileError } from '../host-files.js';
-import { type Drive, DRIVE_TABLE_LIMIT } from './drive.js';
+import type { Drive } from './drive.js';
 import { FolderDrive } from './folder/folder-drive.js';
 import { GuestImageDrive } from './image/guest-drive.js';
 import { describeDamage, type FormatOptions, openImage } from './image/open.js';
@@ -40,7 +40,7 @@ function mountImage(path: string, options: MountOptions): Drive {
   const { drive } = openImage(path, options);
   try {
     const { bsh, dsm } = drive.parameters;
-    if ((dsm + 1) << bsh > MAX_RECORDS || (dsm >> 3) + 1 > DRIVE_TABLE_LIMIT) {
+    if ((dsm + 1) << bsh > MAX_RECORDS) {
       throw new InputError(
         `${path}: format ${drive.format.name} is larger than the 8 MB that CP/M 2.2 can address; ` +
           'copy its files out with cpm disk get',

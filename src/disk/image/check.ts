@@ -2,7 +2,7 @@
 import { hexByte } from '../../hex.js';
 import { Directory, type Entry, fileKey, MAX_USER } from '../directory.js';
 import { RECORD_SIZE } from '../drive.js';
-import { directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS } from '../layout.js';
+import { blocksFor, directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS } from '../layout.js';
 import { displayName, printable } from '../names.js';
 import type { ImageDrive } from './image-drive.js';
 
@@ -50,6 +50,7 @@ export function checkImage(drive: ImageDrive): CheckReport {
     else fatal(`record ${record} of the directory is unreadable`);
   }
 
+  const firstFileBlock = blocksFor(records.length, parameters);
   const holders = new Map<number, string>();
   const parts = new Set<string>();
   let soundEntries = 0;
@@ -73,7 +74,7 @@ export function checkImage(drive: ImageDrive): CheckReport {
     }
     if (entry.recordCount > EXTENT_RECORDS) fatal(`${name} has an extent of ${entry.recordCount} records`);
     const blocks = entry.blocks.filter((block) => block !== 0);
-    const stray = blocks.find((block) => block < parameters.directoryBlocks || block > parameters.dsm);
+    const stray = blocks.find((block) => block < firstFileBlock || block > parameters.dsm);
     if (stray !== undefined) fatal(`${name} uses block ${stray}, which is outside the area for files`);
     if (problems.length > faultsBefore) {
       unsoundEntries++;
@@ -81,6 +82,9 @@ export function checkImage(drive: ImageDrive): CheckReport {
     }
     soundEntries++;
 
+    // Kaypro's spare directory blocks hold files on many disks that were not meant to boot.
+    const reserved = blocks.find((block) => block < parameters.directoryBlocks);
+    if (reserved !== undefined) minor(`${name} uses block ${reserved}, which the format reserves`);
     const shared = blocks.find((block, index) => holders.has(block) || blocks.indexOf(block) < index);
     if (shared !== undefined) fatal(`${name} shares block ${shared} with ${holders.get(shared) ?? 'itself'}`);
     for (const block of blocks) holders.set(block, name);

@@ -24,17 +24,16 @@ export function detectFormat(image: Image, catalog: FormatCatalog): DiskFormat {
   const isBlank = (reading: Reading): boolean => reading.problems.length === 0 && reading.soundEntries === 0;
   const damaged = readings.filter((reading) => reading.hasFiles && !reading.isClean);
   const mostEntries = Math.max(...damaged.map((reading) => reading.soundEntries));
-  const fewestProblems = (some: Reading[]): Reading[] =>
-    some.toSorted((a, b) => a.problems.length - b.problems.length).slice(0, 1);
+  const cleanWithFiles = readings.filter((reading) => reading.isClean && reading.hasFiles);
   // Strongest evidence first. The wrong format often finds only unused sectors, so a blank is weak.
   const ranks = [
-    readings.filter((reading) => reading.isWhole && reading.isClean && reading.hasFiles),
-    fewestProblems(damaged.filter((reading) => reading.isWhole)),
-    readings.filter((reading) => reading.isClean && reading.hasFiles && reading.soundEntries >= mostEntries),
-    fewestProblems(damaged.filter((reading) => reading.soundEntries === mostEntries)),
+    soundest(cleanWithFiles.filter((reading) => reading.isWhole)),
+    soundest(cleanWithFiles.filter((reading) => reading.soundEntries >= mostEntries)),
+    soundest(damaged.filter((reading) => reading.isWhole)).slice(0, 1),
+    soundest(damaged.filter((reading) => reading.soundEntries === mostEntries)).slice(0, 1),
     readings.filter((reading) => reading.isWhole && reading.isClean),
     readings.filter((reading) => isBlank(reading) && reading.size === reading.format.shortestSize),
-    fewestProblems(readings.filter((reading) => reading.isWhole)),
+    soundest(readings.filter((reading) => reading.isWhole)).slice(0, 1),
   ];
   const best = (ranks.find((rank) => rank.length > 0) ?? []).map((reading) => reading.format);
   if (new Set(best.map(layoutOf)).size === 1) return best[0];
@@ -49,9 +48,15 @@ export function detectFormat(image: Image, catalog: FormatCatalog): DiskFormat {
   );
 }
 
+function soundest(readings: Reading[]): Reading[] {
+  const fewest = Math.min(...readings.map((reading) => reading.problems.length));
+  return readings.filter((reading) => reading.problems.length === fewest);
+}
+
 function readAs(image: Image, format: DiskFormat): Reading | undefined {
   const { size } = image.medium(format);
-  const spare = image.sectorSize ? SPARE_IMD_TRACKS * format.trackSize : 0;
+  // Converters and transfer programs often leave a few bytes after the end of a raw image.
+  const spare = image.sectorSize ? SPARE_IMD_TRACKS * format.trackSize : format.trackSize - 1;
   if (size > format.imageSize + spare) return undefined;
   if (image.sectorSize && image.sectorSize !== format.definition.seclen) return undefined;
   const report = checkImage(new ImageDrive(image, format));

@@ -42,6 +42,11 @@ describe('detection', () => {
     );
   });
 
+  it("allows for bytes after the end, and for a file in a Kaypro's reserved blocks", () => {
+    const bytes = Buffer.concat([sampleImage('kpii'), noise(1024)]).fill(2, 5120 + 16, 5120 + 17);
+    expect(open(bytes).format.name).toBe('kpii');
+  });
+
   it('is not misled by a short image that has the size of another format', () => {
     expect(open(sampleImage('z80pack-hd').subarray(0, 409_600)).format.name).toBe('z80pack-hd');
   });
