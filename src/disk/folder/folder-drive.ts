@@ -1,6 +1,7 @@
 // A host folder as a sector-level disk. The guest works on a mirror in memory; the intake fills it from the
 // host and the publisher sends whole files back.
 import { resolve } from 'node:path';
+import { InputError } from '../../errors.js';
 import type { Drive } from '../drive.js';
 import { readContent } from '../file-system.js';
 import { MAX_RECORDS, ROOMY_PARAMETERS } from '../layout.js';
@@ -23,19 +24,19 @@ export class FolderDrive implements Drive {
   readonly parameters = ROOMY_PARAMETERS;
   readOnly: boolean;
   private readonly mirror: Mirror;
-  private readonly intake: Intake;
+  private intake: Intake;
   private readonly publisher: Publisher;
   private writesPublished = 0;
+  private isReloaded = false;
 
   constructor(
     readonly label: string,
-    options: FolderOptions,
+    private readonly options: FolderOptions,
   ) {
     this.readOnly = options.readOnly ?? false;
     this.mirror = new Mirror(new HostFolder(resolve(label), label), options.onNotice);
-    this.intake = new Intake(this.mirror, options.wanted ?? []);
     this.publisher = new Publisher(this.mirror, (file) => readContent(this, file));
-    this.intake.run();
+    this.intake = this.load();
   }
 
   read(track: number, sector: number, record: Uint8Array): boolean {
@@ -54,22 +55,44 @@ export class FolderDrive implements Drive {
   }
 
   refresh(): boolean {
-    return this.intake.run();
+    const hasChanged = this.intake.run() || this.isReloaded;
+    this.isReloaded = false;
+    return hasChanged;
   }
 
   commitFile(name: string): void {
-    if (this.mirror.writes > this.writesPublished) this.publisher.commit(name);
+    const { mirror } = this;
+    if (mirror.writes > this.writesPublished && !mirror.isWrecked()) this.publisher.commit(name);
   }
 
   flush(): void {
     const { mirror } = this;
     mirror.writesAtRest = mirror.writes;
-    if (mirror.writes > this.writesPublished) this.publisher.commitAll();
+    if (mirror.writes === this.writesPublished) return;
+    if (mirror.isWrecked()) this.reload();
+    this.publisher.commitAll();
     this.writesPublished = mirror.writes;
   }
 
   close(): void {
     this.flush();
+  }
+
+  private load(): Intake {
+    const intake = new Intake(this.mirror, this.options.wanted ?? []);
+    intake.run();
+    return intake;
+  }
+
+  /** To pass a wrecked directory on would erase or mangle the user's files. */
+  private reload(): never {
+    this.mirror.clear();
+    this.intake = this.load();
+    this.isReloaded = true;
+    throw new InputError(
+      `a program has overwritten the CP/M directory of ${this.mirror.folder.title}; ` +
+        'its changes since then are dropped, and the files are as the host has them',
+    );
   }
 
   private recordNumber(track: number, sector: number): number | undefined {

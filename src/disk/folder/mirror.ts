@@ -2,10 +2,18 @@
 import type { Stats } from 'node:fs';
 import { Directory, type DirectoryFile, fileKey, type FileLayout, sameLayout } from '../directory.js';
 import { RECORD_SIZE } from '../drive.js';
-import { blockSize, padToRecords, recordsFor, ROOMY_PARAMETERS } from '../layout.js';
+import {
+  blockSize,
+  EMPTY,
+  EXTENT_RECORDS,
+  MAX_RECORDS,
+  padToRecords,
+  recordsFor,
+  ROOMY_PARAMETERS,
+} from '../layout.js';
 import { type HostFolder, sameStamp } from './host-folder.js';
 
-const { bsh, dsm, directoryBlocks } = ROOMY_PARAMETERS;
+const { bsh, dsm, drm, directoryBlocks } = ROOMY_PARAMETERS;
 const BLOCK_SIZE = blockSize(ROOMY_PARAMETERS);
 
 /** A guest file and a host file, as they were when they last agreed. */
@@ -99,6 +107,25 @@ export class Mirror {
       sameLayout(pair.file, file) &&
       file.blocks.every((block) => block === 0 || this.lastWrite[block] <= pair.writesAtSync)
     );
+  }
+
+  /** Whether the directory holds what no BDOS writes, as when a runaway program has overwritten it. */
+  isWrecked(): boolean {
+    const { directory } = this;
+    let blankEntries = 0;
+    for (let slot = 0; slot <= drm; slot++) {
+      if (directory.status(slot) === EMPTY) continue;
+      const { name, extent, blocks } = directory.entry(slot);
+      if (extent * EXTENT_RECORDS > MAX_RECORDS || (!/[^\0]/.test(name) && ++blankEntries > 1)) return true;
+      if (blocks.some((block) => block !== 0 && (block < directoryBlocks || block > dsm))) return true;
+    }
+    return false;
+  }
+
+  /** Empties the disk, and leaves the host as it is. */
+  clear(): void {
+    this.directory.bytes.fill(EMPTY);
+    this.pairs.clear();
   }
 
   /** Whether an open FCB may hold a block that the directory does not show. */

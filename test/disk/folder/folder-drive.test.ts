@@ -8,7 +8,17 @@ import { hostName } from '../../../src/disk/folder/host-names.js';
 import { writeRecords } from '../../../src/disk/layout.js';
 import { padName } from '../../../src/disk/names.js';
 import { scratchFolder } from '../../support/command.js';
-import { editEntry, fileSizes, hostFiles, mount, mountFolder, noise, padded, textOf } from '../support.js';
+import {
+  editEntry,
+  expectOrderlyEnd,
+  fileSizes,
+  hostFiles,
+  mount,
+  mountFolder,
+  noise,
+  padded,
+  textOf,
+} from '../support.js';
 
 vi.mock('node:fs', { spy: true });
 
@@ -333,6 +343,39 @@ describe('the bounds of the folder', () => {
     expect(hostFiles(outside)).toEqual({ target: 'outside' });
     expect([identity(join(outside, 'target')), modeOf(join(outside, 'target'))]).toEqual(before);
     expect(fs.readFileSync(join(folder, 'write'), 'latin1')).toBe(padded('inside'));
+  });
+});
+
+describe('a runaway program', () => {
+  it.each([
+    ['noise', noise(128)],
+    ['zeros', Buffer.alloc(128)],
+  ])('that writes %s over the directory costs no host file', (_, garbage) => {
+    const start = { long: 'long'.repeat(50_000), a: 'a' };
+    const { folder, drive, files } = mountFolder(start);
+    drive.write(0, 0, garbage);
+    drive.commitFile!(padName('LONG'));
+    expect(() => drive.flush()).toThrow('has overwritten the CP/M directory');
+    expect([drive.refresh(), textOf(files.read('A'))]).toEqual([true, padded('a')]);
+    drive.close();
+    expect(hostFiles(folder)).toEqual(start);
+  });
+
+  it('that changes any bytes of the directory leaves a drive that can be flushed, refreshed and read', () => {
+    const edit = fc.tuple(fc.nat(127), fc.oneof(fc.nat(8), fc.nat(255)));
+    const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 4 }), (edits) => {
+      const { at, drive, files } = mountFolder({ a: noise(40_000), b: 'b' });
+      const record = new Uint8Array(128);
+      drive.read(0, 0, record);
+      for (const [position, value] of edits) record[position] = value;
+      drive.write(0, 0, record);
+      expectOrderlyEnd(() => drive.flush());
+      fs.writeFileSync(at('new'), 'new');
+      drive.refresh();
+      drive.close();
+      expect(textOf(files.read('NEW'))).toBe(padded('new'));
+    });
+    fc.assert(property, { seed: 9, numRuns: 80 });
   });
 });
 
