@@ -71,17 +71,14 @@ export class KeyLedger {
   /** Oldest first. */
   readonly entries: LedgerEntry[] = [];
   private at: Whereabouts;
-  private readonly stopListening: () => void;
+  private stopListening: () => void;
 
   constructor(
     private readonly machine: Machine,
     private readonly onEntry?: (entry: LedgerEntry) => void,
   ) {
     this.at = this.adoptKeys(0);
-    this.stopListening = machine.on(
-      ['buffer', 'lookahead', 'call', 'return', 'boot', 'program-end'],
-      (event) => this.observe(event),
-    );
+    this.stopListening = this.listen();
   }
 
   /** The key in the lookahead buffer. */
@@ -118,6 +115,19 @@ export class KeyLedger {
   /** Stops following keys. */
   close(): void {
     this.stopListening();
+  }
+
+  /** Follows keys again after `close`, even from the middle of a BDOS call. */
+  reopen(): void {
+    this.stopListening = this.listen();
+    this.resynchronise();
+    this.at.call = this.machine.joinCall();
+  }
+
+  private listen(): () => void {
+    return this.machine.on(['buffer', 'lookahead', 'call', 'return', 'boot', 'program-end'], (event) =>
+      this.observe(event),
+    );
   }
 
   private adoptKeys(keyCount: number): Whereabouts {

@@ -17,6 +17,14 @@ export interface OpenCall {
   readonly returnAddress: number;
 }
 
+/** The little that is noted of each BDOS call even while nobody listens. */
+export interface BdosEntry {
+  readonly tstate: number;
+  readonly bc: number;
+  readonly de: number;
+  readonly sp: number;
+}
+
 /** Follows operating-system calls while someone listens. */
 export class CallObserver {
   /** The calls in progress, outermost first. Replaced and never changed, so a saved state can share it. */
@@ -68,30 +76,37 @@ export class CallObserver {
       this.events.emit({ type: 'return', tstate: tstates, call, registers: this.registers() });
     }
     const entry = this.entries.get(pc) ?? NOT_AN_ENTRY;
-    if (entry !== NOT_AN_ENTRY) this.begin(entry);
+    if (entry === NOT_AN_ENTRY) return;
+    this.events.emit({ type: 'call', tstate: tstates, call: this.begin(entry, tstates, this.registers()) });
   }
 
-  private begin(entry: number): void {
-    const { memory, sp, bc, tstates } = this.cpu;
+  /** The BDOS call in progress. If it began before anyone listened, it is followed from here on. */
+  adopt({ tstate, ...registers }: BdosEntry): OsCall {
+    const known = this.open.find(({ call }) => call.layer === 'bdos');
+    return known?.call ?? this.begin(BDOS_ENTRY, tstate, { ...this.registers(), ...registers });
+  }
+
+  private begin(entry: number, tstate: number, registers: CallRegisters): OsCall {
+    const { sp, bc } = registers;
     const isBdos = entry === BDOS_ENTRY;
     const number = isBdos ? bc & 0xff : entry - 1;
-    const returnAddress = readWord(memory, sp);
+    const returnAddress = readWord(this.cpu.memory, sp);
     const origin = this.originOf(returnAddress);
     const call: OsCall = {
       layer: isBdos ? 'bdos' : 'bios',
       number,
       name: isBdos ? bdosFunctionName(number) : BIOS_ENTRIES[number].toUpperCase(),
-      tstate: tstates,
+      tstate,
       caller: (returnAddress - CALL_LENGTH) & 0xffff,
       origin,
-      registers: this.registers(),
+      registers,
     };
     // Neither layer is re-entrant, so a call that is still open in the same one was abandoned.
     const outer = isBdos ? [] : this.open.filter((other) => other.call.layer === 'bdos');
     const isBoot = !isBdos && BIOS_ENTRIES[number].endsWith('boot');
     this.open = isBoot ? [] : [...outer, { call, returnAddress }];
     if (!isBoot) this.watch(returnAddress);
-    this.events.emit({ type: 'call', tstate: tstates, call });
+    return call;
   }
 
   /** Return addresses stay watched, because each change costs the translator some of its work. */

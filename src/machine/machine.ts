@@ -15,7 +15,7 @@ import { CallObserver, type OpenCall } from './call-observer.js';
 import { CharacterIo, type DeviceState } from './character-io.js';
 import { LoopProver } from './closed-loop.js';
 import { DiskIo, type DiskState } from './disk-io.js';
-import { EventStream, type EventType, type MachineEvent } from './events.js';
+import { EventStream, type EventType, type MachineEvent, type OsCall } from './events.js';
 import { Extension, type ExtensionState } from './extension.js';
 import { IdleDetector, type IdleState } from './idle-detector.js';
 import { CURRENT_DRIVE, IOBYTE, readWord } from './memory.js';
@@ -176,6 +176,12 @@ export class Machine {
       remove();
       this.updateObservation();
     };
+  }
+
+  /** For one who has only just begun to listen to calls: the BDOS call in progress, whose return will be sent. */
+  joinCall(): OsCall | undefined {
+    const entry = this.supervisor.callInProgress;
+    return entry && this.observer.adopt(entry);
   }
 
   /** Runs for about `budget` T-states: to the first instruction boundary at or past it, at the most. */

@@ -3,8 +3,9 @@
 import type { Cpu } from '../cpu/cpu.js';
 import { NAME_LENGTH, fcbName } from '../disk/names.js';
 import { InputError } from '../errors.js';
-import type { System } from '../system/system.js';
+import { BDOS_OFFSETS, type System } from '../system/system.js';
 import { latin1Bytes } from '../text.js';
+import type { BdosEntry } from './call-observer.js';
 import type { CharacterIo } from './character-io.js';
 import { commandPage } from './command-line.js';
 import type { DiskIo } from './disk-io.js';
@@ -43,7 +44,7 @@ export interface SupervisorState {
 /** Answers the BIOS's boot calls and watches the BDOS's entry. */
 export class Supervisor {
   /** Nothing in the guest depends on this, so it is not saved. */
-  private lastFunction = 0;
+  private readonly lastCall = { tstate: 0, bc: 0, de: 0, sp: 0 };
   private turn: SupervisorState['turn'] = 'ccp';
   private toLoad: Uint8Array | null = null;
   private bdosError: string | null = null;
@@ -71,12 +72,19 @@ export class Supervisor {
     return this.turn === 'program' || this.turn === 'launched';
   }
 
-  /** Whether function 10 is in progress: it was the last to be called, and the stack is still the BDOS's. */
+  /** How the BDOS was last entered, for as long as the processor or its stack is still in there. */
+  get callInProgress(): BdosEntry | undefined {
+    const { cpu, system } = this;
+    // Many programs start their stack at the entry.
+    const entry = system.bdosBase + BDOS_OFFSETS.entry;
+    const isInside = (address: number): boolean => address > entry && address < system.biosBase;
+    if (cpu.pc === entry) return { tstate: cpu.tstates, bc: cpu.bc, de: cpu.de, sp: cpu.sp };
+    return isInside(cpu.pc) || isInside(cpu.sp) ? this.lastCall : undefined;
+  }
+
+  /** Whether function 10 is in progress. */
   get isReadingLine(): boolean {
-    const { sp } = this.cpu;
-    return (
-      this.lastFunction === READ_CONSOLE_BUFFER && sp > this.system.bdosBase && sp < this.system.biosBase
-    );
+    return ((this.callInProgress?.bc ?? 0) & 0xff) === READ_CONSOLE_BUFFER;
   }
 
   /** BOOT. */
@@ -144,7 +152,11 @@ export class Supervisor {
     const { cpu } = this;
     this.loader.switchBdosPatches();
     const number = cpu.bc & 0xff;
-    this.lastFunction = number;
+    const { lastCall } = this;
+    lastCall.tstate = cpu.tstates;
+    lastCall.bc = cpu.bc;
+    lastCall.de = cpu.de;
+    lastCall.sp = cpu.sp;
     const nameOffset = COMMITTING_CALLS[number];
     if (nameOffset !== undefined) this.awaitClose(nameOffset);
     if (this.turn === 'launched') return undefined;
