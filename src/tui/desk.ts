@@ -35,6 +35,7 @@ export class Desk {
     const bench = (this.bench = new Workbench(options, {
       onBreak: (breakpoint) => this.showBreak(breakpoint),
       onWaitForKey: () => this.lendKeyboardToStep(),
+      isWatching: () => this.panel !== undefined,
     }));
     this.panels = {
       consolePath: new ConsolePathPanel(bench),
@@ -63,6 +64,7 @@ export class Desk {
   onKey(key: HostKey): void {
     const { messages } = this.bench;
     messages.dismiss();
+    this.bench.observe();
     try {
       this.route(key);
     } catch (error) {

@@ -14,10 +14,15 @@ import { PrinterLog } from './logs/printer-log.js';
 import { Messages } from './messages.js';
 import type { TuiOptions } from './options.js';
 
-/** What the machine does that changes what is shown, or who has the keyboard. */
+/** A guest that makes this many calls without a rest is working flat out. */
+const BUSY_CALLS = 20_000;
+
+/** The workbench's link to the panels. */
 export interface WorkbenchListener {
   onBreak(breakpoint: Breakpoint | undefined): void;
   onWaitForKey(): void;
+  /** Whether the user has a panel open. */
+  isWatching(): boolean;
 }
 
 /** A machine under observation. */
@@ -39,6 +44,7 @@ export class Workbench {
   /** Whether the user should be told how to see the bug. */
   isNewcomer: boolean;
   private readonly faults: FaultWatch;
+  private isObserving = true;
 
   constructor(
     readonly options: TuiOptions,
@@ -61,6 +67,7 @@ export class Workbench {
       onStop: (stop) => this.afterRun(stop),
     });
     this.isNewcomer = options.programName === undefined && machine.patches.length === 0;
+    machine.on(['input'], () => this.observe());
     machine.on(['patches'], () => (this.isNewcomer = false));
   }
 
@@ -71,7 +78,36 @@ export class Workbench {
     this.execution.resume();
   }
 
+  /** Makes sure that calls and keys are being logged. */
+  observe(): void {
+    this.calls.count = 0;
+    this.setObserving(true);
+  }
+
+  /** Logging makes a guest such as MBASIC several times slower, so it stops while there is nothing to see. */
+  private get mayLookAway(): boolean {
+    const { runner, execution } = this;
+    const isDebugging = this.listener.isWatching() || execution.breakpoints.all.length > 0;
+    const isBusy = this.calls.count > BUSY_CALLS && runner.mhz === undefined;
+    return (
+      isBusy &&
+      !isDebugging &&
+      this.keys.isSettled &&
+      runner.player.isFinished &&
+      this.machine.io.keyboard.patient.length === 0
+    );
+  }
+
+  private setObserving(isObserving: boolean): void {
+    if (isObserving === this.isObserving) return;
+    this.isObserving = isObserving;
+    this.keys.setListening(isObserving);
+    this.calls.setListening(isObserving);
+  }
+
   private afterRun(stop: RunnerStop): void {
+    if (stop.reason !== 'budget') this.observe();
+    else if (this.mayLookAway) this.setObserving(false);
     this.screen.update();
     this.result ??= this.faults.resultOf(stop);
     if (stop.reason === 'fault') this.messages.tell(stop.message, 'bad');

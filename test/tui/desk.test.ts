@@ -79,6 +79,38 @@ describe('keys', () => {
   });
 });
 
+describe('a guest that works flat out', () => {
+  const PRINTS_THEN_POLLS = printing(
+    '.'.repeat(60),
+    ' ld c,11\n call bdos\n or a\n jr z,100h\n ld e,0ffh\n ld c,6\n call bdos\n halt',
+  );
+
+  test('is not logged, yet a key typed at any moment is followed', () => {
+    const tui = testDesk({ source: PRINTS_THEN_POLLS });
+    const { calls, execution, keys } = tui.bench;
+    const isLogged = () => !calls.entries.at(-1)?.isBeforeGap;
+    while (isLogged()) execution.advance();
+    const rewind = tui.machine.checkpoint();
+    for (const delay of [1, 777, 5000, 20_011]) {
+      tui.machine.run(delay);
+      expect(isLogged()).toBe(false);
+      tui.press('x');
+      expect(keys.entries.map(({ fate }) => fate).slice(-4)).toEqual(['typed', 'read', 'held', 'missed']);
+      rewind();
+      keys.clear();
+      execution.resume();
+      while (isLogged()) execution.advance();
+    }
+  });
+
+  test('is logged while a panel is open', () => {
+    const { bench, send } = testDesk({ source: PRINTS_THEN_POLLS });
+    send(KEY.f5);
+    while (bench.calls.count < 30_000) bench.execution.advance();
+    expect(bench.calls.entries.some(({ isBeforeGap }) => isBeforeGap)).toBe(false);
+  });
+});
+
 describe('at 80x24', () => {
   test('a scrolling screen makes room for the status bar, and can be scrolled back', () => {
     const tui = started({ source: printing(numbered(60), SHOW_KEYS) });

@@ -14,14 +14,9 @@ export class Breakpoints {
   /** Oldest first. */
   all: readonly Breakpoint[] = [];
   private functionHit: Breakpoint | undefined;
+  private stopListening: (() => void) | undefined;
 
-  constructor(private readonly machine: Machine) {
-    machine.on(['call'], ({ call }) => {
-      if (call.layer !== 'bdos' || this.all.length === 0 || machine.isReplaying) return;
-      this.functionHit = this.find('function', call.number);
-      if (this.functionHit) machine.pause();
-    });
-  }
+  constructor(private readonly machine: Machine) {}
 
   /** A breakpoint, if it is set. */
   find(kind: BreakKind, value: number): Breakpoint | undefined {
@@ -34,6 +29,7 @@ export class Breakpoints {
     this.all = old ? this.all.filter((other) => other !== old) : [...this.all, { kind, value }];
     if (kind === 'address') this.machine.setBreakpoint(value, !old);
     if (kind === 'write') this.machine.setWatchpoint(value, !old);
+    if (kind === 'function') this.listenIfNeeded();
   }
 
   /** Clears them all. */
@@ -46,5 +42,18 @@ export class Breakpoints {
     const { functionHit } = this;
     this.functionHit = undefined;
     return functionHit;
+  }
+
+  /** Listening to calls slows the machine down. */
+  private listenIfNeeded(): void {
+    const { machine } = this;
+    this.stopListening?.();
+    this.stopListening = undefined;
+    if (!this.all.some(({ kind }) => kind === 'function')) return;
+    this.stopListening = machine.on(['call'], ({ call }) => {
+      if (call.layer !== 'bdos' || machine.isReplaying) return;
+      this.functionHit = this.find('function', call.number);
+      if (this.functionHit) machine.pause();
+    });
   }
 }

@@ -28,23 +28,40 @@ export interface CallEntry {
   /** What they printed, if each prints one character. */
   readonly printed: string | undefined;
   readonly inner: InnerCalls[];
+  /** Whether the calls that came after it were not logged. */
+  readonly isBeforeGap?: boolean;
 }
 
 /** Logs a machine's calls from now on. */
 export class CallLog {
   /** The call in progress. */
   open: CallEntry | undefined;
+  /** How many calls have been seen since this was last set to 0. */
+  count = 0;
   private readonly log = new BoundedLog<CallEntry>(LIMIT);
+  private stopListening: () => void;
 
   constructor(private readonly machine: Machine) {
-    machine.on(['call'], ({ call }) => this.begin(call));
-    machine.on(['return'], (event) => this.end(event));
-    machine.on(['boot'], () => this.close());
+    this.stopListening = this.listen();
   }
 
   /** The calls that are over, oldest first. */
   get entries(): readonly CallEntry[] {
     return this.log.items;
+  }
+
+  /** Stops listening to the machine, or starts again. */
+  setListening(isListening: boolean): void {
+    if (isListening) {
+      this.stopListening = this.listen();
+      const call = this.machine.joinCall();
+      if (call) this.begin(call);
+      return;
+    }
+    this.stopListening();
+    this.close();
+    const { items } = this.log;
+    if (items.length > 0) items[items.length - 1] = { ...items.at(-1)!, isBeforeGap: true };
   }
 
   /** Forgets everything. */
@@ -63,7 +80,16 @@ export class CallLog {
     };
   }
 
+  private listen(): () => void {
+    return this.machine.on(['call', 'return', 'boot'], (event) => {
+      if (event.type === 'call') this.begin(event.call);
+      else if (event.type === 'return') this.end(event);
+      else this.close();
+    });
+  }
+
   private begin(call: OsCall): void {
+    this.count++;
     if (call.layer === 'bios' && this.open?.record.layer === 'bdos') {
       return addInner(this.open.inner, { last: call, count: 1 });
     }
@@ -97,6 +123,7 @@ export class CallLog {
     const { items } = this.log;
     for (let index = items.length - 1; index >= Math.max(0, items.length - REPLACEABLE); index--) {
       const earlier = items[index];
+      if (earlier.isBeforeGap) break;
       if (isRepeat(earlier, entry)) {
         const inner = earlier.inner.slice();
         for (const calls of entry.inner) addInner(inner, calls);

@@ -26,6 +26,17 @@ export class KeyLog {
     return this.lastFault;
   }
 
+  /** Whether no key is on its way, so that there is nothing to follow. */
+  get isSettled(): boolean {
+    return this.ledger.isSettled;
+  }
+
+  /** Stops listening to the machine, or starts again. */
+  setListening(isListening: boolean): void {
+    if (isListening) this.ledger.reopen();
+    else this.ledger.close();
+  }
+
   /** Starts again, for a machine that has been given another state. */
   clear(): void {
     this.log.clear();

@@ -12,6 +12,7 @@ import { Scroller } from '../view/scroller.js';
 import type { Workbench } from '../workbench.js';
 import type { Panel } from './panel.js';
 
+const GAP = '(not logged: busy, and no panel was open)';
 const INDENT = '       ';
 
 /** The live trace of BDOS and BIOS calls. */
@@ -37,7 +38,8 @@ export class CallsPanel implements Panel {
     const wanted = height + this.scroller.offset;
     let lines = open ? this.entryLines(open, width, true) : [];
     for (let index = entries.length - 1; index >= 0 && lines.length < wanted; index--) {
-      lines = [...this.entryLines(entries[index], width, false), ...lines];
+      const gap = entries[index].isBeforeGap ? [[span(GAP, 'caution')]] : [];
+      lines = [...this.entryLines(entries[index], width, false), ...gap, ...lines];
     }
     return [...head, ...this.scroller.window(lines, height - head.length)];
   }
