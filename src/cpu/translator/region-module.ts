@@ -143,6 +143,10 @@ class RegionEmitter extends Emitter {
     return super.value(this.site.fold(value) ?? value);
   }
 
+  protected slotBase(): Code {
+    return this.code.constant(0);
+  }
+
   protected variable(variable: Variable): void {
     const local = LOCALS.indexOf(variable);
     if (local >= 0) this.code.get(local);

@@ -5,7 +5,8 @@ import type { Operand, Store, Value, Variable } from '../table/semantics.js';
 import { Op, type Code } from './encoder.js';
 import { FLAGS, GUARDS, RAM, Slot } from './layout.js';
 
-type SlotName = keyof typeof Slot;
+/** The name of a slot of the state. */
+export type SlotName = keyof typeof Slot;
 
 /** Where a flag table lies in memory. */
 function flagTableAddress(table: FlagTable): number {
@@ -56,14 +57,17 @@ export abstract class Emitter {
     this.value(value).store(size, RAM);
   }
 
+  /** Pushes what is added to a slot's address. */
+  protected abstract slotBase(slot: SlotName): Code;
+
   /** Pushes a slot of the state. */
   protected loadSlot(slot: SlotName): Code {
-    return this.code.constant(0).load(4, 4 * Slot[slot]);
+    return this.slotBase(slot).load(4, 4 * Slot[slot]);
   }
 
   /** Sets a slot of the state to what `push` pushes. */
   protected storeSlot(slot: SlotName, push: () => void): void {
-    this.code.constant(0);
+    this.slotBase(slot);
     push();
     this.code.store(4, 4 * Slot[slot]);
   }

@@ -13,7 +13,7 @@ import {
   type Value,
   type Variable,
 } from '../table/semantics.js';
-import { Emitter } from './emitter.js';
+import { Emitter, type SlotName } from './emitter.js';
 import {
   Code,
   encodeModule,
@@ -28,16 +28,24 @@ import {
 } from './encoder.js';
 // prettier-ignore
 import {
-  BREAKPOINT, clockTicks, ENTRIES, FLAGS, HEAT, INTERPRET, MEMORY_PAGES, RAM, REFRESH_SHIFT, Stop, TABLE_SIZE, TIME_MASK,
+  BREAKPOINT, clockTicks, ENTRIES, FLAGS, HEAT, INTERPRET, MEMORY_PAGES, RAM, REFRESH_SHIFT, Slot, Stop, TABLE_SIZE, TIME_MASK,
   TIME_UP,
 } from './layout.js';
 
 /** The host's functions. They share a signature, because the engine compiles a wrapper for each that it meets. */
 const IMPORTS = ['written', 'input', 'output'] as const;
 const Type = { run: 0, host: 1, page: 2 };
-/** PC and the clock come first, as they are the parameters and the results of a page's function. */
-const LOCALS = ['pc', 'clock', ...TEMPORARIES.filter((temporary) => temporary !== 'pc'), 'entry'] as const;
-const [PC, CLOCK, ENTRY] = (['pc', 'clock', 'entry'] as const).map((local) => LOCALS.indexOf(local));
+/** A page's function takes the first three of these, and returns the first two. */
+const LOCALS = [
+  'pc',
+  'clock',
+  'pointer',
+  ...TEMPORARIES.filter((temporary) => temporary !== 'pc'),
+  'entry',
+] as const;
+const [PC, CLOCK, POINTER, ENTRY] = (['pc', 'clock', 'pointer', 'entry'] as const).map((local) =>
+  LOCALS.indexOf(local),
+);
 
 function isTemporary(variable: Variable): variable is Temporary {
   return (TEMPORARIES as readonly string[]).includes(variable);
@@ -161,13 +169,26 @@ class PageEmitter extends Emitter {
       .branchTable(labels);
     for (const entry of cases.values()) {
       code.end();
-      if (entry instanceof Page) {
-        const index = IMPORTS.length + this.pages.push(entry) - 1;
-        code.get(PC).get(CLOCK).call(index).set(CLOCK).set(PC).branch('landed');
-      } else {
-        this.instruction(entry);
-      }
+      if (entry instanceof Page) this.callPage(entry);
+      else this.instruction(entry);
     }
+  }
+
+  /** FD's pages are DD's with IY for IX, so they share DD's code, with `pointer` as the distance to IY's slot. */
+  private callPage(page: Page): void {
+    const { code, pages } = this;
+    const isIy = page === FIRST_PAGE.at(0xfd);
+    const shared = isIy ? (FIRST_PAGE.at(0xdd) as Page) : page;
+    if (!pages.includes(shared)) pages.push(shared);
+    code.get(PC).get(CLOCK);
+    if (isIy) code.constant(4 * (Slot.iy - Slot.ix));
+    else code.get(POINTER);
+    code.call(IMPORTS.length + pages.indexOf(shared));
+    code.set(CLOCK).set(PC).branch('landed');
+  }
+
+  protected slotBase(slot: SlotName): Code {
+    return slot === 'ix' ? this.code.get(POINTER) : this.code.constant(0);
   }
 
   private instruction({ length, tstates, fetches, operands, steps, branch }: Instruction): void {
@@ -251,7 +272,7 @@ export function interpreterModule(): Uint8Array {
   );
   const flagsAddress = [0x41, ...unsigned(FLAGS), Op.end];
   return encodeModule([
-    [Section.type, [signature(0, 1), signature(2, 1), signature(2, 2)]],
+    [Section.type, [signature(0, 1), signature(2, 1), signature(3, 2)]],
     [
       Section.import,
       [
