@@ -110,7 +110,7 @@ export const EXTENDED_ROWS: readonly Row[] = [
   /* the rest     */ ['xxxxxxxx', 8, () => []],
 ];
 
-/** Lets a row use an address twice, though asking for one fetches its displacement. */
+/** Lets a row name an address once and use it twice. Asking for it again would fetch another displacement. */
 function at(address: Value, effects: (address: Value) => Effects): Effects {
   return effects(address);
 }

@@ -4,15 +4,13 @@ import type { FlagTable } from './flags.js';
 
 /** The registers. Each holds an unsigned value of its own width, and whoever sets one masks it. */
 // prettier-ignore
-export const REGISTERS = [
-  'a', 'f', 'bc', 'de', 'hl', 'ix', 'iy', 'sp', 'wz', 'q',
-  'afAlt', 'bcAlt', 'deAlt', 'hlAlt', 'i', 'r', 'im', 'iff1', 'iff2',
-] as const;
+export type Register =
+  | 'a' | 'f' | 'bc' | 'de' | 'hl' | 'ix' | 'iy' | 'sp' | 'wz' | 'q'
+  | 'afAlt' | 'bcAlt' | 'deAlt' | 'hlAlt' | 'i' | 'r' | 'im' | 'iff1' | 'iff2';
 
 /** Variables that last for one instruction. The first three hold its address and its operands. */
 export const TEMPORARIES = ['pc', 'displacement', 'immediate', 'value', 'result', 'spare'] as const;
 
-export type Register = (typeof REGISTERS)[number];
 export type Temporary = (typeof TEMPORARIES)[number];
 export type Variable = Register | Temporary;
 

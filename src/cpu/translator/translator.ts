@@ -7,8 +7,8 @@ import { regionModule } from './region-module.js';
 import { findRegion, type Profile, type Reach } from './region.js';
 
 /**
- * When to translate. Costs are counted in hot spots: each time an address becomes hot, the interpreter has done
- * enough work to earn one. So however code rewrites itself, translating takes a bounded share of the time.
+ * When to translate. Translating must be earned, one unit each time an address becomes hot, and the costs are
+ * about ten times the real ones. So however code rewrites itself, translating takes a small share of the time.
  */
 export interface Policy extends Reach {
   /** How many arrivals make an address hot. */
@@ -22,7 +22,7 @@ export interface Policy extends Reach {
 }
 
 /** The policy that does best on the benchmarks. */
-export const TUNED: Policy = {
+const TUNED: Policy = {
   instructions: 250,
   warmHeat: 100,
   hotHeat: 4000,
