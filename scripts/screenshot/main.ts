@@ -10,7 +10,7 @@ const DESCRIPTION = "The TUI: CP/M's screen, the debugger, and a key stranded in
 const folder = mkdtempSync(join(tmpdir(), 'cpm-screenshot-'));
 const terminal = new PseudoTerminal([process.execPath, resolve('dist/cpm.cjs')], {
   cwd: folder,
-  columns: 152,
+  columns: 161,
   rows: 41,
 });
 try {

@@ -136,7 +136,14 @@ export class Desk {
 
   private toGuest(key: HostKey): void {
     this.scrollback.offset = 0;
-    this.bench.keyboard.press(key);
+    const { keyboard, messages } = this.bench;
+    keyboard.press(key);
+    if (key.text === '\x03' && key.manner === 'typed' && keyboard.waiting > 0) {
+      messages.tell(
+        '^C is waiting behind pasted text that the guest has not asked for. ^] x drops it.',
+        'caution',
+      );
+    }
   }
 
   private open(panel: Panel, isFocused: boolean): void {

@@ -41,7 +41,9 @@ describe('keys', () => {
     const tui = started({ source: SHOW_KEYS });
     tui.send(paste(`\x1dq${KEY.f10}“é”`));
     tui.settle();
-    tui.send(paste('dropped'), `${KEY.menu}x`);
+    tui.send(paste('dropped'), '\x03');
+    expect(tui.view()).toContain('^C is waiting behind');
+    tui.send(`${KEY.menu}x`);
     tui.press('!');
     expect(tui.row(0)).toBe('^]q^[[21~"e"!');
   });

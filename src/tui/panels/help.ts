@@ -50,7 +50,7 @@ export class HelpPanel implements Panel {
     const lines = [
       ...wrap(INTRODUCTION, width),
       [],
-      rule('Anywhere: a function key, or Ctrl+] and a letter', width),
+      rule('A function key, or Ctrl+] and a letter', width),
       ...table(hostKeys),
       [],
       rule('Sent to CP/M, with every control key', width),

@@ -19,15 +19,21 @@ const STATUS_KEYS: readonly KeyHint[] = [
   ['^]', 'menu'],
 ];
 
-/** The patches, the lookahead buffer and whatever is out of the ordinary; and the main keys, if asked for. */
-export function statusBar(bench: Workbench, width: number, withKeys: boolean): Line {
+/** The patches, the lookahead buffer and whatever is out of the ordinary; and the keys that are not shown below. */
+export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): Line {
   const { machine, runner, execution, keyboard, keys, screen } = bench;
   const isPatched = machine.patches.some(({ name }) => name === MAIN_PATCH);
   const others = machine.patches.filter(({ name }) => name !== MAIN_PATCH);
+  // A running guest is patched before it can tell, but a stopped one shows its old code.
+  const isPending =
+    execution.state !== 'running' &&
+    describePatches(machine.patches) !== describePatches(machine.appliedPatches);
   const { lookahead } = machine;
   const held = lookahead === undefined ? 'unknown' : lookahead === 0 ? 'empty' : keyName(lookahead);
+  const keyHints = hasKeyBar ? STATUS_KEYS.slice(-1) : STATUS_KEYS;
   const left = [
     span(` ${MAIN_PATCH} ${isPatched ? 'ON' : 'off'} `, isPatched ? 'goodChip' : 'bar'),
+    isPending && span(' not yet in memory ', 'cautionChip'),
     others.length > 0 && span(` +${describePatches(others)} `, 'goodChip'),
     span('│', 'bar'),
     span(` lookahead: ${held} `, lookahead ? 'cautionChip' : 'bar'),
@@ -37,9 +43,7 @@ export function statusBar(bench: Workbench, width: number, withKeys: boolean): L
     runner.mhz !== undefined && span(`│ ${runner.mhz} MHz `, 'bar'),
     screen.terminal !== 'auto' && span(`│ ${screen.terminal} `, 'bar'),
   ].filter((part) => !!part);
-  const hints = withKeys
-    ? STATUS_KEYS.map(([key, meaning]) => [span(` ${key}`, 'barKey'), span(` ${meaning} `, 'bar')])
-    : [];
+  const hints = keyHints.map(([key, meaning]) => [span(` ${key}`, 'barKey'), span(` ${meaning} `, 'bar')]);
   while (hints.length > 0 && widthOf([...left, ...hints.flat()]) > width) hints.pop();
   return [...fit(left, width - widthOf(hints.flat()), 'bar'), ...hints.flat()];
 }
@@ -89,7 +93,7 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
   }
   if (keyboard.waiting > LONG_PASTE)
     return wrap('Pasted text is fed as the guest asks for it. ^] x drops the rest.', width, 'faint');
-  if (bench.isNewcomer && machine.atPrompt) {
+  if (bench.isNewcomer && machine.atPrompt && bench.screen.model.scrollbackLength === 0) {
     return wrap(
       'To see the bug, run MISSING. Then press F2 to patch it, and run MISSING again.',
       width,

@@ -60,7 +60,7 @@ export function compose(desk: Desk, window: Size): Frame {
 function arrangeBars(desk: Desk, { width }: Size, spareRows: number): { bars: Line[]; shift: number } {
   const { bench } = desk;
   const hasKeyBar = spareRows >= BAR_COUNT;
-  const status = [statusBar(bench, width, !hasKeyBar), ...(hasKeyBar ? [keyBar(desk, width)] : [])];
+  const status = [statusBar(bench, width, hasKeyBar), ...(hasKeyBar ? [keyBar(desk, width)] : [])];
   const urgent = urgentRows(desk, width);
   const advice = bench.messages.question || desk.isScrolledBack ? [] : adviceRows(desk, width);
   const all = [...urgent, ...advice, ...status];
