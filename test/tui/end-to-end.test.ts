@@ -142,7 +142,7 @@ test('the window may be resized, and a small one gets a message', async () => {
   await tui.shows(/^This window is 60x20, and CP\/M needs 80x24[^│]*$/);
   tui.resize(80, 24);
   await tui.press('ab', /\nA>ab\n[^]*Key ledger/);
-  expect([tui.model.buffer.active.cursorX, tui.model.buffer.active.cursorY]).toEqual([4, 2]);
+  await tui.until(() => tui.model.buffer.active.cursorX === 4 && tui.model.buffer.active.cursorY === 2);
 });
 
 test.each([
