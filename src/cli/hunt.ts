@@ -6,7 +6,7 @@ import { DEFAULT_HUNT_BUDGET, DEFAULT_HUNT_TEXT, huntProgram, type HuntReport } 
 import { isFault, summariseKey } from '../lab/key-story.js';
 import { parseKeys, quoteKeys } from '../lab/key-text.js';
 import { DEFAULT_DEPTH, checkConsole, type PatchCheckReport } from '../lab/patch-check.js';
-import type { Coverage, HuntBudget } from '../lab/timing-search.js';
+import type { HuntBudget, SearchSettings } from '../lab/timing-search.js';
 import { describePatches } from '../patch/placed-patch.js';
 import { counted } from './columns.js';
 import { withExperiment } from './experiment-options.js';
@@ -105,10 +105,10 @@ function parseBudget(text: string | undefined): HuntBudget {
     : { timings: positiveNumber(text, 'budget') };
 }
 
-function progressMeter(): (coverage: Readonly<Coverage>) => void {
+function progressMeter(): SearchSettings['onProgress'] {
   let loggedAt = Date.now();
-  return ({ timings, faulty }) => {
-    const line = `hunting: ${counted(timings, 'timing')}, ${faulty} faulty`;
+  return ({ timings, faulty }, cure) => {
+    const line = `${cure === undefined ? 'hunting' : `trying ${cure}`}: ${counted(timings, 'timing')}, ${faulty} faulty`;
     if (process.stderr.isTTY) return void process.stderr.write(`\r${line}\x1b[K`);
     if (Date.now() - loggedAt < LOG_SECONDS * 1000) return;
     loggedAt = Date.now();

@@ -54,10 +54,9 @@ export function huntProgram(given: Experiment, catalog: PatchCatalog, settings: 
     .flatMap(({ patch }) => (patch && !patches.includes(patch) ? [patch] : []))
     .filter((patch) => {
       const patched = { ...experiment, patches: withPatch(patches, patch) };
-      return (
-        !replay(patched, timing) &&
-        !new TimingSearch(patched, { ...settings, stopAtFirstFault: true }).run().found
-      );
+      const onProgress = (so: Readonly<Coverage>): void => settings.onProgress?.(so, patch.name);
+      const search = { ...settings, stopAtFirstFault: true, onProgress };
+      return !replay(patched, timing) && !new TimingSearch(patched, search).run().found;
     })
     .map(({ name }) => name);
   const { name, args } = experiment.program;

@@ -51,7 +51,8 @@ export interface SearchSettings {
   readonly keys: Uint8Array;
   readonly budget: HuntBudget;
   readonly stopAtFirstFault?: boolean;
-  readonly onProgress?: (coverage: Readonly<Coverage>) => void;
+  /** `cure` names the patch that is being tried, once a fault has been found. */
+  readonly onProgress?: (coverage: Readonly<Coverage>, cure?: string) => void;
 }
 
 /** One search. The experiment's own script is a prelude: the search begins where it ends. */
