@@ -81,7 +81,7 @@ class StandardOutput {
       result = { error, count };
       runner.wake();
     });
-    while (!result && !runner.isQuitting) await runner.sleep(Infinity);
+    while (!result && !runner.isQuitting) await runner.nextWake();
     if (result?.error) throw result.error;
     return result?.count ?? 0;
   }

@@ -145,7 +145,7 @@ async function run(
   const end = describeEnd(stop, machine, runner.player);
   conclude(end, program?.name, onTerminal ? [] : [...driveErrors]);
   if (options.json) printResult(machine, end, latin1Text(consoleOutput!.take()));
-  if (link) await link.finish();
+  if (link) await link.finish(!end.failed && end.kind !== 'quit');
   else machine.io.drainSerial();
 }
 

@@ -1,6 +1,7 @@
 // The serial line on a TCP connection. Each direction pushes back, so memory stays bounded.
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Server, type Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 import { InputError, messageOf } from '../errors.js';
 import { errorCode } from '../host-files.js';
 import type { Runner } from '../lab/runner.js';
@@ -12,6 +13,8 @@ const LOOPBACK = '127.0.0.1';
 const BACKLOG_LIMIT = 1 << 20;
 /** How long the peer has to close its side, once all that we sent has left. */
 const CLOSE_GRACE_MS = 1000;
+/** How often a paced line is moved on once the guest has ended. */
+const DRAIN_TICK_MS = 10;
 
 const CAUSES: Record<string, string> = {
   EADDRINUSE: 'the port is in use; choose another',
@@ -101,23 +104,30 @@ export class SerialLink implements Attachment {
       io.setPeer({ accepting: false });
   }
 
-  /** Waits until the peer has all that the guest sent. */
-  async finish(): Promise<void> {
+  /** Waits until the peer has all that the guest sent. Only if `awaitPeer` does it wait for one to connect. */
+  async finish(awaitPeer: boolean): Promise<void> {
     const { runner } = this;
-    const { serial } = runner.machine.io;
+    const { machine } = runner;
+    const { serial } = machine.io;
+    if (!this.socket && !awaitPeer) return;
     // The guest will read no more, and what it leaves unread must not hide an XON.
     this.isClosing = true;
+    serial.incoming.restore(new Uint8Array(0));
     while (serial.transmitBuffer.used > 0 && (this.mayChange || serial.nextChange !== undefined)) {
       if (runner.isQuitting) return;
-      serial.incoming.restore(new Uint8Array(0));
       this.flush();
-      await runner.rest({ reason: 'waiting', device: 'serial', until: serial.nextChange });
+      if (serial.nextChange === undefined) {
+        await runner.nextWake();
+      } else {
+        await delay(DRAIN_TICK_MS);
+        machine.idle(machine.tstates + (machine.clockHz * DRAIN_TICK_MS) / 1000);
+      }
     }
     this.flush();
     const { socket } = this;
     if (socket && !socket.destroyed) {
       socket.resume().end(() => setTimeout(() => socket.destroy(), CLOSE_GRACE_MS).unref());
-      while (!socket.closed && !runner.isQuitting) await runner.rest({ reason: 'waiting', device: 'serial' });
+      while (!socket.closed && !runner.isQuitting) await runner.nextWake();
     }
     if (this.hasLostOutput || serial.transmitBuffer.used > 0) {
       throw new InputError('--serial: the peer hung up before it had taken all that the guest sent');

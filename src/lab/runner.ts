@@ -97,7 +97,7 @@ export class Runner {
     }
     const { machine } = this;
     // Input may have ended the wait. Time must not pass before the guest has seen it, or a replay would differ.
-    if (this.isWoken) return;
+    if (this.isWoken) return this.sleep(0);
     if (!inRealTime) {
       machine.idle(stop.until);
       return this.sleep(0);
@@ -118,6 +118,11 @@ export class Runner {
     this.endRest?.();
   }
 
+  /** Waits for the next `wake`, and leaves it to end the next rest as well. */
+  async nextWake(): Promise<void> {
+    await new Promise<void>((resolve) => (this.endRest = resolve));
+  }
+
   /** Makes the next slice end the run. */
   quit(): void {
     this.isQuitting = true;
@@ -125,7 +130,7 @@ export class Runner {
   }
 
   /** Sleeps until the time is up or `wake` is called, and at least lets other work run. */
-  sleep(milliseconds: number): Promise<void> {
+  private sleep(milliseconds: number): Promise<void> {
     if (milliseconds <= 0 || this.isWoken) {
       this.isWoken = false;
       return new Promise((resolve) => setImmediate(resolve));

@@ -47,6 +47,7 @@ function start(args: string[], program = copier(1)) {
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   onTestFinished(() => void child.kill('SIGKILL'));
+  child.stdout.resume();
   return child;
 }
 
@@ -121,6 +122,28 @@ test('1 MB of text survives a slow reader, with XON/XOFF and z88 buffers', async
   expect(received.includes(XOFF)).toBe(true);
   expect(Buffer.from(received.filter((byte) => byte !== XON && byte !== XOFF)).equals(sent)).toBe(true);
   expect((await ending).status).toBe(0);
+});
+
+test('a byte that comes while the console is being written is not overlooked', async () => {
+  const noisy = comFile(`
+again:  ld b,200
+noise:  push bc
+        ld c,2
+        ld e,'x'
+        call bdos
+        pop bc
+        djnz noise
+        ld c,4
+        call bdos
+        ld c,3
+        call bdos
+        cp '.'
+        jr nz,again
+        ret`);
+  const { socket, ending } = await connected(['run', 'copy'], noisy);
+  let rounds = 0;
+  socket.on('data', () => socket.write(++rounds < 200 ? 'a' : '.'));
+  expect([(await ending).status, rounds]).toEqual([0, 200]);
 });
 
 test('the console moves to the serial line', async () => {
