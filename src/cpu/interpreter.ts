@@ -11,14 +11,6 @@ import { interpreterAfter } from './wasm/warm-up.js';
 /** The engine swaps in optimised code only between calls, so no call may be long. */
 const LONGEST_SLICE = 1 << 20;
 
-/** The bits of each register that has a slot to itself. */
-// prettier-ignore
-const MASKS = {
-  bc: 0xffff, de: 0xffff, hl: 0xffff, afAlt: 0xffff, bcAlt: 0xffff, deAlt: 0xffff, hlAlt: 0xffff,
-  ix: 0xffff, iy: 0xffff, sp: 0xffff, pc: 0xffff, i: 0xff, r: 0xff, im: 3, iff1: 1, iff2: 1, wz: 0xffff, q: 0xff,
-};
-const PLAIN_REGISTERS = Object.keys(MASKS) as (keyof typeof MASKS)[];
-
 /** Runs one instruction at a time. */
 export class Interpreter implements Cpu {
   readonly memory: Uint8Array;
@@ -155,22 +147,58 @@ export class Interpreter implements Cpu {
     else this.guards[address & 0xffff] &= ~Guard.watched;
   }
 
+  // These two run for every observed call and every snapshot. A loop over the names is many times slower.
   getRegisters(): Registers {
     const { state } = this;
-    const registers = { af: (this.a << 8) | this.f } as Registers;
-    for (const name of PLAIN_REGISTERS) registers[name] = state[Slot[name]];
-    registers.r = (registers.r & 0x80) | (state[Slot.clock] >>> REFRESH_SHIFT);
-    return registers;
+    return {
+      af: (state[Slot.a] << 8) | state[Slot.f],
+      bc: state[Slot.bc],
+      de: state[Slot.de],
+      hl: state[Slot.hl],
+      afAlt: state[Slot.afAlt],
+      bcAlt: state[Slot.bcAlt],
+      deAlt: state[Slot.deAlt],
+      hlAlt: state[Slot.hlAlt],
+      ix: state[Slot.ix],
+      iy: state[Slot.iy],
+      sp: state[Slot.sp],
+      pc: state[Slot.pc],
+      i: state[Slot.i],
+      r: (state[Slot.r] & 0x80) | (state[Slot.clock] >>> REFRESH_SHIFT),
+      im: state[Slot.im],
+      iff1: state[Slot.iff1],
+      iff2: state[Slot.iff2],
+      wz: state[Slot.wz],
+      q: state[Slot.q],
+    };
   }
 
   setRegisters(registers: Partial<Registers>): void {
     const { state } = this;
+    const put = (slot: number, value: number | undefined, mask = 0xffff): void => {
+      if (value !== undefined) state[slot] = value & mask;
+    };
     const { af, r } = registers;
-    for (const name of PLAIN_REGISTERS) {
-      const value = registers[name];
-      if (value !== undefined) state[Slot[name]] = value & MASKS[name];
-    }
-    if (af !== undefined) [this.a, this.f] = [af >> 8, af];
+    put(Slot.a, af && af >> 8, 0xff);
+    put(Slot.f, af, 0xff);
+    put(Slot.bc, registers.bc);
+    put(Slot.de, registers.de);
+    put(Slot.hl, registers.hl);
+    put(Slot.afAlt, registers.afAlt);
+    put(Slot.bcAlt, registers.bcAlt);
+    put(Slot.deAlt, registers.deAlt);
+    put(Slot.hlAlt, registers.hlAlt);
+    put(Slot.ix, registers.ix);
+    put(Slot.iy, registers.iy);
+    put(Slot.sp, registers.sp);
+    put(Slot.pc, registers.pc);
+    put(Slot.i, registers.i, 0xff);
+    put(Slot.r, r, 0xff);
+    put(Slot.im, registers.im, 3);
+    put(Slot.iff1, registers.iff1, 1);
+    put(Slot.iff2, registers.iff2, 1);
+    put(Slot.wz, registers.wz);
+    put(Slot.q, registers.q, 0xff);
     if (r !== undefined) state[Slot.clock] = (r << REFRESH_SHIFT) | (state[Slot.clock] & TIME_MASK);
   }
 

@@ -32,6 +32,8 @@ const TUNED: Policy = {
   dividend: 1 / 30_000,
 };
 
+/** Enough for a large program. More would let one that rewrites itself squander a long run's earnings at once. */
+const MOST_SAVINGS = 100_000;
 const PAGE_SIZE = 0x100;
 
 /** A region that has been translated. */
@@ -95,7 +97,8 @@ export class Translator extends Interpreter {
     const { pc } = this;
     this.profile.heat[pc] = this.policy.hotHeat >> 1;
     if (this.entries[pc] !== 0) return;
-    this.debt -= 1 + (this.state[Slot.translatedTstates] >>> 0) * this.policy.dividend;
+    const earned = 1 + (this.state[Slot.translatedTstates] >>> 0) * this.policy.dividend;
+    this.debt = Math.max(this.debt - earned, -MOST_SAVINGS);
     this.state[Slot.translatedTstates] = 0;
     if (this.debt <= 0) this.translate(pc);
   }
