@@ -13,7 +13,14 @@ const UTILITIES_DRIVE = 14;
 /** The built-in system. */
 export function builtinSystem(): System {
   const system = systemFromCode('builtin', BUILTIN_CODE, HIGHEST_BDOS_BASE);
-  return { ...system, symbols: { ...BUILTIN_SYMBOLS, ...system.symbols } };
+  let symbols: System['symbols'] | undefined;
+  return {
+    ...system,
+    // Merging so many names is a noticeable part of a short run, which never asks for them.
+    get symbols() {
+      return (symbols ??= { ...BUILTIN_SYMBOLS, ...system.symbols });
+    },
+  };
 }
 
 /** A read-only drive with the built-in tools on it. */
