@@ -134,6 +134,10 @@ class MemoryMachine implements CpmMachine {
     this.machine.setPatches(this.catalog.choose(patches));
   }
 
+  setPrinterOnline(online: boolean): void {
+    this.machine.io.printer.setOnline(online);
+  }
+
   snapshot(): Snapshot {
     const { output, printer, matchedUpTo, tstates } = this;
     const restoreMachine = this.machine.checkpoint();
@@ -171,7 +175,8 @@ class MemoryMachine implements CpmMachine {
       this.machine,
       this.player,
     );
-    if (kind === 'waiting') return { state: kind, message: 'waits for input' };
+    if (kind === 'waiting')
+      return { state: kind, message: this.machine.isWaitingForKey ? 'waits for input' : message };
     return { state: kind === 'prompt' ? kind : failed ? 'failed' : 'ended', message };
   }
 }

@@ -80,6 +80,8 @@ export interface CpmMachine {
 
   /** Chooses the patches. They take effect before the next BDOS call. */
   setPatches(patches: readonly string[]): void;
+  /** Off line, the printer's buffer fills, and then the guest has to wait. */
+  setPrinterOnline(online: boolean): void;
   /** Saves the machine, its output and its files. */
   snapshot(): Snapshot;
   /** Goes back, or forward, to one of this machine's snapshots. */

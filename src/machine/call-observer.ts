@@ -5,6 +5,7 @@ import type { BiosLabels } from './bios-image.js';
 import { bdosFunctionName } from './call-names.js';
 import type { CallRegisters, EventStream, OsCall } from './events.js';
 import { readWord } from './memory.js';
+import { STOP_FOR, type StopPoints } from './stop-points.js';
 import type { SystemLoader } from './system-loader.js';
 
 const CALL_LENGTH = 3;
@@ -30,7 +31,7 @@ export class CallObserver {
   /** The calls in progress, outermost first. Replaced and never changed, so a saved state can share it. */
   open: readonly OpenCall[] = [];
   /** Every address at which the processor must stop for this observer; empty while nobody listens. */
-  readonly addresses = new Set<number>();
+  private readonly addresses = new Set<number>();
   /** For each address, `BDOS_ENTRY`, one more than the number of a BIOS entry, or `NOT_AN_ENTRY`. */
   private readonly entries = new Map<number, number>();
 
@@ -39,8 +40,8 @@ export class CallObserver {
     private readonly events: EventStream,
     private readonly system: System,
     private readonly loader: SystemLoader,
-    labels: BiosLabels,
-    private readonly onAddressChange: (address: number) => void,
+    private readonly labels: BiosLabels,
+    private readonly breakpoints: StopPoints,
   ) {
     this.entries.set(system.bdosBase + BDOS_OFFSETS.entry, BDOS_ENTRY);
     // The routines and not the jump table, because programs such as MBASIC copy the table's targets.
@@ -50,11 +51,10 @@ export class CallObserver {
   /** Starts or stops watching. */
   setActive(active: boolean): void {
     if (active === this.addresses.size > 0) return;
-    const changed = active ? [...this.entries.keys()] : [...this.addresses];
+    for (const address of this.addresses) this.breakpoints.set(address, STOP_FOR.observer, false);
     this.addresses.clear();
     this.open = [];
-    if (active) for (const address of changed) this.addresses.add(address);
-    changed.forEach(this.onAddressChange);
+    if (active) for (const address of this.entries.keys()) this.watch(address);
   }
 
   /** Puts back the calls that were in progress in a saved state. */
@@ -113,10 +113,12 @@ export class CallObserver {
   private watch(address: number): void {
     if (this.addresses.has(address)) return;
     this.addresses.add(address);
-    this.onAddressChange(address);
+    this.breakpoints.set(address, STOP_FOR.observer);
   }
 
   private originOf(address: number): OsCall['origin'] {
+    // A launched program that ends by jumping to the system returns there.
+    if (address === this.labels.host_returned) return 'program';
     if (address >= this.system.biosBase) return 'bios';
     if (address >= this.system.bdosBase) return 'bdos';
     return this.loader.isInCcp(address) ? 'ccp' : 'program';

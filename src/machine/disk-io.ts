@@ -64,7 +64,7 @@ export class DiskIo {
   }
 
   /** Fails every transfer on a drive until the BDOS logs it in again, so that stale tables damage nothing. */
-  distrust(number: number): void {
+  private distrust(number: number): void {
     if (this.allocations[number]) this.swapped |= 1 << number;
   }
 

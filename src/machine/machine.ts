@@ -3,29 +3,31 @@
 // Mount drives, call `launch` or leave it to boot to the prompt, then call `run` and act on why it stopped.
 // Between two runs the machine stands just before an instruction, and before any host call at that address.
 // So a T-state names one state, and the same inputs at the same T-states give the same run however it is sliced.
-import type { Cpu, Registers } from '../cpu/cpu.js';
+import type { Cpu } from '../cpu/cpu.js';
 import type { BufferProfile } from '../devices/buffer-sizes.js';
 import type { SerialSettings } from '../devices/serial-line.js';
 import type { Drive } from '../disk/drive.js';
 import { hexWord } from '../hex.js';
 import type { PlacedPatch } from '../patch/placed-patch.js';
-import { BDOS_OFFSETS, CCP_SIZE, type System } from '../system/system.js';
+import type { System } from '../system/system.js';
 import { biosCode, biosLabels, type BiosLabels } from './bios-image.js';
-import { CallObserver, type OpenCall } from './call-observer.js';
-import { CharacterIo, type DeviceState } from './character-io.js';
+import { CallObserver } from './call-observer.js';
+import { CharacterIo } from './character-io.js';
 import { LoopProver } from './closed-loop.js';
-import { DiskIo, type DiskState } from './disk-io.js';
+import { DiskIo } from './disk-io.js';
 import { EventStream, type EventType, type MachineEvent, type OsCall } from './events.js';
-import { Extension, type ExtensionState } from './extension.js';
-import { IdleDetector, type IdleState } from './idle-detector.js';
-import { CURRENT_DRIVE, IOBYTE, readWord } from './memory.js';
+import { Extension } from './extension.js';
+import { hostCallsOf, type HostCall } from './host-calls.js';
+import { IdleDetector } from './idle-detector.js';
+import { CURRENT_DRIVE, IOBYTE } from './memory.js';
 import type { Program } from './program.js';
+import type { MachineState } from './state.js';
+import { STOP_FOR, StopPoints } from './stop-points.js';
 import type { Stop } from './stop.js';
-import { BDOS_ERRORS, Supervisor, type SupervisorState, type WarmBoot } from './supervisor.js';
-import { SystemLoader, type PatchState } from './system-loader.js';
+import { Supervisor, type WarmBoot } from './supervisor.js';
+import { SystemLoader } from './system-loader.js';
 
-export const DEFAULT_CLOCK_HZ = 4_000_000;
-const NOP = 0x00;
+const DEFAULT_CLOCK_HZ = 4_000_000;
 /** CON:=CRT: RDR:=PTR: PUN:=PTP: LST:=LPT: */
 const STANDARD_IOBYTE = 0x95;
 const BUDGET: Stop = { reason: 'budget' };
@@ -44,23 +46,6 @@ export interface MachineOptions {
   /** What turns T-states into seconds, for timeouts and baud rates. */
   readonly clockHz?: number;
 }
-
-/** All of a machine but its drives and breakpoints, as plain data that nothing changes afterwards. */
-export interface MachineState {
-  readonly tstates: number;
-  readonly registers: Registers;
-  readonly memory: Uint8Array;
-  readonly devices: DeviceState;
-  readonly extension: ExtensionState;
-  readonly disks: DiskState;
-  readonly idle: IdleState;
-  readonly patches: PatchState;
-  readonly supervisor: SupervisorState;
-  readonly openCalls: readonly OpenCall[];
-}
-
-/** The host's work at an address. With a stop, the processor stays there and the call is made again. */
-type HostCall = () => Stop | undefined | void;
 
 /** A Z80, a system, our BIOS and its devices. */
 export class Machine {
@@ -82,46 +67,50 @@ export class Machine {
   /** For each address, its place in `hostCalls`, or 0. */
   private readonly hostCallAt = new Uint8Array(0x10000);
   private readonly hostCalls: HostCall[] = [() => undefined];
-  private readonly breakpoints = new Set<number>();
-  private readonly watchpoints = new Set<number>();
-  /** Where calls that close files have returned to. They stay, as each change costs the translator work. */
-  private readonly closeReturns = new Set<number>();
+  private readonly breakpoints: StopPoints;
+  private readonly watchpoints: StopPoints;
   private isPausing = false;
   private replayDepth = 0;
 
   constructor(options: MachineOptions) {
-    const { cpu, system, buffers = 'roomy', serial = {}, clockHz = DEFAULT_CLOCK_HZ } = options;
+    const {
+      cpu,
+      system,
+      buffers = 'roomy',
+      serial = {},
+      warmBoot = 'reload',
+      clockHz = DEFAULT_CLOCK_HZ,
+    } = options;
     const { events } = this;
+    const bios = biosLabels(system);
+    const breakpoints = StopPoints.breakpoints(cpu);
+    const idleDetector = new IdleDetector(cpu, new LoopProver(cpu, bios, system.bdosBase));
+    const io = new CharacterIo(cpu, events, idleDetector, { buffers, serial, clockHz });
+    const extension = new Extension(cpu, io, clockHz);
+    const disks = new DiskIo(cpu, events, bios);
+    const loader = new SystemLoader(cpu, events, system);
+    const supervisor = new Supervisor(cpu, events, system, loader, disks, io, warmBoot, breakpoints);
     this.cpu = cpu;
     this.system = system;
     this.clockHz = clockHz;
-    this.bios = biosLabels(system);
-    this.idleDetector = new IdleDetector(cpu, new LoopProver(cpu, this.bios, system.bdosBase));
-    this.io = new CharacterIo(cpu, events, this.idleDetector, { buffers, serial, clockHz });
-    this.extension = new Extension(cpu, this.io, clockHz);
-    this.disks = new DiskIo(cpu, events, this.bios);
-    this.loader = new SystemLoader(cpu, events, system);
-    this.loader.chosen = options.patches ?? [];
-    const warmBoot = options.warmBoot ?? 'reload';
-    this.supervisor = new Supervisor(
-      cpu,
-      events,
-      system,
-      this.loader,
-      this.disks,
-      this.io,
-      warmBoot,
-      (address) => {
-        if (this.closeReturns.has(address)) return;
-        this.closeReturns.add(address);
-        this.updateBreakpoint(address);
-      },
-    );
-    this.observer = new CallObserver(cpu, events, system, this.loader, this.bios, (address) =>
-      this.updateBreakpoint(address),
-    );
-    options.drives?.forEach((drive, number) => this.disks.mount(number, drive));
-    this.connectHostCalls();
+    this.bios = bios;
+    this.breakpoints = breakpoints;
+    this.watchpoints = StopPoints.watchpoints(cpu);
+    this.idleDetector = idleDetector;
+    this.io = io;
+    this.extension = extension;
+    this.disks = disks;
+    this.loader = loader;
+    this.supervisor = supervisor;
+    this.observer = new CallObserver(cpu, events, system, loader, bios, breakpoints);
+
+    const parts = { io, disks, extension, supervisor, loader, idleDetector };
+    hostCallsOf(system, bios, cpu.memory, parts).forEach((call, address) => {
+      this.hostCallAt[address] = this.hostCalls.push(call) - 1;
+      breakpoints.set(address, STOP_FOR.host);
+    });
+    loader.chosen = options.patches ?? [];
+    options.drives?.forEach((drive, number) => disks.mount(number, drive));
     this.reset();
   }
 
@@ -241,11 +230,6 @@ export class Machine {
     this.disks.updateTables(number, false);
   }
 
-  /** Fails transfers on a drive until the BDOS logs it in again: for a restored state whose disk has changed. */
-  distrustDrive(number: number): void {
-    this.disks.distrust(number);
-  }
-
   /** Presses the reset button: the next run begins with a cold boot. The clock keeps counting. */
   reset(): void {
     this.cpu.write(this.system.biosBase, biosCode(this.system));
@@ -265,16 +249,12 @@ export class Machine {
 
   /** Sets or clears a stop before the instruction at an address. */
   setBreakpoint(address: number, enabled: boolean): void {
-    if (enabled) this.breakpoints.add(address);
-    else this.breakpoints.delete(address);
-    this.updateBreakpoint(address);
+    this.breakpoints.set(address, STOP_FOR.user, enabled);
   }
 
   /** Sets or clears a stop after any instruction that writes to an address. */
   setWatchpoint(address: number, enabled: boolean): void {
-    if (enabled) this.watchpoints.add(address);
-    else this.watchpoints.delete(address);
-    this.updateWatchpoint(address);
+    this.watchpoints.set(address, STOP_FOR.user, enabled);
   }
 
   /** The machine's state, without what its drives hold. */
@@ -343,11 +323,11 @@ export class Machine {
     let stop = cause === 'watchpoint' ? this.afterWatchedWrite() : undefined;
     const { pc } = cpu;
     this.supervisor.arrive(pc);
-    if (this.observer.addresses.size > 0) this.observer.arrive();
+    if (this.breakpoints.has(pc, STOP_FOR.observer)) this.observer.arrive();
     if (pc === bios.host_wboot) stop = this.supervisor.endProgram('warm-boot') ?? stop;
     else if (pc === bios.host_returned) stop = this.supervisor.endProgram('return') ?? stop;
     if (stop) return stop;
-    if (this.breakpoints.size > 0 && this.breakpoints.has(pc)) {
+    if (this.breakpoints.has(pc, STOP_FOR.user)) {
       return { reason: 'breakpoint', cause: 'address', address: pc };
     }
     return this.isPausing ? { reason: 'breakpoint', cause: 'pause', address: pc } : undefined;
@@ -364,7 +344,9 @@ export class Machine {
     const { watchedAddress: address, memory, tstates } = this.cpu;
     if (address === this.system.charbuf)
       this.events.emit({ type: 'lookahead', tstate: tstates, byte: memory[address] });
-    return this.watchpoints.has(address) ? { reason: 'breakpoint', cause: 'write', address } : undefined;
+    return this.watchpoints.has(address, STOP_FOR.user)
+      ? { reason: 'breakpoint', cause: 'write', address }
+      : undefined;
   }
 
   private jump(address: number): void {
@@ -374,67 +356,10 @@ export class Machine {
     this.idleDetector.reset();
   }
 
-  private connectHostCalls(): void {
-    const { bios, io, disks, supervisor, system, cpu, idleDetector } = this;
-    const connect = (address: number, call: HostCall): void => {
-      this.hostCallAt[address] = this.hostCalls.push(call) - 1;
-      cpu.setBreakpoint(address, true);
-    };
-    const transfer = (move: () => void) => (): void => {
-      idleDetector.reset();
-      move();
-    };
-    const { memory } = cpu;
-    const biosCalls: [number, HostCall][] = [
-      [bios.host_boot, () => supervisor.coldBoot()],
-      [bios.host_wboot, () => supervisor.warmBoot()],
-      [bios.host_load, () => supervisor.loadProgram()],
-      [bios.host_returned, () => this.loader.load(false)],
-      [bios.host_const, () => io.consoleStatus()],
-      // The BDOS waits for a key once it has printed its error message.
-      [
-        bios.host_conin,
-        () => (io.keyboard.buffer.used === 0 && supervisor.takeBdosError()) || io.consoleIn(),
-      ],
-      [bios.host_conout, () => io.output(io.consoleOutput)],
-      [bios.host_list, () => io.output(io.listOutput)],
-      [bios.host_listst, () => io.outputStatus(io.listOutput)],
-      [bios.host_punch, () => io.output('serial')],
-      [bios.host_reader, () => io.readerIn()],
-      [bios.host_seldsk, () => disks.select()],
-      [bios.host_read, transfer(() => disks.read())],
-      [bios.host_write, transfer(() => disks.write())],
-      [bios.host_extension, () => this.extension.call()],
-    ];
-    // A program that has written over a routine gets its own code, as it would on real hardware.
-    for (const [address, call] of biosCalls)
-      connect(address, () => (memory[address] === NOP ? call() : undefined));
-
-    connect(system.bdosBase + BDOS_OFFSETS.entry, () => supervisor.enterBdos());
-    BDOS_ERRORS.forEach((_, vector) => {
-      const handler = readWord(system.code, CCP_SIZE + BDOS_OFFSETS.errorVectors + 2 * vector);
-      if (handler > system.bdosBase && handler < system.biosBase && this.hostCallAt[handler] === 0) {
-        connect(handler, () => supervisor.noteBdosError(vector));
-      }
-    });
-  }
-
   private updateObservation(): void {
-    this.observer.setActive(this.events.wants('call') || this.events.wants('return'));
-    if (this.system.charbuf !== undefined) this.updateWatchpoint(this.system.charbuf);
-  }
-
-  private updateBreakpoint(address: number): void {
-    const isWanted =
-      this.hostCallAt[address] !== 0 ||
-      this.breakpoints.has(address) ||
-      this.closeReturns.has(address) ||
-      this.observer.addresses.has(address);
-    this.cpu.setBreakpoint(address, isWanted);
-  }
-
-  private updateWatchpoint(address: number): void {
-    const isObserved = address === this.system.charbuf && this.events.wants('lookahead');
-    this.cpu.setWatchpoint(address, isObserved || this.watchpoints.has(address));
+    const { events, system } = this;
+    this.observer.setActive(events.wants('call') || events.wants('return'));
+    if (system.charbuf !== undefined)
+      this.watchpoints.set(system.charbuf, STOP_FOR.observer, events.wants('lookahead'));
   }
 }

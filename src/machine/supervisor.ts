@@ -12,6 +12,7 @@ import type { DiskIo } from './disk-io.js';
 import type { EventStream } from './events.js';
 import { CURRENT_DRIVE, DEFAULT_FCB, TPA, readBytes, readWord } from './memory.js';
 import type { Program } from './program.js';
+import { STOP_FOR, type StopPoints } from './stop-points.js';
 import type { Stop } from './stop.js';
 import type { SystemLoader } from './system-loader.js';
 
@@ -59,7 +60,7 @@ export class Supervisor {
     private readonly disks: DiskIo,
     private readonly io: CharacterIo,
     private readonly warmBootKind: WarmBoot,
-    private readonly stopAt: (address: number) => void,
+    private readonly breakpoints: StopPoints,
   ) {}
 
   /** Whether the CCP is reading a command line. */
@@ -202,7 +203,7 @@ export class Supervisor {
     this.bdosError = state.bdosError;
     this.inBatch = state.inBatch;
     this.closing = state.closing;
-    if (state.closing) this.stopAt(state.closing.returnAddress);
+    if (state.closing) this.breakpoints.set(state.closing.returnAddress, STOP_FOR.host);
   }
 
   /** Sectors alone do not show that a file is finished: a close may write none, and a seek looks the same. */
@@ -210,7 +211,7 @@ export class Supervisor {
     const { memory, sp, de } = this.cpu;
     const name = fcbName(readBytes(memory, de + nameOffset, NAME_LENGTH));
     this.closing = { returnAddress: readWord(memory, sp), drive: memory[de] & 0x1f, name };
-    this.stopAt(this.closing.returnAddress);
+    this.breakpoints.set(this.closing.returnAddress, STOP_FOR.host);
   }
 
   private boot(kind: 'cold' | 'warm', bdosReloaded: boolean): void {

@@ -13,6 +13,7 @@ const CODE: Record<string, string> = {
   const: callBios(2),
   purge: `\n ld hl,0fh${callBios(17)}`,
   boot: '\n jp 0',
+  lastDirect: '\n ld c,6\n ld e,0ffh\n jp bdos',
 };
 
 describe.each(systems)('on the $name system', ({ system }) => {
@@ -27,6 +28,7 @@ describe.each(systems)('on the $name system', ({ system }) => {
     ['stock', '\x13Q', 'print status', ['flow-control', 'flow-control']],
     ['stock', '\x13', 'input', ['delivered']],
     ['stock', '\0', 'print boot', ['dropped']],
+    ['stock', 'A', 'print lastDirect', ['held missed left-for-next delivered']],
     ['stock', 'A', 'purge', ['purged']],
     ['pluperfect', 'AB', 'print print direct direct', ['held delivered', 'delivered']],
     ['pluperfect', 'A', 'print const boot', ['held missed destroyed']],

@@ -99,6 +99,18 @@ test('a hook hears of insertion and removal until it is taken off', () => {
   expect(heard).toEqual(['keyboard insert 65', 'keyboard overrun 66', 'keyboard remove 65']);
 });
 
+test('a printer that is off line holds the guest up', () => {
+  const print = " ld c,5\n ld e,'x'\n call bdos\n";
+  const machine = createMachine({ files: { 'LIST.COM': comFile(`${print}${print} ret`) }, buffers: 'uart' });
+  machine.setPrinterOnline(false);
+  expect(machine.run('list')).toMatchObject({
+    state: 'waiting',
+    message: expect.stringContaining('printer'),
+  });
+  machine.setPrinterOnline(true);
+  expect([machine.run().state, machine.printer]).toEqual(['ended', 'xx']);
+});
+
 test('many machines live side by side', () => {
   const machines = Array.from({ length: 100 }, () => createMachine({ files }));
   machines.forEach((machine) => machine.run('echo'));

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { mountDrive } from '../../src/disk/mount.js';
+import { InputError } from '../../src/errors.js';
 import { KeyPlayer } from '../../src/lab/key-player.js';
 import { traceMachine } from '../../src/lab/trace.js';
 import { scratchFolder } from '../support/command.js';
@@ -41,7 +42,12 @@ test('1,000 random programs throw nothing, stop on time, and write nowhere but t
     machine.launch({ name: 'RANDOM.COM', code: Uint8Array.from(code), args: ['../X.Y'] });
     type('y\r..\r');
     reasons.add(new KeyPlayer(machine).runSkippingWaits(2_000_000).reason);
-    drive.close();
+    try {
+      drive.close();
+    } catch (error) {
+      // A program that has wrecked its directory is reported in one line.
+      if (!(error instanceof InputError)) throw error;
+    }
   });
   expect([...reasons].sort()).toEqual(['budget', 'ended', 'fault', 'waiting']);
   expect([readdirSync(outside).sort(), readdirSync(join(outside, 'drives')).length]).toEqual([

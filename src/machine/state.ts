@@ -1,0 +1,22 @@
+import type { Registers } from '../cpu/cpu.js';
+import type { OpenCall } from './call-observer.js';
+import type { DeviceState } from './character-io.js';
+import type { DiskState } from './disk-io.js';
+import type { ExtensionState } from './extension.js';
+import type { IdleState } from './idle-detector.js';
+import type { SupervisorState } from './supervisor.js';
+import type { PatchState } from './system-loader.js';
+
+/** All of a machine but its drives and breakpoints, as plain data that nothing changes afterwards. */
+export interface MachineState {
+  readonly tstates: number;
+  readonly registers: Registers;
+  readonly memory: Uint8Array;
+  readonly devices: DeviceState;
+  readonly extension: ExtensionState;
+  readonly disks: DiskState;
+  readonly idle: IdleState;
+  readonly patches: PatchState;
+  readonly supervisor: SupervisorState;
+  readonly openCalls: readonly OpenCall[];
+}
