@@ -1,3 +1,6 @@
+import { setTimeout } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createCpu } from '../../src/cpu/cores.js';
@@ -85,7 +88,7 @@ describe('the translator', () => {
     const cpu = new Translator();
     cpu.write(0x100, comFile(source));
     cpu.setRegisters({ pc: 0x100, sp: 0x8000 });
-    cpu.run(1e9);
+    cpu.run(3e9);
     return cpu;
   }
 
@@ -114,6 +117,43 @@ describe('the translator', () => {
     cpu.write(0, comFile(' jr $'));
     cpu.run(1e6);
     expect(cpu.translatedAddresses).toEqual([]);
+  });
+
+  test('survives memories of random bytes, and agrees with the interpreter on them', () => {
+    for (const bytes of fc.sample(fc.uint8Array({ minLength: 0x4000, maxLength: 0x4000 }), {
+      seed: 7,
+      numRuns: 4,
+    })) {
+      const cores = [
+        createCpu('interpreter'),
+        new Translator(undefined, { ...EAGER, hotHeat: 20, regionCost: 5 }),
+      ];
+      const [expected, actual] = cores.map((cpu) => {
+        for (let copy = 0; copy < 4; copy++) cpu.write(copy * bytes.length, bytes);
+        // Random code soon falls into a small loop, so it is moved on now and then.
+        for (let round = 1; round <= 200; round++) {
+          cpu.pc = round * 331;
+          while (cpu.tstates < round * 20_000) cpu.run(round * 20_000);
+        }
+        return stateOf(cpu, 'budget');
+      });
+      expect(actual).toEqual(expected);
+      expect(Buffer.compare(cores[0].memory, cores[1].memory)).toBe(0);
+    }
+  });
+
+  test('can be collected, translations and all', async () => {
+    setFlagsFromString('--expose-gc');
+    const memory = (() => {
+      const cpu = new Translator(undefined, EAGER);
+      cpu.write(0, comFile(' jr $'));
+      cpu.run(1000);
+      expect(cpu.translatedAddresses).toEqual([0]);
+      return new WeakRef(cpu.memory.buffer);
+    })();
+    await setTimeout(0);
+    runInNewContext('gc')();
+    expect(memory.deref()).toBeUndefined();
   });
 
   test('keeps no more translations than its table holds, and still runs the rest', () => {
