@@ -63,11 +63,11 @@ export const cores: Benchmark = {
   name: 'cores',
   summary: 'a sieve on each bare core, in this process (z80js runs a shorter one)',
   run({ runs }) {
-    race(runs, 500, [
+    race(runs, 1500, [
       ['translator', ours('translator')],
       ['interpreter', ours('interpreter')],
       ['z80-emulator', z80Emulator],
     ]);
-    race(runs, 5, [['z80js', ours('z80js')]]);
+    race(runs, 3, [['z80js', ours('z80js')]]);
   },
 };

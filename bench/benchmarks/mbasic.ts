@@ -20,4 +20,4 @@ function basicSieve(name: string, rounds: number): Benchmark {
 
 export const mbasic = basicSieve('mbasic', 40);
 /** About as long as translating takes to pay for itself. */
-export const mbasicShort = basicSieve('mbasic-short', 3);
+export const mbasicShort = basicSieve('mbasic-short', 5);

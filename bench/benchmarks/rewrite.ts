@@ -3,7 +3,7 @@ import { hexWord } from '../../src/hex.js';
 import { expectOutput } from '../harness.js';
 import { installProgram, timeWorkload } from '../workload.js';
 
-const [rounds, calls] = [50_001, 101];
+const [rounds, calls] = [60_001, 201];
 
 export const rewrite = timeWorkload({
   name: 'rewrite',

@@ -2,7 +2,7 @@
 program Mixed;
 {$A-}
 const
-  Rounds = 250;
+  Rounds = 400;
   Size = 2000;
 var
   Data: array[1..Size] of Integer;

@@ -5,7 +5,7 @@ import { comFile } from '../support/guest.js';
 
 test('a long run on the command ends at the same T-state on both of our cores, and says nothing else', () => {
   const source = `
-       ld de,1000
+       ld de,1500
 outer: ld bc,0
 inner: add hl,de
        dec bc
@@ -23,5 +23,5 @@ inner: add hl,de
   );
   expect(translator).toEqual(interpreter);
   expect([translator.status, translator.stderr]).toEqual([0, '']);
-  expect(JSON.parse(translator.stdout).tstates).toBeGreaterThan(1000 * 0x10000 * 37);
+  expect(JSON.parse(translator.stdout).tstates).toBeGreaterThan(1500 * 0x10000 * 37);
 });

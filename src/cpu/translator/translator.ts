@@ -8,7 +8,7 @@ import { findRegion, type Profile, type Reach } from './region.js';
 
 /**
  * When to translate. Translating must be earned, one unit each time an address becomes hot, and the costs are
- * about ten times the real ones. So however code rewrites itself, translating takes a small share of the time.
+ * about twenty times the real ones. So however code rewrites itself, translating takes a small share of the time.
  */
 export interface Policy extends Reach {
   /** How many arrivals make an address hot. */
@@ -26,14 +26,14 @@ const TUNED: Policy = {
   instructions: 250,
   warmHeat: 100,
   hotHeat: 4000,
-  firstCost: 15_000,
-  regionCost: 400,
-  instructionCost: 8,
-  dividend: 1 / 30_000,
+  firstCost: 30_000,
+  regionCost: 800,
+  instructionCost: 16,
+  dividend: 1 / 20_000,
 };
 
 /** Enough for a large program. More would let one that rewrites itself squander a long run's earnings at once. */
-const MOST_SAVINGS = 100_000;
+const MOST_SAVINGS = 200_000;
 const PAGE_SIZE = 0x100;
 
 /** A region that has been translated. */
