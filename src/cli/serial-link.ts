@@ -26,14 +26,14 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Where `--serial` points. */
-export interface SerialAddress {
+interface SerialAddress {
   readonly mode: 'listen' | 'connect';
   readonly host: string;
   readonly port: number;
 }
 
 /** Reads the value of `--serial`. */
-export function parseSerialAddress(text: string): SerialAddress {
+function parseSerialAddress(text: string): SerialAddress {
   const [, mode, host, port] = /^(?:(listen|connect):(?:(.+):)?)?(\d{1,5})$/i.exec(text) ?? [];
   if (!port || Number(port) > 0xffff) {
     throw new InputError(

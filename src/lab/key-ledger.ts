@@ -81,11 +81,6 @@ export class KeyLedger {
     this.stopListening = this.listen();
   }
 
-  /** The key in the lookahead buffer. */
-  get held(): Key | undefined {
-    return this.at.held;
-  }
-
   /** Whether the key in the lookahead buffer has been asked for and missed, or overtaken. */
   get isStranded(): boolean {
     return this.at.held !== undefined && this.at.alreadyMissed.includes(this.at.held);

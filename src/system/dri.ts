@@ -19,7 +19,7 @@ const DRI_DISK_SIZE = 256_256;
 const DOWNLOAD_TIMEOUT_MS = 60_000;
 
 /** Where the disk is kept, in the user's data folder. */
-export function driDiskPath(): string {
+function driDiskPath(): string {
   return join(envPaths('cpm-lab', { suffix: '' }).data, 'cpm22-dri.dsk');
 }
 

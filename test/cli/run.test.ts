@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
@@ -64,6 +64,20 @@ test.each([
   const result = cpm(line.split(' '), { cwd: scratchFolder(FILES) });
   expect(result.stderr).toMatch(message);
   expect([result.status, result.stderr.split('\n').length]).toEqual([status, 2]);
+});
+
+test.each([
+  ['--patch', 256 << 10, 'a patch'],
+  ['--keys', 8 << 20, 'a key script'],
+  ['--system', 16 << 20, 'a system image'],
+  ['--reader', 64 << 20, 'the reader'],
+])('a file for %s of more than %i bytes is refused', (option, limit, kind) => {
+  const cwd = scratchFolder({ large: '' });
+  truncateSync(join(cwd, 'large'), limit + 1);
+  expect(cpm([option, 'large'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: `cpm: large: too large for ${kind}; the limit is ${limit} bytes\n`,
+  });
 });
 
 test('the missing character, on and off', () => {

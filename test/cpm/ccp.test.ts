@@ -6,7 +6,7 @@ import { latin1Bytes } from '../../src/text.js';
 import { driSystemDisk } from '../support/corpus.js';
 import { comFile } from '../support/guest.js';
 import { BareMachine, CCP } from './support/bare-machine.js';
-import { CcpSession, programView, randomArguments } from './support/command-lines.js';
+import { CcpScenario, programView, randomArguments } from './support/command-lines.js';
 import { DISK_SHAPES, RamDisk } from './support/ram-disk.js';
 import { Random } from './support/random.js';
 import { bootShell } from './support/shell.js';
@@ -237,9 +237,9 @@ test.each([
 describe('the arguments that `cpm run` lays out', () => {
   function compareWithCcp(code: Uint8Array) {
     const random = new Random(1);
-    const session = new CcpSession(code);
+    const scenario = new CcpScenario(code);
     for (const text of ['A.B /S', ...Array.from({ length: 2000 }, () => randomArguments(random))]) {
-      expect(programView(commandPage([text])), text).toEqual(programView(session.type(`GO ${text}`).page!));
+      expect(programView(commandPage([text])), text).toEqual(programView(scenario.type(`GO ${text}`).page!));
     }
   }
 

@@ -7,7 +7,7 @@ import { BUILTIN_CODE, driCode } from './support/systems.js';
 
 const recording = JSON.parse(readFileSync(RECORDING, 'utf8')) as Record<string, string[]>;
 
-/** What the recorded sessions must run into, or they would prove little. */
+/** What the recorded scenarios must run into, or they would prove little. */
 const SITUATIONS: Record<string, Record<string, RegExp>> = {
   'file calls': {
     'the end of a file': /^20\(\d+\) A=1 /,
@@ -44,12 +44,12 @@ const SITUATIONS: Record<string, Record<string, RegExp>> = {
 
 describe.each(COMPARISONS)('$name', ({ name, transcript, lines, recordedSeeds, liveSeeds }) => {
   test("match the recording of Digital Research's binary", () => {
-    const sessions = Array.from({ length: recordedSeeds }, (_, seed) =>
+    const scenarios = Array.from({ length: recordedSeeds }, (_, seed) =>
       transcript(BUILTIN_CODE, seed, lines),
     );
-    expect(sessions.map(digest)).toEqual(recording[name]);
+    expect(scenarios.map(digest)).toEqual(recording[name]);
 
-    const seen = sessions.flat();
+    const seen = scenarios.flat();
     const unmet = Object.entries(SITUATIONS[name]).filter(
       ([, sign]) => !seen.some((line) => sign.test(line)),
     );

@@ -1,4 +1,4 @@
-// Records what Digital Research's binary does in the seeded sessions. Run it after changing a generator:
+// Records what Digital Research's binary does in the seeded scenarios. Run it after changing a generator:
 //   CPM_CORPUS=FOLDER npx tsx test/cpm/record.ts
 import { writeFileSync } from 'node:fs';
 import { driSystemDisk } from '../support/corpus.js';

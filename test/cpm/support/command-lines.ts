@@ -37,7 +37,7 @@ export function randomArguments(random: Random) {
 }
 
 /** A CCP at its prompt, with GO.COM, which only returns, on A: and B:. */
-export class CcpSession {
+export class CcpScenario {
   readonly machine: BareMachine;
   private writes: string[] = [];
 
@@ -79,7 +79,7 @@ export function programView(page: Uint8Array) {
 /** One line for each of `count` commands. */
 export function commandTranscript(code: Uint8Array, seed: number, count: number) {
   const random = new Random(seed);
-  const session = new CcpSession(code);
+  const scenario = new CcpScenario(code);
   const commands: [number, () => string][] = [
     [16, () => `go ${randomArguments(random)}`],
     [
@@ -103,7 +103,7 @@ export function commandTranscript(code: Uint8Array, seed: number, count: number)
   ];
   return Array.from({ length: count }, () => {
     const line = random.weighted(commands)();
-    const { console, page, userAndDrive, writes } = session.type(line, random.pick(['y', 'N', 'YES']));
+    const { console, page, userAndDrive, writes } = scenario.type(line, random.pick(['y', 'N', 'YES']));
     // Digital Research's DIR leaves out some spaces at the end of a row.
     const shown = console.replace(/ +\r\n/g, '\r\n');
     return JSON.stringify([shown, page && programView(page), userAndDrive, writes.join(' ')]);

@@ -5,9 +5,9 @@ import { consoleCallTranscript } from './console-calls.js';
 import { fileCallTranscript } from './file-calls.js';
 
 /** The lines of a transcript that one recorded checksum covers. */
-export const CHUNK_LINES = 100;
+const CHUNK_LINES = 100;
 
-/** Each runs `recordedSeeds` sessions against the recording, and `liveSeeds` others against the binary. */
+/** Each runs `recordedSeeds` scenarios against the recording, and `liveSeeds` others against the binary. */
 export const COMPARISONS = [
   { name: 'file calls', transcript: fileCallTranscript, lines: 1000, recordedSeeds: 24, liveSeeds: 100 },
   { name: 'console calls', transcript: consoleCallTranscript, lines: 500, recordedSeeds: 8, liveSeeds: 100 },

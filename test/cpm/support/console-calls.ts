@@ -14,7 +14,7 @@ export function consoleCallTranscript(code: Uint8Array, seed: number, count: num
   const random = new Random(seed);
   const machine = new BareMachine(code, []);
   machine.typedAhead = true;
-  // Backspace after ^E is a kept difference, so a session has one key or the other.
+  // Backspace after ^E is a kept difference, so a scenario has one key or the other.
   const keys = seed % 4 === 0 ? KEYS.map((key) => (key === 8 ? CTRL_E : key)) : KEYS;
   const text = (length: number) => Array.from({ length }, () => random.pick(TEXT));
 

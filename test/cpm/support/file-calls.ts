@@ -19,12 +19,12 @@ const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString('hex');
 
 /** One line for each of at least `count` calls. A run of sequential reads or writes is one line. */
 export function fileCallTranscript(code: Uint8Array, seed: number, count: number) {
-  const session = new FileSession(code, new Random(seed));
-  while (session.lines.length < count) session.step();
-  return session.lines;
+  const scenario = new FileScenario(code, new Random(seed));
+  while (scenario.lines.length < count) scenario.step();
+  return scenario.lines;
 }
 
-class FileSession {
+class FileScenario {
   readonly lines: string[] = [];
   private readonly machine: BareMachine;
   private fcb = FCBS[0];
@@ -151,7 +151,7 @@ class FileSession {
 
   /**
    * A file call that logs a drive in and meets a name with $ can succeed and yet return FFh from Digital
-   * Research's BDOS. Sessions with such a name log their drives in with function 14 instead.
+   * Research's BDOS. Scenarios with such a name log their drives in with function 14 instead.
    */
   private logInIfNeeded() {
     if (this.names.includes(SUBMIT_FILE)) for (const drive of [1, 2, 0, 1, 0]) this.call(14, drive);

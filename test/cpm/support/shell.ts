@@ -21,13 +21,13 @@ export function bootShell(files: Record<string, string | Uint8Array> = {}, optio
     createMemoryDrive('B', {}, SMALL_DISK),
   ];
   if (options.tools !== false) drives[TOOLS_DRIVE] = toolsDrive();
-  const session = testMachine({ ...options, drives });
-  session.run();
+  const scenario = testMachine({ ...options, drives });
+  scenario.run();
 
   /** The files of a drive, by its letter. */
   const disk = (letter = 'A') => new FileSystem(drives[letter.charCodeAt(0) - 65]);
   return {
-    ...session,
+    ...scenario,
     disk,
     names: (letter = 'A') =>
       disk(letter)
@@ -36,9 +36,9 @@ export function bootShell(files: Record<string, string | Uint8Array> = {}, optio
         .sort(),
     /** Types a line, and returns what follows its echo and precedes the next prompt, with LF line ends. */
     command(line: string) {
-      session.output.console = '';
-      session.enter(`${line}\r`);
-      const shown = session.output.console.replace(/^[^\r]*\r/, '').replace(/[A-P]>$/, '');
+      scenario.output.console = '';
+      scenario.enter(`${line}\r`);
+      const shown = scenario.output.console.replace(/^[^\r]*\r/, '').replace(/[A-P]>$/, '');
       return shown.replace(/ *\r+\n/g, '\n').trim();
     },
   };
