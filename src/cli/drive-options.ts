@@ -1,7 +1,7 @@
 // Turns --drive, --format and --read-only into mounted drives.
 import { statSync } from 'node:fs';
 import type { Drive } from '../disk/drive.js';
-import { mountDrive } from '../disk/mount.js';
+import { mountDrive, type MountOptions } from '../disk/mount.js';
 import { InputError } from '../errors.js';
 import { driveName, driveNumber } from '../machine/disk-io.js';
 import type { MachineArguments } from './options.js';
@@ -40,13 +40,7 @@ export function driveRequests(options: MachineArguments): Map<number, DriveReque
 /** Mounts every request, or none. */
 export function mountAll(
   requests: ReadonlyMap<number, DriveRequest>,
-  shared: {
-    diskdefs?: string;
-    program?: string;
-    programArguments?: readonly string[];
-    forceReadOnly: boolean;
-    onNotice: (message: string) => void;
-  },
+  shared: Omit<MountOptions, 'format' | 'readOnly'> & { forceReadOnly: boolean },
 ): (Drive | undefined)[] {
   const drives: (Drive | undefined)[] = [];
   try {

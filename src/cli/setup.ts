@@ -12,7 +12,7 @@ import type { System } from '../system/system.js';
 import { decodeText } from '../text.js';
 import { driveRequests, mountAll } from './drive-options.js';
 import { findOnHost, loadProgram } from './find-program.js';
-import { positiveNumber, type MachineArguments } from './options.js';
+import { positiveNumber, type LiveArguments, type MachineArguments } from './options.js';
 
 const READER_LIMIT = 64 << 20;
 
@@ -52,7 +52,7 @@ export function machineSettings(
 
 /** Mounts the drives, which the caller must close, and reads the program if the guest's words name one. */
 export function openDrives(
-  options: MachineArguments,
+  options: LiveArguments,
   guest: readonly string[],
   host: { utilities?: Drive; forceReadOnly: boolean; onNotice: (message: string) => void },
 ): { drives: (Drive | undefined)[]; program: Program | undefined } {
@@ -63,6 +63,10 @@ export function openDrives(
     diskdefs: options.diskdefs,
     program: hostPath,
     programArguments: guest.slice(1),
+    // On a drive these would shift the guest's timing, and a recording would not replay exactly.
+    ownFiles: [options.keys, options.record, options.trace, options.printer, options.punch].filter(
+      (path) => path !== undefined,
+    ),
   });
   const drives = withStandardDrives(mounted, host.utilities);
   try {

@@ -17,6 +17,8 @@ export interface MountOptions extends FormatOptions {
   readonly program?: string;
   /** The program's arguments. In a folder that holds more than fits, the files that they name come next. */
   readonly programArguments?: readonly string[];
+  /** The paths of files that belong to the run and not to the guest, which a folder does not show. */
+  readonly ownFiles?: readonly string[];
   /** Hears one-line messages for the user, now and while the drive is in use. */
   readonly onNotice: (message: string) => void;
 }
@@ -33,7 +35,10 @@ export function mountDrive(path: string, options: MountOptions): Drive {
   if (options.format !== undefined) {
     throw new InputError(`${path}: a folder has no disk format; leave out --format for this drive`);
   }
-  return new FolderDrive(path, { ...options, wanted: wantedNames(path, options) });
+  const hidden = options.ownFiles
+    ?.filter((file) => sameFolder(dirname(file), path))
+    .map((file) => basename(file));
+  return new FolderDrive(path, { ...options, hidden, wanted: wantedNames(path, options) });
 }
 
 function mountImage(path: string, options: MountOptions): Drive {

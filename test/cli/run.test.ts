@@ -143,6 +143,15 @@ test('--record writes what --keys replays to the T-state', () => {
   expect(cpm(['--json', '--keys', 'run.key'], { cwd })).toEqual(live);
 });
 
+test("the run's own files are not on the drive, and the guest cannot replace them", () => {
+  const cwd = scratchFolder({ 'A.KEY': 'cpm-keys 1' });
+  const { stdout } = cpm(['--keys', 'A.KEY', '--trace', 'a.log'], { cwd, input: 'dir\nsave 1 a.key\n' });
+  expect([stdout.includes('NO FILE'), readFileSync(join(cwd, 'A.KEY'), 'utf8')]).toEqual([
+    true,
+    'cpm-keys 1',
+  ]);
+});
+
 test('--trace writes calls and keys as JSON Lines', () => {
   const cwd = scratchFolder(FILES);
   cpm(

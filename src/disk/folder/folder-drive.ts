@@ -15,6 +15,8 @@ export interface FolderOptions {
   readonly readOnly?: boolean;
   /** Tests for the names of the files that get room before any other, in order of need. */
   readonly wanted?: readonly RegExp[];
+  /** The names of files that are to be passed over in silence. */
+  readonly hidden?: readonly string[];
   /** Hears of files that are left out, and of conflicts. */
   readonly onNotice: (message: string) => void;
 }
@@ -34,7 +36,7 @@ export class FolderDrive implements Drive {
     private readonly options: FolderOptions,
   ) {
     this.readOnly = options.readOnly ?? false;
-    this.mirror = new Mirror(new HostFolder(resolve(label), label), options.onNotice);
+    this.mirror = new Mirror(new HostFolder(resolve(label), label, options.hidden), options.onNotice);
     this.publisher = new Publisher(this.mirror, (file) => readContent(this, file));
     this.intake = this.load();
   }

@@ -40,10 +40,11 @@ export class HostFolder {
   private listing?: { areas: Area[]; folders: [string, Stats][]; listedAt: number };
   private readonly prefix: string;
 
-  /** `root` is absolute, and `label` is how the user wrote it. */
+  /** `root` is absolute, and `label` is how the user wrote it. Files of user 0 with `hidden` names are never listed. */
   constructor(
     private readonly root: string,
     private readonly label: string,
+    private readonly hidden: readonly string[] = [],
   ) {
     this.title = label === '.' ? 'the current folder' : label;
     this.prefix = join(root, sep);
@@ -71,6 +72,7 @@ export class HostFolder {
       areas.push({ user, names });
       folders.push([folder, statSync(this.prefix + folder)]);
       for (const entry of readdirSync(this.prefix + folder, { withFileTypes: true })) {
+        if (user === 0 && this.hidden.includes(entry.name)) continue;
         if (entry.isFile() || entry.isSymbolicLink()) names.push(entry.name);
         else if (user === 0 && entry.isDirectory() && userOfFolder(entry.name)) {
           try {
