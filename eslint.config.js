@@ -29,7 +29,7 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   // Control characters are this project's daily bread.
-  { rules: { eqeqeq: 'error', 'no-control-regex': 'off' } },
+  { rules: { curly: ['error', 'multi-line'], eqeqeq: 'error', 'no-control-regex': 'off' } },
   {
     files: ['{src,scripts,bench}/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },

@@ -37,8 +37,9 @@ export function execute(command: Command, folder: string, input = ''): string {
     maxBuffer: 1 << 28,
   });
   if (error) throw new Error(`${program}: ${error.message}`);
-  if (status !== 0)
+  if (status !== 0) {
     throw new Error(`${command.join(' ')} ended with status ${status}: ${String(stderr).trim()}`);
+  }
   return stdout.toString('latin1');
 }
 

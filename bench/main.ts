@@ -61,8 +61,9 @@ function readCommandLine(): [readonly Benchmark[], Omit<Settings, 'folder'>] {
       peer: { type: 'string', multiple: true, default: [] },
     },
   });
-  if (!/^[1-9]\d*$/.test(values.runs))
+  if (!/^[1-9]\d*$/.test(values.runs)) {
     throw new Error(`--runs ${values.runs}: expected a whole number from 1 up`);
+  }
   const settings = { runs: Number(values.runs), peers: new Map(values.peer.map(parsePeer)) };
   const usual = BENCHMARKS.filter(({ onlyByName }) => !onlyByName);
   return [positionals.length > 0 ? positionals.map(findBenchmark) : usual, settings];

@@ -39,8 +39,9 @@ export function timeWorkload(workload: Workload): Benchmark {
     run({ folder, runs, peers }) {
       for (const file of corpus) {
         const path = corpusFile(file);
-        if (!path)
+        if (!path) {
           return console.log(`  skipped: there is no ${basename(file)} in the folder that CPM_CORPUS names`);
+        }
         copyFileSync(path, join(folder, basename(file).toUpperCase()));
       }
       workload.prepare?.(folder);

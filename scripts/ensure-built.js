@@ -58,8 +58,9 @@ function mendGlobalGitInstall() {
   if (
     !lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink() ||
     realpathSync(link) !== realpathSync('.')
-  )
+  ) {
     return;
+  }
   unlinkSync(link);
   mkdirSync(link);
   for (const file of ['package.json', 'package-lock.json']) copyFileSync(file, join(link, file));

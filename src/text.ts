@@ -20,10 +20,12 @@ export function latin1Text(bytes: Iterable<number>): string {
 export function markedEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | undefined {
   const [first, second, third, fourth] = bytes;
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
-  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0))
+  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) {
     return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth))
+  }
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) {
     return 'utf-16be';
+  }
   return undefined;
 }
 
@@ -38,4 +40,9 @@ export function decodeText(bytes: Uint8Array): string {
   // The trim above may have split a UTF-16BE ^Z, which leaves half a character.
   if (encoding === 'utf-16be' && content.length % 2 === 1) text = text.slice(0, -1);
   return text.split(CONTROL_Z, 1)[0].replace(/\r\n?/g, '\n');
+}
+
+/** Text from a file or a file's name, with its control characters made safe to print. */
+export function printable(text: string): string {
+  return text.replace(/[\0-\x1f\x7f-\x9f]/g, '?');
 }

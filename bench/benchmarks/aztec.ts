@@ -16,8 +16,9 @@ export const aztec = timeWorkload({
     const codeSize = /Code: (\w+)/.exec(output)?.[1];
     if (!codeSize) throw new Error(`${who} did not link the program: ${JSON.stringify(output)}`);
     const code = readFileSync(findFile(folder, 'BE.COM')).subarray(0, parseInt(codeSize, 16));
-    if (!code.equals((firstBuilt ??= code)))
+    if (!code.equals((firstBuilt ??= code))) {
       throw new Error(`${who} built different code from the first run`);
+    }
     for (const file of ['BE.ASM', 'BE.O', 'BE.COM']) rmSync(findFile(folder, file));
   },
 });

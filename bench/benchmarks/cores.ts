@@ -48,8 +48,9 @@ function race(runs: number, rounds: number, entrants: [string, Core][]): void {
   const [, tstates] = ours('interpreter')(bytes, symbols.print_word);
   const measure = (who: string, core: Core): number => {
     const [seconds, result] = timed(() => core(bytes, symbols.print_word));
-    if (result[0] !== PRIMES || result[1] !== tstates)
+    if (result[0] !== PRIMES || result[1] !== tstates) {
       throw new Error(`${who} ended with HL, T-states = ${result}`);
+    }
     return seconds;
   };
   compareInTurn(

@@ -33,8 +33,9 @@ async function read(
   const [complaint, [status]] = await ending;
   const seconds = (performance.now() - start) / 1000;
   if (complaint || status !== 0) throw new Error(`cpm ended with status ${status}: ${complaint}`);
-  if (!Buffer.concat(chunks).subarray(0, wanted).equals(Buffer.alloc(wanted, LINE)))
+  if (!Buffer.concat(chunks).subarray(0, wanted).equals(Buffer.alloc(wanted, LINE))) {
     throw new Error('the output is wrong');
+  }
   return seconds;
 }
 

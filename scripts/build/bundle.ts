@@ -41,9 +41,9 @@ export async function bundle(): Promise<void> {
   for (const chunk of output) {
     if (chunk.type !== 'chunk') continue;
     // The launcher takes the entry's name, and so its exports, which the other chunks ask for.
-    if (chunk.isEntry)
+    if (chunk.isEntry) {
       writeFileSync('dist/start.js', `(function (exports, require, __dirname) {${toAscii(chunk.code)}\n})`);
-    else writeFileSync(join('dist', chunk.fileName), chunk.code);
+    } else writeFileSync(join('dist', chunk.fileName), chunk.code);
   }
   copyFileSync('scripts/build/launcher.cjs', LAUNCHER);
   chmodSync(LAUNCHER, 0o755);

@@ -46,8 +46,9 @@ function runsOf(terminal: Terminal, row: number): Run[] {
     const [ink, paper] = coloursOf(cell);
     const look = `${cell.isBold() ? ' font-weight="bold"' : ''}${cell.isDim() ? ' opacity=".55"' : ''}`;
     const last = runs.at(-1);
-    if (last?.ink !== ink || last.paper !== paper || last.look !== look)
+    if (last?.ink !== ink || last.paper !== paper || last.look !== look) {
       runs.push({ column, ink, paper, look, characters: [] });
+    }
     runs.at(-1)!.characters.push(cell.getChars() || ' ');
   }
   return runs;

@@ -74,12 +74,13 @@ async function ab(options: AbArguments, guest: readonly string[]): Promise<void>
   );
 
   if (options.json) printJson(comparison);
-  else
+  else {
     console.log(
       describe(comparison)
         .filter((section) => section !== '')
         .join('\n\n'),
     );
+  }
   const { end } = comparison.a;
   if (comparison.differences.length > 0) {
     process.exitCode = EXIT.finding;
@@ -125,8 +126,9 @@ function describeKeys({ a, b }: Comparison): string {
     if (ofA !== ofB) lines.push(`Key ${name}:`, `  A  ${ofA}`, `  B  ${ofB}`);
     else if (++quiet <= QUIET_KEY_LIMIT) lines.push(`Key ${name}: on both sides, ${ofA}`);
   }
-  if (quiet > QUIET_KEY_LIMIT)
+  if (quiet > QUIET_KEY_LIMIT) {
     lines.push(`${counted(quiet - QUIET_KEY_LIMIT, 'more key')} fared the same on both sides.`);
+  }
   return lines.join('\n');
 }
 

@@ -4,6 +4,7 @@ import type { OutputDevice } from '../machine/events.js';
 import type { Machine } from '../machine/machine.js';
 import { describePatches } from '../patch/placed-patch.js';
 import { ByteBuffer } from './byte-buffer.js';
+import type { LiveArguments } from './options.js';
 import { OutputFile } from './output-file.js';
 
 /** Something on the host that takes a machine's output. */
@@ -23,20 +24,27 @@ export function collectOutput(machine: Machine, wanted: OutputDevice): ByteBuffe
   return buffer;
 }
 
-/** `--printer` or `--punch`. */
-export function attachOutputFile(
+/** Opens each file that the options name, and hands it over at once, so that it is closed if the next fails. */
+export async function attachFiles(
   machine: Machine,
-  device: OutputDevice,
-  path: string,
-  role: string,
-): Attachment {
+  { printer, punch, trace, record }: LiveArguments,
+  attach: (attachment: Attachment) => void,
+): Promise<void> {
+  if (printer !== undefined) attach(attachOutputFile(machine, 'printer', printer, 'the printer file'));
+  if (punch !== undefined) attach(attachOutputFile(machine, 'serial', punch, 'the punch file'));
+  if (trace !== undefined) attach(await attachTrace(machine, trace));
+  if (record !== undefined) attach(attachRecorder(machine, record));
+}
+
+/** `--printer` or `--punch`. */
+function attachOutputFile(machine: Machine, device: OutputDevice, path: string, role: string): Attachment {
   const file = new OutputFile(path, role);
   const buffer = collectOutput(machine, device);
   return { flush: () => file.append(buffer.take()), close: () => file.close() };
 }
 
 /** `--trace`. */
-export async function attachTrace(machine: Machine, path: string): Promise<Attachment> {
+async function attachTrace(machine: Machine, path: string): Promise<Attachment> {
   const { traceMachine } = await import('../lab/trace.js');
   const file = new OutputFile(path, 'the trace');
   const lines: string[] = [];
@@ -53,7 +61,7 @@ export async function attachTrace(machine: Machine, path: string): Promise<Attac
 }
 
 /** `--record`. */
-export function attachRecorder(machine: Machine, path: string): Attachment {
+function attachRecorder(machine: Machine, path: string): Attachment {
   const file = new OutputFile(path, 'the key script');
   const recorder = new KeyRecorder(machine);
   const origin = `Recorded on the ${machine.system.name} system, starting ${describePatches(machine.patches)}.`;

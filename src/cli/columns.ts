@@ -1,8 +1,9 @@
 /** Rows as lines of text, with each column as wide as its widest cell. */
 export function columns(rows: readonly (readonly string[])[], gap = '  '): string {
   const widths: number[] = [];
-  for (const row of rows)
+  for (const row of rows) {
     row.forEach((cell, index) => (widths[index] = Math.max(widths[index] ?? 0, cell.length)));
+  }
   return rows
     .map((row) =>
       row

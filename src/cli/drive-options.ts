@@ -19,8 +19,9 @@ export function driveRequests(options: MachineArguments): Map<number, DriveReque
   if (!paths.has(0)) paths.set(0, '.');
   const formats = assignments(options.format, 'format', 'NAME');
   const readOnly = (options['read-only'] ?? []).map((text) => {
-    if (!/^[a-p]:?$/i.test(text))
+    if (!/^[a-p]:?$/i.test(text)) {
       throw new InputError(`--read-only ${text}: give a drive letter from A to P`);
+    }
     return driveNumber(text);
   });
   const unmounted = [...formats.keys(), ...readOnly].find((number) => !paths.has(number));
@@ -68,12 +69,14 @@ function assignments(texts: readonly string[] = [], option: string, valueName: s
   const values = new Map<number, string>();
   for (const text of texts) {
     const [, value] = /^[a-p]:?=(.+)$/is.exec(text) ?? [];
-    if (!value)
+    if (!value) {
       throw new InputError(
         `--${option} ${text}: write it as B=${valueName}, with a drive letter from A to P`,
       );
-    if (values.has(driveNumber(text)))
+    }
+    if (values.has(driveNumber(text))) {
       throw new InputError(`--${option} ${text}: that drive was given twice`);
+    }
     values.set(driveNumber(text), value);
   }
   return values;

@@ -14,8 +14,9 @@ export function withExperiment<Result>(
   use: (experiment: Experiment) => Result,
 ): Result {
   const steps = readKeySteps(options);
-  if (steps.some(({ kind }) => kind === 'patch'))
+  if (steps.some(({ kind }) => kind === 'patch')) {
     report(`${options.keys}: its patch steps are passed over here`);
+  }
   const requests = driveRequests(options);
   const { drives, program } = openDrives(options, guest, {
     utilities,

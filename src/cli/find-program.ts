@@ -28,10 +28,12 @@ export function loadProgram(
   hostPath: string | undefined,
   drives: readonly (Drive | undefined)[],
 ): Program {
-  if (hostPath !== undefined)
+  if (hostPath !== undefined) {
     return { name: hostPath, code: readUserFile(hostPath, 'the TPA', READ_LIMIT), args };
-  if (basename(prog) !== prog && !namesDrive(prog))
+  }
+  if (basename(prog) !== prog && !namesDrive(prog)) {
     throw new InputError(`${prog}: no such program; check the path`);
+  }
   return programOnDrives([prog, ...args], drives);
 }
 

@@ -58,8 +58,9 @@ async function hunt(options: HuntArguments, guest: readonly string[]): Promise<v
   const needless =
     guest.length > 0 ? (['depth'] as const) : (['text', 'budget', 'out', 'keys', 'type-ahead'] as const);
   const misplaced = needless.find((name) => options[name] !== undefined);
-  if (misplaced)
+  if (misplaced) {
     throw new InputError(`--${misplaced} is for a hunt ${guest.length > 0 ? 'without' : 'with'} a program`);
+  }
   const opened = await openSystem(options.system);
   const catalog = await openCatalog(opened.system);
   const patches = catalog.choose(options.patch ?? []);
@@ -128,8 +129,9 @@ function printHunt({ finding, coverage }: HuntReport, subject: string, out: stri
   lines.push(`Covered ${complete ? 'every timing' : reach} at ${counted(points, 'point')}${skipped}.`);
   if (!complete) lines.push('The budget ran out; --budget allows more.');
   if (baseline?.kind === 'max-cycles') lines.push(`The program was cut off: ${baseline.message}.`);
-  if (withKeysLeft > 0)
+  if (withKeysLeft > 0) {
     lines.push(`Note: in ${counted(withKeysLeft, 'timing')} it left keys that it never asked for.`);
+  }
   if (!finding) return console.log([...lines, 'No key was lost.'].join('\n'));
 
   const lost = finding.keys.filter(({ steps }) => steps.some(isFault));

@@ -8,13 +8,7 @@ import { describeEnd, type RunEnd } from '../lab/run-end.js';
 import { Runner, type RunnerStop } from '../lab/runner.js';
 import { Machine } from '../machine/machine.js';
 import { latin1Text } from '../text.js';
-import {
-  attachOutputFile,
-  attachRecorder,
-  attachTrace,
-  collectOutput,
-  type Attachment,
-} from './attachments.js';
+import { attachFiles, collectOutput, type Attachment } from './attachments.js';
 import { deferOptimisation } from './defer-optimisation.js';
 import { runHeadless } from './headless.js';
 import { EXIT, Notices, printJson, report, reportFailure } from './messages.js';
@@ -112,12 +106,7 @@ async function run(
       await (await import('./serial-link.js')).SerialLink.open(options.serial, runner, notices.tell),
     );
   }
-  if (options.printer !== undefined)
-    attach(attachOutputFile(machine, 'printer', options.printer, 'the printer file'));
-  if (options.punch !== undefined)
-    attach(attachOutputFile(machine, 'serial', options.punch, 'the punch file'));
-  if (options.trace !== undefined) attach(await attachTrace(machine, options.trace));
-  if (options.record !== undefined) attach(attachRecorder(machine, options.record));
+  await attachFiles(machine, options, attach);
   if (reader || options.punch !== undefined) machine.io.attachFiles(reader);
 
   const consoleOutput = onTerminal ? undefined : collectOutput(machine, 'console');
@@ -175,8 +164,9 @@ function checkSerialOptions({ serial, reader, punch, flow = 'none' }: LiveArgume
   if (serial !== undefined && (reader ?? punch) !== undefined) {
     throw new InputError('--serial takes the place of --reader and --punch; give one or the others');
   }
-  if (serial === undefined && flow !== 'none')
+  if (serial === undefined && flow !== 'none') {
     throw new InputError('--flow needs --serial: a file has no flow control');
+  }
 }
 
 /** A signal ends the run in good order. The returned function then lets it have its usual effect. */

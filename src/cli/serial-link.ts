@@ -100,8 +100,9 @@ export class SerialLink implements Attachment {
     if (this.output.length === 0) return;
     const bytes = this.output.take();
     if (socket.destroyed) this.hasLostOutput = true;
-    else if (!socket.write(bytes, (error) => (this.hasLostOutput ||= Boolean(error))))
+    else if (!socket.write(bytes, (error) => (this.hasLostOutput ||= Boolean(error)))) {
       io.setPeer({ accepting: false });
+    }
   }
 
   /** Waits until the peer has all that the guest sent. Only if `awaitPeer` does it wait for one to connect. */

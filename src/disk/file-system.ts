@@ -1,5 +1,6 @@
 // The files on any drive, read and written from the host's side without running the BDOS.
 import { InputError } from '../errors.js';
+import { printable } from '../text.js';
 import {
   Directory,
   type DirectoryFile,
@@ -22,7 +23,7 @@ import {
   recordsFor,
   writeRecords,
 } from './layout.js';
-import { displayName, isValidName, NAME_RULE, padName, printable } from './names.js';
+import { displayName, isValidName, NAME_RULE, padName } from './names.js';
 
 /** A file in a listing. */
 export interface FileInfo {

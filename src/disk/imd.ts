@@ -68,8 +68,9 @@ export function parseImd(bytes: Uint8Array, fileName: string): ImdTrack[] {
   let total = 0;
   while (position < bytes.length) {
     // Transfer programs pad a file with ^Z, which is not the first byte of any track.
-    if (bytes[position] === END_OF_FILE && bytes.subarray(position).every((byte) => byte === END_OF_FILE))
+    if (bytes[position] === END_OF_FILE && bytes.subarray(position).every((byte) => byte === END_OF_FILE)) {
       break;
+    }
     place = `the track at byte ${position}`;
     const [mode, cylinder, flags, count, sizeCode] = take(5);
     const head = flags & ~(HAS_CYLINDER_MAP | HAS_HEAD_MAP);
@@ -89,8 +90,9 @@ export function parseImd(bytes: Uint8Array, fileName: string): ImdTrack[] {
       const [type] = take(1);
       if (type > MAX_RECORD_TYPE) throw refuse(`sector ${number} of ${place} has the unknown type ${type}`);
       let data: Uint8Array | undefined;
-      if (type > 0)
+      if (type > 0) {
         data = (type - 1) & COMPRESSED ? new Uint8Array(sectorSize).fill(take(1)[0]) : take(sectorSize);
+      }
       sectors.set(number, sectors.get(number) ?? ((type - 1) & DATA_ERROR ? undefined : data));
     }
     tracks.set(cylinder * 2 + head, { cylinder, head, sectorSize, sectors });

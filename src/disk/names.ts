@@ -47,8 +47,3 @@ export function fcbName(bytes: Uint8Array, start = 0): string {
   for (let index = 0; index < NAME_LENGTH; index++) name += String.fromCharCode(bytes[start + index] & 0x7f);
   return name;
 }
-
-/** Text from a disk or a folder, with its control characters made safe to print. */
-export function printable(text: string): string {
-  return text.replace(/[\x00-\x1f\x7f-\x9f]/g, '?');
-}

@@ -48,8 +48,9 @@ export class CallLog {
     const { memory } = machine.cpu;
     this.stopListening = machine.on(['call', 'return'], (event) => {
       if (event.call.origin !== 'program') return;
-      if (event.type === 'return' && this.open)
+      if (event.type === 'return' && this.open) {
         recordReturn(this.open, event.tstate, event.registers, memory);
+      }
       this.closeCall();
       if (event.type === 'call') this.open = recordCall(event.call, memory);
     });

@@ -1,10 +1,10 @@
 // A BDOS or BIOS call, decoded for the trace, the TUI and `cpm ab`.
-import { NAME_LENGTH, displayName, fcbName, printable } from '../disk/names.js';
+import { NAME_LENGTH, displayName, fcbName } from '../disk/names.js';
 import { hexByte, hexWord } from '../hex.js';
 import { driveName } from '../machine/disk-io.js';
 import type { CallRegisters, OsCall } from '../machine/events.js';
 import { readBytes, readWord } from '../machine/memory.js';
-import { latin1Text } from '../text.js';
+import { latin1Text, printable } from '../text.js';
 import { BDOS, DIRECT, callLabel, isCall } from './console-calls.js';
 import { quoteKeys } from './key-text.js';
 

@@ -35,8 +35,9 @@ export function isKeyPoll(call: OsCall): boolean {
 /** Whether the keyboard is looked at during a call. */
 export function looksAtKeyboard(call: OsCall): boolean {
   if (isKeyPoll(call)) return true;
-  if (call.layer === 'bdos')
+  if (call.layer === 'bdos') {
     return call.number !== BDOS.direct && Object.values<number>(BDOS).includes(call.number);
+  }
   if (call.number === BIOS.extension) return KEY_READING_REASONS.includes(call.registers.hl & 0xff);
   return call.number === BIOS.input;
 }

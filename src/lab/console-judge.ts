@@ -100,8 +100,9 @@ export class ConsoleJudge {
       this.ledger.entries.some(
         ({ key, fate }) => fate === 'overwritten' && key.byte === wantedKey && isWrongResult,
       )
-    )
+    ) {
       return 'destroyed';
+    }
     if (!isWrongResult && isStopLeft) return 'stop-ignored';
     if (!wantedKey) return real.result ? 'invented' : 'broken';
     if (PROBE_CALLS[call].layer === 'bios') return 'bios-missed';

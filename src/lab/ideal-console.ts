@@ -35,8 +35,9 @@ export function playIdeal(before: IdealConsole, move: Move): { after: IdealConso
 
   for (let task = tasks.shift(); task !== undefined; task = tasks.shift()) {
     const needed = typeof task === 'object' ? task.answerAt : task === 'take' ? 0 : -1;
-    if (queue.length <= needed)
+    if (queue.length <= needed) {
       return { after: { queue, call, tasks: [task, ...tasks], result }, reply: { state: 'waiting' } };
+    }
     if (typeof task === 'object') {
       queue.splice(task.answerAt, 1);
     } else if (task === 'look') {

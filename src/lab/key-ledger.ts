@@ -232,8 +232,9 @@ export class KeyLedger {
     const { at } = this;
     this.finishLooking();
     at.call = at.call?.origin === 'ccp' ? at.call : undefined;
-    for (const key of [...(byReturn && at.held ? [at.held] : []), ...at.queue])
+    for (const key of [...(byReturn && at.held ? [at.held] : []), ...at.queue]) {
       this.note(key, 'left-for-next');
+    }
     at.lost = [];
   }
 

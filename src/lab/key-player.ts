@@ -85,8 +85,9 @@ export class KeyPlayer {
       if (
         stop.reason === 'budget' ||
         (stop.reason === 'breakpoint' && stop.cause === 'pause' && this.isPausing)
-      )
+      ) {
         continue;
+      }
       if (stop.reason !== 'waiting' || this.isFinished) return stop;
 
       // A guest that is waiting for a key will reach no further poll, so the key is due now.
@@ -94,10 +95,11 @@ export class KeyPlayer {
       const isIdle =
         stop.device === 'keyboard' &&
         (kind === 'wait-idle' || (kind === 'at-poll' && stop.until === undefined));
-      if (!isIdle)
+      if (!isIdle) {
         return this.isWaitingForClock
           ? { ...stop, until: Math.min(stop.until ?? Infinity, this.dueAt) }
           : stop;
+      }
       this.advance();
     }
   }

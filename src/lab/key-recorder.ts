@@ -11,9 +11,9 @@ export class KeyRecorder {
       const note = (action: KeyAction): unknown => this.entries.push({ tstate: event.tstate, action });
       if (event.type === 'rewind') this.entries = this.entries.filter(({ tstate }) => tstate <= event.tstate);
       else if (event.type === 'reset') note({ kind: 'reset' });
-      else if (event.type === 'input')
+      else if (event.type === 'input') {
         note({ kind: event.manner === 'timed' ? 'press' : 'paste', keys: event.keys });
-      else if (event.stage === 'chosen') note({ kind: 'patch', names: event.names });
+      } else if (event.stage === 'chosen') note({ kind: 'patch', names: event.names });
     });
   }
 

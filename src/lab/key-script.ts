@@ -32,8 +32,9 @@ export function parseKeyScript(text: string, file: string): KeyStep[] {
     } else {
       if (words.keyword() !== 'cpm-keys') words.fail(`not a key script: it must begin with "${HEADER}"`);
       const version = words.number();
-      if (version !== FORMAT_VERSION)
+      if (version !== FORMAT_VERSION) {
         words.fail(`key script format ${version} is unknown; this cpm-lab reads ${FORMAT_VERSION}`);
+      }
       hasHeader = true;
     }
     words.expectEnd();

@@ -21,8 +21,9 @@ export function parseKeys(text: string, where: string): Uint8Array {
     /\\x([\da-f]{2})|\\(.?)|[^\0-\x7f]/gisu,
     (whole, code?: string, letter?: string) => {
       if (code) return String.fromCharCode(parseInt(code, 16));
-      if (letter === undefined)
+      if (letter === undefined) {
         throw new InputError(`${where}: "${whole}" is not ASCII; write its byte as \\xNN`);
+      }
       const key = ESCAPES[letter.toLowerCase()];
       if (key) return key;
       throw new InputError(

@@ -22,12 +22,13 @@ export function tieKeysToPolls(experiment: Experiment): readonly KeyStep[] {
     hasLooked ||= KEYBOARD_ENTRIES.includes(call.name);
   });
   machine.on(['input', 'reset'], (event) => {
-    if (hasRun)
+    if (hasRun) {
       steps.push(
         machine.isWaitingForKey
           ? { kind: 'wait-idle' }
           : { kind: 'at-poll', count: polls.count + Number(hasLooked) },
       );
+    }
     hasRun = false;
     steps.push(
       event.type === 'reset'

@@ -42,8 +42,9 @@ export function describeEnd(stop: RunnerStop, machine: Machine, player: KeyPlaye
     return { kind, failed: false, message: ENDINGS[kind] };
   }
   const { unmetWait } = player;
-  if (unmetWait)
+  if (unmetWait) {
     return { kind: 'waiting', failed: true, message: `${unmetWait}, but the guest is waiting too` };
+  }
   if (machine.atPrompt) return { kind: 'prompt', failed: false, message: 'waits at the prompt' };
   return { kind: 'waiting', failed: true, message: WAITS[stop.device] };
 }

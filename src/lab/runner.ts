@@ -79,8 +79,9 @@ export class Runner {
     // Growth is slow, because code that calls the host costs far more for each T-state than code that does not.
     if (elapsed > SLICE_MS) this.slice = Math.max(SMALLEST_SLICE, Math.floor((spent * SLICE_MS) / elapsed));
     else if (spent >= this.slice) this.slice = Math.ceil(this.slice * 1.25);
-    if (spent > 0)
+    if (spent > 0) {
       this.livedUntil = Math.max(this.livedUntil, startedAt - LAG_LIMIT_MS) + (mhz ? spent / mhz / 1000 : 0);
+    }
     return stop;
   }
 

@@ -175,8 +175,9 @@ class MemoryMachine implements CpmMachine {
       this.machine,
       this.player,
     );
-    if (kind === 'waiting')
+    if (kind === 'waiting') {
       return { state: kind, message: this.machine.isWaitingForKey ? 'waits for input' : message };
+    }
     return { state: kind === 'prompt' ? kind : failed ? 'failed' : 'ended', message };
   }
 }

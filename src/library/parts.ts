@@ -37,8 +37,9 @@ export function fileBytes(content: Uint8Array | string): Uint8Array {
 /** Text for the guest, which has one byte for each character. */
 export function guestBytes(text: string): Uint8Array {
   const foreign = /[^\0-\xff]/u.exec(text);
-  if (foreign)
+  if (foreign) {
     throw new InputError(`"${foreign[0]}" is not a Latin-1 character, so the guest cannot be given it`);
+  }
   return latin1Bytes(text);
 }
 

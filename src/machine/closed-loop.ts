@@ -69,10 +69,12 @@ export class LoopProver {
           polls === RECOGNITION_POLLS &&
           known &&
           [...branches].every(([key, branch]) => agrees(branch, known.get(key)))
-        )
+        ) {
           return known;
-        if (polls === RECOGNITION_POLLS && count(branches, isOneWayButVaries) > EARLY_EXIT_LIMIT)
+        }
+        if (polls === RECOGNITION_POLLS && count(branches, isOneWayButVaries) > EARLY_EXIT_LIMIT) {
           return undefined;
+        }
         if (polls === WINDOW_POLLS) return count(branches, mayBeExit) === 0 ? branches : undefined;
       } else if (pc === this.bios.host_extension && (copy.hl & 0xff) === REASON.find) {
         copy.f |= 1;

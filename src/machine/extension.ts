@@ -210,8 +210,9 @@ export class Extension {
     while (cpu.bc > 0) {
       let byte: number | undefined;
       if (reason === REASON.putBlock) {
-        if (!io.buffers.transmit.put(cpu.memory[cpu.de]))
+        if (!io.buffers.transmit.put(cpu.memory[cpu.de])) {
           return this.waitOrTimeOut('transmit', this.defaultTimeout);
+        }
       } else {
         byte = io.buffers.receive.get();
         if (byte === undefined) return this.waitOrTimeOut('receive', this.defaultTimeout);

@@ -342,8 +342,9 @@ export class Machine {
 
   private afterWatchedWrite(): Stop | undefined {
     const { watchedAddress: address, memory, tstates } = this.cpu;
-    if (address === this.system.charbuf)
+    if (address === this.system.charbuf) {
       this.events.emit({ type: 'lookahead', tstate: tstates, byte: memory[address] });
+    }
     return this.watchpoints.has(address, STOP_FOR.user)
       ? { reason: 'breakpoint', cause: 'write', address }
       : undefined;
@@ -359,7 +360,8 @@ export class Machine {
   private updateObservation(): void {
     const { events, system } = this;
     this.observer.setActive(events.wants('call') || events.wants('return'));
-    if (system.charbuf !== undefined)
+    if (system.charbuf !== undefined) {
       this.watchpoints.set(system.charbuf, STOP_FOR.observer, events.wants('lookahead'));
+    }
   }
 }

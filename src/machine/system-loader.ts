@@ -56,8 +56,9 @@ export class SystemLoader {
   isInCcp(address: number): boolean {
     const offset = address - this.system.ccpBase;
     if (offset < CALL_SITE || offset >= CCP_SIZE) return false;
-    if (this.holds(address - CALL_SITE, this.system.code.subarray(offset - CALL_SITE, offset + CALL_SITE)))
+    if (this.holds(address - CALL_SITE, this.system.code.subarray(offset - CALL_SITE, offset + CALL_SITE))) {
       return true;
+    }
     return hunksOf(this.applied).some(
       (hunk) =>
         address + CALL_SITE > hunk.address &&

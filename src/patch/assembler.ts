@@ -38,8 +38,9 @@ export function assemble(source: string, options: AssemblyOptions): Assembly {
   runQuietly(asm, options.file, fail);
   const symbols: Record<string, number> = {};
   for (const { name, value, definitions } of asm.scopes[0].symbols.values()) {
-    if (definitions.length > 1)
+    if (definitions.length > 1) {
       fail(asm.assembledLines[definitions[1].lineNumber], `${name} is defined twice`);
+    }
     symbols[name] = value;
   }
 

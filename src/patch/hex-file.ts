@@ -35,8 +35,9 @@ export function parseHex(text: string, file: string): HexRun[] {
     if (!/^:[\da-f]{10,520}$/i.test(line) || line.length % 2 === 0) fail('not an Intel HEX record');
     const record = line.match(/[\da-f]{2}/gi)!.map((pair) => parseInt(pair, 16));
     const [count, high, low, type] = record;
-    if (record.length !== count + RECORD_OVERHEAD)
+    if (record.length !== count + RECORD_OVERHEAD) {
       fail(`the record does not hold the ${count} bytes that it announces`);
+    }
     if (record.reduce((sum, byte) => sum + byte) % 0x100 !== 0) fail('the checksum is wrong');
     const address = (high << 8) | low;
     const bytes = record.slice(4, -1);

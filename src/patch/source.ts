@@ -44,8 +44,9 @@ export interface PatchSource {
 /** Reads a patch's text. An error names the file and the line. */
 export function parsePatch(text: string, file: string): PatchSource {
   const lines = text.split('\n');
-  if (lines.length > LINE_LIMIT)
+  if (lines.length > LINE_LIMIT) {
     throw new InputError(`${file}: a patch may have ${LINE_LIMIT} lines at the most`);
+  }
   const header = { title: '', credit: '', needsOurBios: false };
   const definitions: CodeLine[] = [];
   const variants: HunkSource[][] = [[]];
@@ -63,10 +64,12 @@ export function parsePatch(text: string, file: string): PatchSource {
     const directive = word?.toLowerCase();
     const argument = rest.replace(/\s*;.*/s, '');
     if (!hasVersion) {
-      if (directive !== 'cpm-patch')
+      if (directive !== 'cpm-patch') {
         fail(`not a patch: it must begin with "@cpm-patch ${FORMAT_VERSION}", or be Intel HEX`);
-      if (argument !== String(FORMAT_VERSION))
+      }
+      if (argument !== String(FORMAT_VERSION)) {
         fail(`patch format "${argument}" is unknown; this cpm-lab reads ${FORMAT_VERSION}`);
+      }
       hasVersion = true;
       return;
     }
@@ -75,8 +78,9 @@ export function parsePatch(text: string, file: string): PatchSource {
     switch (directive) {
       case undefined: {
         const statement = normalise(line, fail);
-        if (code === definitions && !/^\S+ equ /.test(statement))
+        if (code === definitions && !/^\S+ equ /.test(statement)) {
           fail('only `equ` may come before the first @at');
+        }
         (code ?? fail('code must follow @expect or @replace')).push({ number, text: statement });
         break;
       }
@@ -99,8 +103,9 @@ export function parsePatch(text: string, file: string): PatchSource {
         break;
       case 'expect':
       case 'replace':
-        if (!hunk || hunk.starts[directive] || hunk.starts.replace)
+        if (!hunk || hunk.starts[directive] || hunk.starts.replace) {
           fail('a hunk is @at, then @expect, then @replace');
+        }
         hunk!.starts[directive] = number;
         code = hunk![directive];
         break;
@@ -114,10 +119,11 @@ export function parsePatch(text: string, file: string): PatchSource {
     throw new InputError(`${file}:${lines.length}: the patch changes nothing; a hunk begins with @at`);
   }
   const unfinished = variants.flat().find((hunk) => hunk.expect.length === 0 || hunk.replace.length === 0);
-  if (unfinished)
+  if (unfinished) {
     throw new InputError(
       `${file}:${unfinished.at.number}: this hunk needs code under both @expect and @replace`,
     );
+  }
   return { file, ...header, definitions, variants };
 }
 
@@ -149,8 +155,9 @@ function normalise(line: string, fail: (cause: string) => never): string {
     (/^\w/.test(line) && !isOperation(first) && isOperation(afterFirst.split(' ')[1] ?? ''));
   const operation = (hasLabel ? afterFirst.replace(/^:/, '') : statement).trim();
   const [mnemonic] = operation.split(/[ (]/);
-  if (operation !== '' && !isOperation(mnemonic))
+  if (operation !== '' && !isOperation(mnemonic)) {
     fail(`"${mnemonic}" is not a Z80 instruction, db, dw, ds or equ`);
+  }
   return `${hasLabel ? `${first}:` : ''} ${/^d(ef)?s$/.test(mnemonic) ? filledSpace(operation, fail) : operation}`;
 }
 

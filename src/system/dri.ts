@@ -40,8 +40,9 @@ export async function fetchDriDisk(source: string): Promise<string> {
 /** The stored disk, read-only, and the system in its MOVCPM.COM. */
 export function openDriDisk(): { system: System; utilities: Drive; movcpm: Uint8Array } {
   const path = driDiskPath();
-  if (!existsSync(path))
+  if (!existsSync(path)) {
     throw new InputError("Digital Research's system is not here yet; run `cpm system fetch`");
+  }
   const bytes = readDisk(path);
   verify(bytes, path, 'run `cpm system fetch` again');
   const utilities = driveFromImage("Digital Research's utilities", bytes, 'ibm-3740');
@@ -68,8 +69,9 @@ async function download(url: string): Promise<Uint8Array> {
     const chunks: Uint8Array[] = [];
     let size = 0;
     for await (const chunk of response.body ?? []) {
-      if ((size += chunk.length) > DRI_DISK_SIZE)
+      if ((size += chunk.length) > DRI_DISK_SIZE) {
         throw new Error(`it is larger than the disk's ${DRI_DISK_SIZE} bytes`);
+      }
       chunks.push(chunk);
     }
     return Buffer.concat(chunks);

@@ -45,8 +45,9 @@ export function findSystem(file: Uint8Array, name: string): FoundSystem {
     const bdosBase = bdosBaseAt(bytes, offset);
     if (bdosBase === undefined) continue;
     const code = new Uint8Array(bytes.subarray(offset, offset + CCP_SIZE + BDOS_SIZE));
-    if (code.length < CCP_SIZE + BDOS_SIZE)
+    if (code.length < CCP_SIZE + BDOS_SIZE) {
       throw new InputError(`${name}: the file ends in the middle of the BDOS`);
+    }
     const serialNumber = code.slice(CCP_SIZE, CCP_SIZE + SERIAL_SIZE);
     if (bdosBase === CCP_SIZE) {
       relocate(code, bytes, offset, name);

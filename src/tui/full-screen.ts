@@ -3,12 +3,12 @@ import type { RunnerStop } from '../lab/runner.js';
 import { ROWS } from '../terminal/names.js';
 import { SCROLLBACK_LINES, type Screen } from '../terminal/screen.js';
 import { ansiText } from '../terminal/styled-text.js';
+import { printable } from '../text.js';
 import { Desk } from './desk.js';
 import type { HostTerminal } from './host/terminal.js';
 import type { TuiOptions } from './options.js';
 import { compose } from './view/compose.js';
 import { Display } from './view/display.js';
-import { printable } from './view/lines.js';
 
 /** A guest that keeps running is drawn this often. */
 const FRAME_MS = 33;

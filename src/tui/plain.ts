@@ -2,6 +2,7 @@
 import { InputError } from '../errors.js';
 import type { RunnerStop } from '../lab/runner.js';
 import { DEFAULT_MODES } from '../terminal/dialects.js';
+import { printable } from '../text.js';
 import { FaultWatch } from './guest/fault-watch.js';
 import { GuestKeyboard } from './guest/keyboard.js';
 import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
@@ -9,7 +10,6 @@ import { GuestScreen } from './guest/screen.js';
 import type { HostKey } from './host/keys.js';
 import type { HostTerminal } from './host/terminal.js';
 import type { TuiOptions } from './options.js';
-import { printable } from './view/lines.js';
 
 const INDEX = '\x1bD';
 const HELP = 'F2 or ^] p switches the patch; F10 or ^] q quits; ^] r resets; ^] x drops pasted text';

@@ -204,8 +204,9 @@ for (const { name, option } of systems) {
       const devices = ['--reader', 'tape.in', '--punch', 'tape.out', '--printer', 'paper.out'];
       const input = 'b:pip got.txt=rdr:\nb:pip pun:=got.txt\nb:pip lst:=got.txt\n';
       expect(cpm(['--system', option, '--drive', 'B=dri.dsk', ...devices], { cwd, input }).status).toBe(0);
-      for (const file of ['tape.out', 'paper.out'])
+      for (const file of ['tape.out', 'paper.out']) {
         expect(readFileSync(join(cwd, file), 'latin1')).toContain('from the reader\r\n');
+      }
     },
   );
 }

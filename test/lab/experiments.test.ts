@@ -17,8 +17,9 @@ describe.each(systems)('on the $name system', ({ option: system }) => {
   ])('to depth 6, %s has the faults %j', (patch, faults) => {
     const { counterexamples } = checkPatches({ system, patches: [patch], depth: 6 });
     expect(counterexamples.map(({ fault }) => fault)).toEqual(faults);
-    for (const { fault, steps } of counterexamples)
+    for (const { fault, steps } of counterexamples) {
       expect(steps).toHaveLength({ 'out-of-order': 4, destroyed: 5 }[fault as string] ?? 3);
+    }
   });
 
   test.skipIf(!system).each([

@@ -188,8 +188,9 @@ describe('panels', () => {
     press(KEY.f1);
     const text = view(200, 70);
     for (const { label } of desk.commands) expect(text).toContain(label);
-    for (const { hints } of Object.values(desk.panels))
+    for (const { hints } of Object.values(desk.panels)) {
       for (const hint of hints) expect(text).toContain(hint.join(' '));
+    }
   });
 });
 

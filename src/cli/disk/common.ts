@@ -3,9 +3,9 @@ import { MAX_USER } from '../../disk/directory.js';
 import { type FileInfo, FileSystem } from '../../disk/file-system.js';
 import type { ImageDrive } from '../../disk/image/image-drive.js';
 import { describeDamage, type FormatOptions, openImage } from '../../disk/image/open.js';
-import { printable } from '../../disk/names.js';
 import { wildcardMatcher } from '../../disk/wildcards.js';
 import { InputError } from '../../errors.js';
+import { printable } from '../../text.js';
 import { printJson } from '../messages.js';
 
 /** The arguments that every sub-command has. */

@@ -6,8 +6,8 @@ import { checkImage } from '../../disk/image/check.js';
 import { createImage } from '../../disk/image/create.js';
 import { openImage } from '../../disk/image/open.js';
 import { blockSize } from '../../disk/layout.js';
-import { printable } from '../../disk/names.js';
 import { InputError } from '../../errors.js';
+import { printable } from '../../text.js';
 import { EXIT } from '../messages.js';
 import {
   type ImageArguments,

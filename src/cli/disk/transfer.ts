@@ -5,11 +5,12 @@ import { basename, dirname, join } from 'node:path';
 import type { FileInfo, NewFile } from '../../disk/file-system.js';
 import { hostName } from '../../disk/folder/host-names.js';
 import { MAX_FILE_SIZE } from '../../disk/layout.js';
-import { displayName, isValidName, NAME_RULE, padName, printable } from '../../disk/names.js';
+import { displayName, isValidName, NAME_RULE, padName } from '../../disk/names.js';
 import { toGuestText, toHostText } from '../../disk/text-files.js';
 import { wildcardMatcher } from '../../disk/wildcards.js';
 import { InputError } from '../../errors.js';
 import { fileError, readUserFile, replaceFile } from '../../host-files.js';
+import { printable } from '../../text.js';
 import {
   type ImageArguments,
   type NameArguments,
@@ -27,8 +28,9 @@ interface Switches {
 /** Copies files out of an image. */
 export function getFiles(args: NameArguments & Switches & { to?: string }): void {
   const { to = '.' } = args;
-  if (to === '-' && args.json)
+  if (to === '-' && args.json) {
     throw new InputError('--to - and --json both want standard output; choose one');
+  }
   withImage(args, 'read', (fileSystem) => {
     const taken = new Set<string>();
     const copies = pickFiles(fileSystem, args).map(({ user, name }) => {
@@ -59,8 +61,9 @@ export function putFiles(
 ): void {
   const user = parseUser(args.user ?? '0');
   const paths = [...new Set(args.files.flatMap(expandWildcards))];
-  if (args.as !== undefined && paths.length > 1)
+  if (args.as !== undefined && paths.length > 1) {
     throw new InputError('--as names one file, but there are several');
+  }
   withImage(args, 'write', (fileSystem) => {
     const copies = new Map<string, NewFile & { path: string }>();
     for (const path of paths) {
@@ -68,8 +71,9 @@ export function putFiles(
       const given = args.as ?? basename(path);
       if (!isValidName(given)) throw new InputError(`cannot put ${given}: ${NAME_RULE}; give one with --as`);
       const name = displayName(padName(given));
-      if (copies.has(name))
+      if (copies.has(name)) {
         throw new InputError(`${copies.get(name)!.path} and ${path} would both be ${name}`);
+      }
       const bytes = args.text ? toGuestText(source) : source;
       if (!bytes) throw new InputError(`${path}: not a text file; leave out --text`);
       copies.set(name, { user, name, path, bytes });
@@ -94,8 +98,9 @@ export function removeFiles(args: NameArguments & Switches): void {
 
 function refuseReadOnly(files: FileInfo[], { image, force }: ImageArguments & Switches): void {
   const file = files.find(({ readOnly }) => readOnly);
-  if (file && !force)
+  if (file && !force) {
     throw new InputError(`${image}: ${printable(file.name)} is read-only; --force overrides that`);
+  }
 }
 
 function unusedHostName(name: string, taken: Set<string>): string {
@@ -110,8 +115,9 @@ function isThereAlready(path: string, content: Uint8Array): boolean {
   if (!existsSync(path)) return false;
   const stats = lstatSync(path);
   const isSameSize = stats.isFile() && stats.size === content.length;
-  if (isSameSize && Buffer.compare(readUserFile(path, 'this copy', content.length), content) === 0)
+  if (isSameSize && Buffer.compare(readUserFile(path, 'this copy', content.length), content) === 0) {
     return true;
+  }
   throw new InputError(`${path}: it already exists and differs; --force replaces it`);
 }
 

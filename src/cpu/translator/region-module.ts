@@ -69,8 +69,9 @@ class RegionEmitter extends Emitter {
       this.handOverIf(node.site);
     }
     for (const operand of instruction.operands) {
-      if (constants[operand.variable] === undefined)
+      if (constants[operand.variable] === undefined) {
         this.fetch(operand).set(LOCALS.indexOf(operand.variable));
+      }
     }
     for (const step of instruction.steps) {
       if (node.flagsMatterAfter || !isFlagStep(step)) this.step(step);

@@ -97,8 +97,9 @@ export function findRegion(start: number, profile: Profile, reach: Reach): Site[
     // Outside a call, another region's code is better used than copied.
     if (entries[address] !== 0 && returns.length === 0) return undefined;
     const instruction = decode(memory, address);
-    if (!traitsOf(instruction).isTranslatable || isStrayPrefix(instruction, memory[address]))
+    if (!traitsOf(instruction).isTranslatable || isStrayPrefix(instruction, memory[address])) {
       return undefined;
+    }
 
     const site = (edge.site = new Site(address, instruction, profile));
     sites.set(key, site);

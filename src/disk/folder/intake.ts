@@ -2,9 +2,10 @@
 // times at every start, so it spends little on each name and asks the host about few of a great many.
 import type { Stats } from 'node:fs';
 import { messageOf } from '../../errors.js';
+import { printable } from '../../text.js';
 import { type DirectoryFile, fileKey, READ_ONLY } from '../directory.js';
 import { recordsFor, ROOMY_PARAMETERS } from '../layout.js';
-import { isValidName, padName, printable } from '../names.js';
+import { isValidName, padName } from '../names.js';
 import { type Area, isSettled, sameStamp } from './host-folder.js';
 import { hostPath, nameInPath, userOfPath } from './host-names.js';
 import type { Mirror, Pair } from './mirror.js';
@@ -220,8 +221,9 @@ export class Intake {
     const parts: string[] = [];
     this.leftOut.forEach((paths, reason) => {
       const more = paths.length > NAMES_SHOWN ? ` and ${paths.length - NAMES_SHOWN} more` : '';
-      if (paths.length > 0)
+      if (paths.length > 0) {
         parts.push(`${printable(paths.slice(0, NAMES_SHOWN).join(', '))}${more} (${reason})`);
+      }
     });
     this.leftOut.clear();
     if (parts.length > 0) this.mirror.notify(`left out of ${this.mirror.folder.title}: ${parts.join('; ')}`);

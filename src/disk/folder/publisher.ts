@@ -1,7 +1,8 @@
 // Sends the host what the guest has done to a folder drive, by comparing the directory with the pairs.
+import { printable } from '../../text.js';
 import { fileKey, type DirectoryFile, READ_ONLY } from '../directory.js';
 import { padToRecords } from '../layout.js';
-import { displayName, printable } from '../names.js';
+import { displayName } from '../names.js';
 import { sameStamp } from './host-folder.js';
 import { hostName, hostPath, nameInPath, spells } from './host-names.js';
 import type { Mirror, Pair } from './mirror.js';
@@ -103,8 +104,9 @@ export class Publisher {
     // Blocks that are still unread hold on to this object.
     pair.path = target.path;
     // Neither a private file nor its successor may become public.
-    if (target.mode !== undefined)
+    if (target.mode !== undefined) {
       folder.setMode(target.path, target.mode & (pair.stats.mode | EXECUTE_BITS));
+    }
     this.arrive(target, pair, file);
     updateNote(folder, from);
   }

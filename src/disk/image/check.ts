@@ -1,9 +1,10 @@
 // Checks an image's directory against its format, its size and itself.
 import { hexByte } from '../../hex.js';
+import { printable } from '../../text.js';
 import { Directory, type Entry, fileKey, MAX_USER } from '../directory.js';
 import { RECORD_SIZE } from '../drive.js';
 import { blocksFor, directoryRecords, EMPTY, ENTRY_SIZE, EXTENT_RECORDS } from '../layout.js';
-import { displayName, printable } from '../names.js';
+import { displayName } from '../names.js';
 import type { ImageDrive } from './image-drive.js';
 
 /** The first bytes of entries that are not files: free, CP/M 3's label and time stamps, and CDOS's label. */
@@ -45,9 +46,9 @@ export function checkImage(drive: ImageDrive): CheckReport {
   const records = Array.from({ length: directoryRecords(parameters) }, (_, record) => record);
   if (records.some(isCutOff)) fatal(`${cutShort}, before the end of its directory`);
   for (const record of records) {
-    if (medium.read(format.recordPosition(record), scratch))
+    if (medium.read(format.recordPosition(record), scratch)) {
       directory.bytes.set(scratch, record * RECORD_SIZE);
-    else fatal(`record ${record} of the directory is unreadable`);
+    } else fatal(`record ${record} of the directory is unreadable`);
   }
 
   const firstFileBlock = blocksFor(records.length, parameters);

@@ -1,6 +1,6 @@
 // Reads a cpmtools diskdefs file. Whether a definition describes a possible disk is decided when it is used.
 import { InputError } from '../../errors.js';
-import { printable } from '../names.js';
+import { printable } from '../../text.js';
 
 const REQUIRED = ['seclen', 'tracks', 'sectrk', 'blocksize', 'maxdir'] as const;
 const OPTIONAL = ['boottrk', 'bootsec', 'dirblks', 'skew', 'logicalextents'] as const;

@@ -106,8 +106,9 @@ export class CallLog {
     const { open } = this;
     if (!open) return;
     const { call, tstate, registers } = event;
-    if (call.layer !== open.record.layer)
+    if (call.layer !== open.record.layer) {
       return addInner(open.inner, { last: call, returned: event, count: 0 });
+    }
     recordReturn(open.record, tstate, registers, this.machine.cpu.memory);
     this.close();
   }

@@ -94,8 +94,9 @@ export class DrivesPanel implements Panel {
   }
 
   private eject(): void {
-    if (this.selected === 0)
+    if (this.selected === 0) {
       throw new InputError('CP/M cannot run without A:; mount another disk in its place');
+    }
     this.selectedDrive();
     this.replace(undefined);
     this.bench.messages.tell(`${driveName(this.selected)} is empty.`);

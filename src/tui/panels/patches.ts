@@ -69,9 +69,9 @@ export class PatchesPanel implements Panel {
       this.selected = (this.selected + offers.length + (name === 'up' ? -1 : 1)) % offers.length;
       this.scroller.offset = 0;
     } else if (name === ' ' || name === 'enter') this.toggle(offers[this.selected]);
-    else if (name === 'f')
+    else if (name === 'f') {
       this.bench.messages.ask('Patch file', (typed) => this.addFile(resolveTypedPath(typed)));
-    else this.scroller.onKey(name);
+    } else this.scroller.onKey(name);
   }
 
   private toggle({ patch, problem }: PatchOffer): void {

@@ -68,8 +68,9 @@ export function urgentRows({ bench, isScrolledBack }: Desk, width: number): Line
     return [[span(label, 'key'), span(answer)]];
   }
   if (notice) return wrap(notice.text, width, notice.tone).slice(0, NOTICE_ROWS);
-  if (isScrolledBack)
+  if (isScrolledBack) {
     return wrap('Scrollback: the arrow and page keys move; Esc goes back.', width, 'caution');
+  }
   return [];
 }
 
@@ -78,10 +79,12 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
   const { execution, keys, keyboard, machine } = bench;
   const { fault } = keys;
   if (focusedPanel) return [];
-  if (execution.state === 'halted')
+  if (execution.state === 'halted') {
     return wrap('The processor has halted: r resets it, and d opens the debugger.', width, 'bad');
-  if (execution.state === 'paused')
+  }
+  if (execution.state === 'paused') {
     return wrap("Paused. Keys wait in the BIOS's buffer. F8 runs on, and F7 steps.", width, 'caution');
+  }
   if (fault) {
     const cure = machine.patches.some(({ name }) => name === MAIN_PATCH) ? '' : ' F2 patches the bug.';
     const culprit = fault.call ? callLabel(fault.call).replace(/ \(.*/, '') : 'the BIOS';
@@ -91,8 +94,9 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
       'bad',
     );
   }
-  if (keyboard.waiting > LONG_PASTE)
+  if (keyboard.waiting > LONG_PASTE) {
     return wrap('Pasted text is fed as the guest asks for it. ^] x drops the rest.', width, 'faint');
+  }
   if (bench.isNewcomer && machine.atPrompt && bench.screen.model.scrollbackLength === 0) {
     return wrap(
       'To see the bug, run MISSING. Then press F2 to patch it, and run MISSING again.',

@@ -114,8 +114,9 @@ export class Display {
 
   private fill({ left, top, width, height, lines, border }: Pane): void {
     const inset = border ? 1 : 0;
-    if (border)
+    if (border) {
       this.put([span(` ${border.title} `, border.isFocused ? 'key' : 'heading')], left + 2, top, width - 4);
+    }
     lines
       .slice(0, height - 2 * inset)
       .forEach((line, row) => this.put(line, left + inset, top + inset + row, width - 2 * inset));

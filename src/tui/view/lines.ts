@@ -10,11 +10,6 @@ export function span(text: string, tone: Tone = 'normal'): Span {
   return { text, style: THEME[tone] };
 }
 
-/** Text without control characters, which a file's name may hold. */
-export function printable(text: string): string {
-  return text.replace(/[\0-\x1f\x7f-\x9f]/g, '?');
-}
-
 /** How many columns a line takes. */
 export function widthOf(line: Line): number {
   return plainText(line).length;

@@ -25,7 +25,7 @@ export function consoleCallTranscript(code: Uint8Array, seed: number, count: num
     let argument = bdosFunction === 6 ? random.pick([0xff, 0xff, 0xfe, 0x41]) : random.pick(TEXT);
     machine.poke(BUFFER, new Uint8Array(32));
     if (bdosFunction === 9)
-      machine.poke(BUFFER, [...text(random.below(6)), 10, ...text(random.below(6)), 0x24]);
+      {machine.poke(BUFFER, [...text(random.below(6)), 10, ...text(random.below(6)), 0x24]);}
     if (bdosFunction === 10) machine.poke(BUFFER, [random.pick([0, 1, 5, 20])]);
     if (bdosFunction === 9 || bdosFunction === 10) argument = BUFFER;
 

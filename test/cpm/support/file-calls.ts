@@ -113,7 +113,7 @@ class FileScenario {
     if (bdosFunction === 13) this.dma = 0x80;
     // After a search that found nothing, the buffer holds some directory record or other.
     if ((bdosFunction === 17 || bdosFunction === 18) && cpu.a === 0xff)
-      machine.poke(this.dma, new Uint8Array(128));
+      {machine.poke(this.dma, new Uint8Array(128));}
     const allocation =
       bdosFunction === 27
         ? crc32(machine.peek(cpu.hl, (machine.disks[machine.drive].shape.dsm >> 3) + 1))

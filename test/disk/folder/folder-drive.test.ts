@@ -323,8 +323,9 @@ describe('the bounds of the folder', () => {
   it.skipIf(isWindows)('let the guest read through a link but never write through one', () => {
     const outside = scratchFolder({ target: 'outside' });
     const folder = scratchFolder();
-    for (const name of ['write', 'erase', 'protect', 'move'])
+    for (const name of ['write', 'erase', 'protect', 'move']) {
       fs.symlinkSync(join(outside, 'target'), join(folder, name));
+    }
     fs.symlinkSync(join(outside, 'absent'), join(folder, 'DANGLING'));
     fs.symlinkSync(outside, join(folder, '2'));
     const before = [identity(join(outside, 'target')), modeOf(join(outside, 'target'))];
