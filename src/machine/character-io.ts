@@ -95,10 +95,8 @@ export class CharacterIo {
     const isKeyboard = this.consoleIsTerminal;
     if (!isKeyboard) this.settle();
     const buffer = isKeyboard ? this.keyboard.buffer : this.serial.receiveBuffer;
-    // A closed line counts as ready, so that the CONIN which follows can report it.
-    const isClosed = !isKeyboard && this.serial.inputEnded;
-    const waiting = buffer.used === 0 && !isClosed ? this.poll(isKeyboard) : undefined;
-    if (!waiting) cpu.a = buffer.used > 0 || isClosed ? 0xff : 0;
+    const waiting = buffer.used === 0 ? this.poll(isKeyboard) : undefined;
+    if (!waiting) cpu.a = buffer.used > 0 ? 0xff : 0;
     return waiting;
   }
 

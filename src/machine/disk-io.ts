@@ -43,8 +43,6 @@ export class DiskIo {
   private selected: number | null = null;
   private allocations: (Uint8Array | null)[] = this.drives.map(() => null);
   private swapped = 0;
-  /** One bit for each drive that the guest has written to. */
-  private written = 0;
   private readonly record = new Uint8Array(RECORD_SIZE);
 
   constructor(
@@ -116,7 +114,6 @@ export class DiskIo {
         drive: this.selected!,
         by: 'guest',
       });
-      this.written |= 1 << this.selected!;
       return drive.write(track, sector, readBytes(this.cpu.memory, address, RECORD_SIZE));
     });
   }
@@ -135,15 +132,6 @@ export class DiskIo {
   commitFile(driveCode: number, paddedName: string): void {
     const number = driveCode >= 1 && driveCode <= DRIVE_COUNT ? driveCode - 1 : (this.selected ?? 0);
     this.guarded(number, () => this.drives[number]?.commitFile?.(paddedName));
-  }
-
-  /** Whether the guest has written to a drive, and the drive now has this file in it. */
-  hasGuestWritten(number: number, name: string): boolean {
-    const drive = this.drives[number];
-    if (!drive || !(this.written & (1 << number))) return false;
-    return (
-      this.guarded(number, () => new FileSystem(drive).list().some((file) => file.name === name)) ?? false
-    );
   }
 
   /** The tables as plain data. */

@@ -242,7 +242,8 @@ export class Extension {
       return name === 'receive' && this.io.serial.inputEnded ? ERROR.empty : this.io.waitFor(name);
     }
     const deadline = this.deadline(timeout);
-    return this.cpu.tstates < deadline ? this.io.waitFor(name, deadline) : ERROR.timeout;
+    if (this.cpu.tstates < deadline) return this.io.waitFor(name, deadline);
+    return this.io.poll(name === 'keyboard') ?? ERROR.timeout;
   }
 
   private returnTimeLeft(): undefined {

@@ -5,12 +5,12 @@
 // with one saved state, so a loop that counts while it waits is found when its counter wraps.
 // A loop whose state would take too long to repeat is left to closed-loop.ts.
 import type { Cpu } from '../cpu/cpu.js';
-import type { LoopProver, LoopShape } from './closed-loop.js';
+import type { LoopProver } from './closed-loop.js';
 
 /** Shorter runs of polls are not looked at, because saving the state costs a copy of memory. */
 const FIRST_SAVE = 64;
-/** Looking ahead costs more still, so it waits for this many polls unless it has worked before. */
-const FIRST_PROOF = 1024;
+/** Looking ahead costs more still, so it waits for this many polls. */
+const FIRST_PROOF = 256;
 const WITNESS_COUNT = 4;
 
 /** The detector as plain data. */
@@ -21,7 +21,6 @@ export interface IdleState {
   readonly othersPolled: boolean;
   readonly registers: readonly number[];
   readonly memory: Uint8Array | null;
-  readonly provedLoop?: LoopShape;
 }
 
 /** Watches the polls that find nothing. */
@@ -40,8 +39,6 @@ export class IdleDetector {
   /** Addresses that differed lately. They usually still do, which spares the full comparison. */
   private readonly witnesses = new Uint16Array(WITNESS_COUNT);
   private nextWitness = 0;
-
-  private provedLoop: LoopShape | undefined;
 
   constructor(
     private readonly cpu: Cpu,
@@ -67,7 +64,7 @@ export class IdleDetector {
     else this.othersPolled = true;
     if (this.polls >= FIRST_SAVE && this.isBackAtSavedState()) return (this.idle = true);
     if (++this.polls !== this.nextSave) return false;
-    if (ofKeyboard && this.isInClosedLoop()) return (this.idle = true);
+    if (ofKeyboard && this.polls >= FIRST_PROOF && this.prover.isClosed()) return (this.idle = true);
     this.saveGuestState();
     return false;
   }
@@ -77,26 +74,18 @@ export class IdleDetector {
     const { polls, idle, keyboardPolled, othersPolled, registers } = this;
     const memory = polls >= FIRST_SAVE ? this.memory : null;
     if (memory) this.memoryIsShared = true;
-    return { polls, idle, keyboardPolled, othersPolled, registers, memory, provedLoop: this.provedLoop };
+    return { polls, idle, keyboardPolled, othersPolled, registers, memory };
   }
 
   /** Puts back what `save` gave. */
   restore(state: IdleState): void {
     this.polls = state.memory ? state.polls : Math.min(state.polls, FIRST_SAVE - 1);
     this.idle = state.idle;
-    this.provedLoop = state.provedLoop;
     this.keyboardPolled = state.keyboardPolled;
     this.othersPolled = state.othersPolled;
     this.registers = state.registers;
     if (state.memory) [this.memory, this.memoryIsShared] = [state.memory, true];
     for (this.nextSave = FIRST_SAVE; this.nextSave <= this.polls;) this.nextSave *= 2;
-  }
-
-  private isInClosedLoop(): boolean {
-    if (this.polls < FIRST_PROOF && !(this.provedLoop && this.polls === FIRST_SAVE)) return false;
-    const loop = this.prover.prove(this.provedLoop);
-    this.provedLoop = loop ?? this.provedLoop;
-    return loop !== undefined;
   }
 
   private saveGuestState(): void {

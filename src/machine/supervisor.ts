@@ -17,7 +17,8 @@ import type { Stop } from './stop.js';
 import type { SystemLoader } from './system-loader.js';
 
 const READ_CONSOLE_BUFFER = 10;
-const BATCH_FILE = '$$$.SUB';
+/** $$$.SUB, as an FCB holds it. */
+const BATCH_FILE = '$$$     SUB';
 /** Close, rename and set attributes, each with the place in its FCB of the name that the file ends up with. */
 const COMMITTING_CALLS: Partial<Record<number, number>> = { 16: 1, 23: 17, 30: 1 };
 
@@ -118,6 +119,7 @@ export class Supervisor {
     image.set(code, TPA - DEFAULT_FCB);
     this.boot(isFirstBoot ? 'cold' : 'warm', isFirstBoot);
     this.toLoad = image;
+    this.inBatch = false;
     this.turn = 'launched';
   }
 
@@ -136,13 +138,14 @@ export class Supervisor {
     }
     if (turn !== 'launched') return this.takeBdosError();
     this.disks.flushAll();
-    this.inBatch = by === 'warm-boot' && this.disks.hasGuestWritten(0, BATCH_FILE);
+    this.inBatch &&= by === 'warm-boot';
     return this.takeBdosError() ?? (this.inBatch ? undefined : { reason: 'ended', cause: by });
   }
 
   /** Looks at an address where the processor has stopped. */
   arrive(address: number): void {
     if (this.closing?.returnAddress !== address) return;
+    if (this.turn === 'launched' && this.closing.name === BATCH_FILE) this.inBatch = true;
     this.disks.commitFile(this.closing.drive, this.closing.name);
     this.closing = null;
   }
