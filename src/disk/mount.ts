@@ -1,6 +1,6 @@
 // Mounts what a user names as a drive: a folder or a disk image.
 import { realpathSync, statSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { fileError } from '../host-files.js';
 import type { Drive } from './drive.js';
@@ -27,7 +27,8 @@ export interface MountOptions extends FormatOptions {
 export function mountDrive(path: string, options: MountOptions): Drive {
   let isFolder: boolean;
   try {
-    isFolder = statSync(path).isDirectory();
+    // Resolving fails if the current folder has been deleted.
+    isFolder = statSync(resolve(path)).isDirectory();
   } catch (error) {
     throw fileError('mount', path, error);
   }

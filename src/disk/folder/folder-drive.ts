@@ -77,7 +77,9 @@ export class FolderDrive implements Drive {
   }
 
   close(): void {
-    this.flush();
+    const { mirror } = this;
+    if (mirror.writes > mirror.writesAtRest && !mirror.isWrecked()) this.publisher.commitInterrupted();
+    else this.flush();
   }
 
   private load(): Intake {

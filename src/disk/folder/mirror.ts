@@ -109,6 +109,13 @@ export class Mirror {
     );
   }
 
+  /** Whether a guest file is a new one under the pair's name, and not the old one updated or extended. */
+  isBegunAnew(pair: Pair, file: FileLayout): boolean {
+    if (pair.file.records === 0 || sameLayout(pair.file, file)) return false;
+    const [first] = file.blocks;
+    return file.records === 0 || first !== pair.file.blocks[0] || this.lastWrite[first] > pair.writesAtSync;
+  }
+
   /** Whether the directory holds what no BDOS writes, as when a runaway program has overwritten it. */
   isWrecked(): boolean {
     const { directory } = this;

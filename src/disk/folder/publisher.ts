@@ -43,11 +43,24 @@ export class Publisher {
    * Sends every change. Erasures wait until now, so that a program which erases a file and writes it anew
    * replaces it in one step, and they wait longer if a write fails, for what is erased may be the only copy.
    */
-  commitAll(): void {
+  commitAll(isWanted: (file: DirectoryFile) => boolean = () => true): void {
     const { pairs, directory } = this.mirror;
     const files = directory.files();
-    tryAll(files.values(), (file) => this.publish(file, files));
+    tryAll(files.values(), (file) => isWanted(file) && this.publish(file, files));
     tryAll(pairs, ([key, pair]) => files.has(key) || this.erase(pair));
+  }
+
+  /** As `commitAll`, for a program that was cut off: a file that it had begun anew stays as the host has it. */
+  commitInterrupted(): void {
+    const { mirror } = this;
+    this.commitAll((file) => {
+      const pair = mirror.pairs.get(fileKey(file));
+      if (!pair || !mirror.isBegunAnew(pair, file)) return true;
+      mirror.notify(
+        `${mirror.folder.describe(pair.path)} was being rewritten and was not closed, so the old one is kept`,
+      );
+      return false;
+    });
   }
 
   private publish(file: DirectoryFile, files: Map<string, DirectoryFile>): void {
