@@ -72,6 +72,15 @@ function inDialect(line: string): string {
   );
 }
 
+/** The range of each kind of field, under z80-asm's name for it. */
+const FIELDS = {
+  nn: [-0x80, 0xff, 'a byte'],
+  nnnn: [-0x8000, 0xffff, 'a word'],
+  dd: [-0x80, 0x7f, 'an index displacement'],
+  offset: [-0x80, 0x7f, 'a relative jump'],
+} as const;
+type Field = keyof typeof FIELDS;
+
 type Fail = (line: AssembledLine, cause: string) => never;
 
 /** z80-asm logs each pass to standard output, which belongs to the guest, and throws at some numbers. */
@@ -91,36 +100,43 @@ function runQuietly(asm: Asm, file: string, fail: Fail): void {
   }
 }
 
-/** z80-asm keeps the low byte of whatever it is given, so each such operand is worked out again in full. */
+/** z80-asm keeps the low bits of whatever it is given, so each such operand is worked out again in full. */
 function checkRanges(lines: readonly AssembledLine[], symbols: Record<string, number>, fail: Fail): void {
-  const operands = lines.flatMap((line) => byteOperands(line).map((text) => ({ line, text })));
+  const operands = lines.flatMap((line) => operandsOf(line).map((operand) => ({ line, ...operand })));
   const source = [
     ...definitionsOf(symbols),
     ...operands.flatMap(({ line, text }, index) => [` org ${line.address}`, `__operand${index} equ ${text}`]),
   ];
   const asm = new Asm(() => [...source, '']);
   runQuietly(asm, 'operands', fail);
-  operands.forEach(({ line }, index) => {
+  operands.forEach(({ line, field }, index) => {
     // A #local label is out of reach here, and goes unchecked.
     if (asm.assembledLines[source.length - 2 * (operands.length - index) + 1].error !== undefined) return;
     const { value } = asm.scopes[0].symbols.get(`__operand${index}`)!;
-    if (line.variant?.tokens.includes('offset')) {
-      const distance = value - line.nextAddress;
-      if (distance < -0x80 || distance > 0x7f) fail(line, 'too far for a relative jump');
-    } else if (!(value >= -0x80 && value < 0x100)) {
-      fail(line, `${value} does not fit in a byte`);
-    }
+    const [lowest, highest, name] = FIELDS[field];
+    const stored = field === 'offset' ? value - line.nextAddress : value;
+    if (stored >= lowest && stored <= highest) return;
+    fail(line, field === 'offset' ? `too far for ${name}` : `${value} does not fit in ${name}`);
   });
 }
 
-/** The expressions on a line that must come to one byte each: data, an immediate byte, or a jump's target. */
-function byteOperands({ line, variant, binary }: AssembledLine): string[] {
+/** The expressions on a line, each with the kind of field that it must fit. */
+function operandsOf({ line, variant, binary }: AssembledLine): { text: string; field: Field }[] {
   if (binary.length === 0) return [];
   const statement = line.replace(/"[^"]*"|'[^']*'|;.*/g, (token) => (token.startsWith(';') ? '' : '0'));
   const [, mnemonic = '', list = ''] = /^(?:[\w.]+:*)?\s*([\w.]+)(.*)/.exec(statement) ?? [];
-  if (/^d(ef)?b$/i.test(mnemonic)) return list.split(',');
-  const last = variant?.tokens.at(-1);
-  return last === 'nn' || last === 'offset' ? list.split(',').slice(-1) : [];
+  const data = /^d(?:ef)?([bw])$/i.exec(mnemonic)?.[1].toLowerCase();
+  const patterns = variant?.tokens.join('').split(',') ?? [];
+  return list.split(',').flatMap((text, index) => {
+    const field = data
+      ? data === 'b'
+        ? 'nn'
+        : 'nnnn'
+      : /nnnn|nn|dd|offset/.exec(patterns[index] ?? '')?.[0];
+    return field
+      ? [{ text: field === 'dd' ? text.replace(/i[xy]/i, '0') : text, field: field as Field }]
+      : [];
+  });
 }
 
 function definitionsOf(symbols: Readonly<Record<string, number>>): string[] {

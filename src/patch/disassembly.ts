@@ -35,7 +35,10 @@ export function disassemble(
     const name = digits.length === 4 ? symbols.get(parseInt(digits, 16)) : undefined;
     return name ?? `${/^\d/.test(digits) ? '' : '0'}${digits.toUpperCase()}h`;
   });
-  const text = `${mnemonic === '.byte' ? 'db' : mnemonic} ${operands}`.trimEnd();
+  const text = `${mnemonic === '.byte' ? 'db' : mnemonic} ${operands}`
+    .trimEnd()
+    .replace(/^(rst \w\w)$/, '$1h')
+    .replace(/^jp (hl|ix|iy)$/, 'jp ($1)');
   return { address, bytes: bin, text, label: symbols.get(address) };
 }
 

@@ -1,7 +1,7 @@
 // Writes patches into a system image or a disk's system tracks, and takes them out again.
 import { InputError } from '../errors.js';
 import { hexByte } from '../hex.js';
-import { findSystem } from '../system/find.js';
+import { findSystem, hasSystemAt } from '../system/find.js';
 import type { System } from '../system/system.js';
 import { describeMismatch, fitPatch, systemOffset, type Patch } from './patch.js';
 import type { PlacedPatch } from './placed-patch.js';
@@ -42,6 +42,11 @@ export function editImage(
   const edited = image.slice();
   for (const { address, before, after } of fit.placed.hunks) {
     edited.set(action === 'apply' ? after : before, offset + address - system.ccpBase);
+  }
+  if (!hasSystemAt(edited, offset)) {
+    throw new InputError(
+      `patch ${patch.name} changes the signature by which ${name}'s system is found, so it could not be booted or reverted; nothing was written`,
+    );
   }
   return { image: edited, system, placed: fit.placed };
 }

@@ -76,6 +76,11 @@ export function bootableSystem(file: Uint8Array, name: string): System {
   );
 }
 
+/** Whether a system's signature stands at this offset. */
+export function hasSystemAt(bytes: Uint8Array, offset: number): boolean {
+  return bdosBaseAt(bytes, offset) !== undefined;
+}
+
 /** A CCP opens with two jumps into itself, and a BDOS with its entry and four vectors into itself. */
 function bdosBaseAt(bytes: Uint8Array, ccp: number): number | undefined {
   const bdos = ccp + CCP_SIZE;

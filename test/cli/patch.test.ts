@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { builtinSystem } from '../../src/system/builtin.js';
@@ -76,6 +76,16 @@ test('apply warns that peek needs our BIOS, and overwrites nothing', () => {
     stdout: expect.stringContaining('does not match: at BDOS+0123h'),
   });
   expect([read('new.dsk').equals(written), existsSync(join(cwd, 'new-patched.dsk'))]).toEqual([true, false]);
+});
+
+test('a patch that would hide the system from revert is not written', () => {
+  const { cwd, run, read } = workshop(OUR_DISK);
+  writeFileSync(join(cwd, 'vector.hex'), ':02EC0900000009\n:00000001FF\n');
+  expect(run('patch apply vector.hex boot.dsk --in-place')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('changes the signature'),
+  });
+  expect(read('boot.dsk').equals(OUR_DISK)).toBe(true);
 });
 
 test('list and show', () => {
