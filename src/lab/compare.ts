@@ -11,6 +11,9 @@ import { tieKeysToPolls } from './retime.js';
 import { describeEnd, type RunEnd } from './run-end.js';
 
 const SLICE = 2_000_000;
+/** Without a limit of the user's: how long a side may run in all, and how long once the sides have parted. */
+const HORIZON = 2_000_000_000;
+const AFTER_PARTING = 100_000_000;
 const FINAL_FATES = ['delivered', 'flow-control', 'overrun', 'purged', 'overwritten', 'destroyed', 'dropped'];
 
 /** What one side did. */
@@ -60,7 +63,9 @@ export function compareExperiments(
   settings: CompareSettings = {},
 ): Comparison {
   const steps = tieKeysToPolls(ofA);
-  const sides = [ofA, ofB].map((experiment) => new Side({ ...experiment, steps }, settings));
+  const sides = [ofA, ofB].map(
+    (experiment) => new Side({ ...experiment, steps, maxCycles: experiment.maxCycles ?? HORIZON }, settings),
+  );
   const [sideA, sideB] = sides;
   const matcher = new CallMatcher(sideA.log, sideB.log);
   for (let running = sides; running.length > 0; running = running.filter((side) => !side.end)) {
@@ -69,6 +74,9 @@ export function compareExperiments(
       .reduce((one, other) => (other.log.entries.length < one.log.entries.length ? other : one))
       .advance();
     matcher.match();
+    if (matcher.parting && ofA.maxCycles === undefined) {
+      for (const side of sides) side.trial.limitTo(AFTER_PARTING);
+    }
   }
 
   const [a, b] = sides.map((side) => side.report());

@@ -30,7 +30,7 @@ export class Trial {
   readonly drives: readonly (OverlayDrive | undefined)[];
   readonly ledger: KeyLedger;
   readonly player: KeyPlayer;
-  private readonly maxCycles: number;
+  private maxCycles: number;
 
   constructor(experiment: Experiment, onEntry?: (entry: LedgerEntry) => void) {
     this.drives = experiment.drives.map(
@@ -49,6 +49,11 @@ export class Trial {
     const { machine, maxCycles } = this;
     const stop = this.player.runSkippingWaits(Math.min(budget, maxCycles - machine.tstates));
     return stop.reason === 'budget' && machine.tstates >= maxCycles ? outOfCycles(maxCycles) : stop;
+  }
+
+  /** Allows no more than this many further T-states. */
+  limitTo(tstates: number): void {
+    this.maxCycles = Math.min(this.maxCycles, this.machine.tstates + tstates);
   }
 
   /** After the program's last jump, lets the warm boot happen, so that the ledger sees what it does to a held key. */

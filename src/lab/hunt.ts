@@ -13,8 +13,8 @@ import {
   type SearchSettings,
 } from './timing-search.js';
 
-/** Two keys can come out of order, and the CR ends a line. */
-export const DEFAULT_HUNT_TEXT = 'AB\\r';
+/** The CR ends a line, and the B is for whatever the program asks for next. */
+export const DEFAULT_HUNT_TEXT = 'A\\rB';
 export const DEFAULT_HUNT_BUDGET: HuntBudget = { timings: 5000, seconds: 20 };
 /** Where a program that never ends or waits is cut off: two minutes of a 4 MHz machine. */
 const DEFAULT_HORIZON = 500_000_000;

@@ -5,7 +5,6 @@ import type { KeyStep } from './key-script.js';
 import { PollCounter } from './poll-counter.js';
 
 const TIMED_STEPS: readonly KeyStep['kind'][] = ['at-tstate', 'wait-tstates', 'wait-ms'];
-const KEYBOARD_ENTRIES = ['CONST', 'CONIN', 'EXTENSION'];
 const SLICE = 1_000_000;
 
 /** The experiment's script, with each key at the poll where a run of the experiment could first see it. */
@@ -19,7 +18,9 @@ export function tieKeysToPolls(experiment: Experiment): readonly KeyStep[] {
   const polls = new PollCounter(machine, () => (hasLooked = false));
   machine.on(['return'], ({ call }) => {
     hasRun = true;
-    hasLooked ||= KEYBOARD_ENTRIES.includes(call.name);
+    // A look that finds earlier keys would have gone the same way with a later one behind them.
+    hasLooked ||=
+      (call.name === 'CONST' || call.name === 'EXTENSION') && machine.io.keyboard.buffer.used === 0;
   });
   machine.on(['input', 'reset'], (event) => {
     if (hasRun) {
@@ -38,6 +39,7 @@ export function tieKeysToPolls(experiment: Experiment): readonly KeyStep[] {
   });
   while (!player.isFinished && trial.run(SLICE).reason === 'budget');
 
+  if (player.unmetWait) return experiment.steps;
   // This side ended early. The other may go on, and gets the remaining keys whenever it waits.
   const keySteps = experiment.steps.filter(({ kind }) => ['press', 'type', 'paste'].includes(kind));
   const unplayed = keySteps.slice(steps.filter((step) => 'keys' in step).length);

@@ -13,6 +13,7 @@ export interface RunEnd {
     | 'quit'
     | 'prompt'
     | 'waiting'
+    | 'unmet-wait'
     | 'halt'
     | 'bdos-error'
     | 'max-cycles';
@@ -37,13 +38,13 @@ const WAITS = {
 /** Describes the stop after which a machine is run no further. */
 export function describeEnd(stop: RunnerStop, machine: Machine, player: KeyPlayer): RunEnd {
   if (stop.reason === 'fault') return { kind: stop.cause, failed: true, message: stop.message };
+  const { unmetWait } = player;
+  if (unmetWait && (stop.reason === 'waiting' || (stop.reason === 'ended' && stop.cause !== 'quit'))) {
+    return { kind: 'unmet-wait', failed: true, message: `${unmetWait}, which never came` };
+  }
   if (stop.reason !== 'waiting') {
     const kind = stop.reason === 'ended' ? stop.cause : 'quit';
     return { kind, failed: false, message: ENDINGS[kind] };
-  }
-  const { unmetWait } = player;
-  if (unmetWait) {
-    return { kind: 'waiting', failed: true, message: `${unmetWait}, but the guest is waiting too` };
   }
   if (machine.atPrompt) return { kind: 'prompt', failed: false, message: 'waits at the prompt' };
   return { kind: 'waiting', failed: true, message: WAITS[stop.device] };

@@ -2,6 +2,7 @@
 //
 // A timing presses the keys in order, in one or more bursts, each at a poll or when the program waits.
 // Timings of one burst come first, then those of two, and so on, so a small budget covers the simple ones.
+import type { OsCall } from '../machine/events.js';
 import { Trial, type Experiment } from './experiment.js';
 import type { KeyAction } from './key-script.js';
 import { isFault } from './key-story.js';
@@ -11,8 +12,9 @@ import type { RunnerStop } from './runner.js';
 
 /** The clock is read between slices. */
 const SLICE = 5_000_000;
-/** After this many polls with no output or key between them, only the 32nd, 64th and so on are tried. */
+/** Once the same call has polled this often with no output or key between, only its 32nd, 64th and so on are tried. */
 const QUIET_POLLS = 16;
+const NO_POLLS: Readonly<Partial<Record<string, number>>> = {};
 const PROGRESS_SECONDS = 0.2;
 
 /** Keys pressed together, and when. */
@@ -78,7 +80,8 @@ export class TimingSearch {
   /** What the machine is being run towards. */
   private goal: 'next-point' | 'settled-keys' = 'next-point';
   private hasFault = false;
-  private quietPolls = 0;
+  /** By call and caller. Replaced and never changed, so a checkpoint can share it. */
+  private quietPolls = NO_POLLS;
   private isFirstPass = true;
 
   constructor(
@@ -86,14 +89,14 @@ export class TimingSearch {
     private readonly settings: SearchSettings,
   ) {
     this.trial = new Trial(experiment, (entry) => {
-      this.quietPolls = 0;
+      this.quietPolls = NO_POLLS;
       if (!isFault(entry)) return;
       this.hasFault = true;
       machine.pause();
     });
     const { machine } = this.trial;
-    this.polls = new PollCounter(machine, () => this.isWorthStopping() && machine.pause());
-    machine.on(['output'], () => (this.quietPolls = 0));
+    this.polls = new PollCounter(machine, (call) => this.isWorthStopping(call) && machine.pause());
+    machine.on(['output'], () => (this.quietPolls = NO_POLLS));
   }
 
   /** Searches until the timings or the budget run out. */
@@ -161,10 +164,12 @@ export class TimingSearch {
     }
   }
 
-  private isWorthStopping(): boolean {
+  private isWorthStopping({ layer, number, caller }: OsCall): boolean {
     if (this.goal === 'settled-keys') return this.trial.ledger.isSettled;
     if (!this.trial.player.isFinished) return false;
-    const count = ++this.quietPolls;
+    const site = `${layer} ${number} ${caller}`;
+    const count = (this.quietPolls[site] ?? 0) + 1;
+    this.quietPolls = { ...this.quietPolls, [site]: count };
     const isTried = count <= QUIET_POLLS || (count & (count - 1)) === 0;
     if (!isTried && this.isFirstPass) this.coverage.pointsSkipped++;
     return isTried;

@@ -60,6 +60,8 @@ class MemoryMachine implements CpmMachine {
 
   start(command: string): void {
     this.machine.launch(programOnDrives(commandWords(command), this.machine.drives));
+    // What was typed for an earlier program is not meant for this one.
+    this.machine.io.keyboard.patient.restore(new Uint8Array(0));
     this.matchedUpTo = this.output.length;
   }
 

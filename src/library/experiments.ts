@@ -8,7 +8,7 @@ import { checkConsole, type PatchCheckReport } from '../lab/patch-check.js';
 import { programOnDrives } from '../machine/program.js';
 import type { PatchCatalog } from '../patch/catalog.js';
 import { decodeText } from '../text.js';
-import { DEFAULT_MAX_CYCLES, commandWords, guestBytes, openParts } from './parts.js';
+import { commandWords, guestBytes, openParts } from './parts.js';
 import type { CompareOptions, HuntOptions, KeyOptions, MachineOptions } from './types.js';
 
 /** Runs a command on two sides with the same keys, and reports how they differ. */
@@ -16,7 +16,6 @@ export function compare(command: string, options: CompareOptions = {}): Comparis
   const { a = {}, b = { patches: ['pluperfect'] } } = options;
   const [ofA, ofB] = [a, b].map(({ system = options.system, patches = [] }) => {
     const side = {
-      maxCycles: DEFAULT_MAX_CYCLES,
       ...options,
       system,
       patches: [...(options.patches ?? []), ...patches],

@@ -31,7 +31,9 @@ export function openParts(options: MachineOptions): { catalog: PatchCatalog; dri
 
 /** A file's content as CP/M keeps it. */
 export function fileBytes(content: Uint8Array | string): Uint8Array {
-  return typeof content === 'string' ? guestBytes(content.replace(/\r?\n/g, '\r\n')) : content;
+  if (typeof content === 'string') return guestBytes(content.replace(/\r?\n/g, '\r\n'));
+  if (!ArrayBuffer.isView(content)) throw new InputError('a file must be a string or a Uint8Array');
+  return content;
 }
 
 /** Text for the guest, which has one byte for each character. */
@@ -50,6 +52,9 @@ export function commandWords(command: string): string[] {
 
 /** Callers in plain JavaScript have no compiler to catch these. */
 function checkChoices(options: MachineOptions): void {
+  const { patches = [], maxCycles = 1 } = options;
+  if (!Array.isArray(patches)) throw new InputError('patches must be an array of names or paths');
+  if (!(maxCycles > 0)) throw new InputError(`maxCycles must be a number above 0, not ${maxCycles}`);
   const choices = {
     cpu: CPU_NAMES,
     warmBoot: WARM_BOOTS,

@@ -108,7 +108,7 @@ export interface CompareOptions extends MachineOptions, KeyOptions {
 
 /** What `hunt` takes. */
 export interface HuntOptions extends MachineOptions, KeyOptions {
-  /** The keys to try. By default A, B and CR. */
+  /** The keys to try. By default A, CR and B. */
   readonly text?: string;
   /** How many timings to try at the most. */
   readonly budget?: number;

@@ -9,6 +9,8 @@ import { STOP_FOR, type StopPoints } from './stop-points.js';
 import type { SystemLoader } from './system-loader.js';
 
 const CALL_LENGTH = 3;
+/** How many words a hook may have put on the stack. */
+const HOOK_DEPTH = 8;
 const NOT_AN_ENTRY = 0;
 const BDOS_ENTRY = 0xff;
 
@@ -91,13 +93,15 @@ export class CallObserver {
     const isBdos = entry === BDOS_ENTRY;
     const number = isBdos ? bc & 0xff : entry - 1;
     const returnAddress = readWord(this.cpu.memory, sp);
-    const origin = this.originOf(returnAddress);
+    const isNested = !isBdos && this.open[0]?.call.layer === 'bdos';
+    const site = (isNested ? this.bdosCallBehindHook(sp) : undefined) ?? returnAddress;
+    const origin = this.originOf(site);
     const call: OsCall = {
       layer: isBdos ? 'bdos' : 'bios',
       number,
       name: isBdos ? bdosFunctionName(number) : BIOS_ENTRIES[number].toUpperCase(),
       tstate,
-      caller: (returnAddress - CALL_LENGTH) & 0xffff,
+      caller: (site - CALL_LENGTH) & 0xffff,
       origin,
       registers,
     };
@@ -114,6 +118,17 @@ export class CallObserver {
     if (this.addresses.has(address)) return;
     this.addresses.add(address);
     this.breakpoints.set(address, STOP_FOR.observer);
+  }
+
+  /** A program that has hooked the jump table passes the BDOS's calls on, still on the BDOS's stack. */
+  private bdosCallBehindHook(sp: number): number | undefined {
+    const isInBdos = (address: number): boolean =>
+      address >= this.system.bdosBase && address < this.system.biosBase;
+    for (let slot = sp; slot < sp + 2 * HOOK_DEPTH && isInBdos(slot); slot += 2) {
+      const word = readWord(this.cpu.memory, slot);
+      if (isInBdos(word)) return word;
+    }
+    return undefined;
   }
 
   private originOf(address: number): OsCall['origin'] {

@@ -55,6 +55,24 @@ describe('hunt', () => {
     expect(finding!.keys.map(({ name }) => name)).toEqual(['CR', 'A']);
   });
 
+  test.each([
+    [
+      'a print after many quiet polls',
+      ` ld iy,3\nframe: ld b,20\nask: push bc${POLL}\n pop bc\n djnz ask${PRINT}\n dec iyl\n jr nz,frame\n ret`,
+    ],
+    ['a key after a line', ` ld c,10\n ld de,line\n call bdos${PRINT}${POLL}\n ret\nline: db 9,0\n ds 9,0`],
+  ])('finds the loss in %s', (_, source) => {
+    expect(hunt('T', { ...program(source), budget: 200 }).finding?.curedBy).toContain('pluperfect');
+  });
+
+  test('is not misled by a program that hooks CONIN', () => {
+    const source = ` ld hl,(0fa0ah)\n ld (hook+1),hl\n ld hl,hook\n ld (0fa0ah),hl${PRINT}${ECHO_UNTIL_STOP}\nhook: call 0\n and 7fh\n ret`;
+    expect(hunt('T', { ...program(source), text: 'AB.' }).finding).toBeNull();
+    expect(
+      compare('T', { ...program(source), typeAhead: 'AB.', b: { patches: ['peek'] } }).differences,
+    ).toEqual([]);
+  });
+
   test('says that only peek cures a program that mixes the BDOS and the BIOS', () => {
     expect(hunt('T', program(`${PRINT}${callBios(3)}\n ret`)).finding!.curedBy).toEqual(['peek']);
   });
@@ -118,6 +136,21 @@ describe('compare', () => {
       '\0',
       'A',
     ]);
+  });
+
+  test('a side that never ends for want of its key is cut off', () => {
+    const { differences, a, b } = compare('T', {
+      ...program(`again:${PRINT}${POLL}\n or a\n jr z,again\n ret`),
+      typeAhead: 'A',
+    });
+    expect([differences[0], a.end.kind, b.end.kind]).toEqual(['calls', 'max-cycles', 'return']);
+  });
+
+  test('a key that is timed to come during a line read is still there for its echo to take', () => {
+    const options = program(` ld c,10\n ld de,line\n call bdos${POLL}\n ret\nline: db 9,0\n ds 9,0`);
+    const { steps } = compare('T', { ...options, typeAhead: 'HELLO\r' }).a.keys[2];
+    const script = `cpm-keys 1\npress "HELLO\\r"\nat tstate ${steps.at(-1)!.tstate} press "X"`;
+    expect(compare('T', { ...options, script }).differences).toContain('keys');
   });
 
   test('two runs that are cut short at different points do not differ', () => {
