@@ -24,29 +24,30 @@ export function collectOutput(machine: Machine, wanted: OutputDevice): ByteBuffe
   return buffer;
 }
 
-/** Opens each file that the options name, and hands it over at once, so that it is closed if the next fails. */
-export async function attachFiles(
-  machine: Machine,
-  { printer, punch, trace, record }: LiveArguments,
-  attach: (attachment: Attachment) => void,
-): Promise<void> {
-  if (printer !== undefined) attach(attachOutputFile(machine, 'printer', printer, 'the printer file'));
-  if (punch !== undefined) attach(attachOutputFile(machine, 'serial', punch, 'the punch file'));
-  if (trace !== undefined) attach(await attachTrace(machine, trace));
-  if (record !== undefined) attach(attachRecorder(machine, record));
+/** Opens the files that the options name. None is emptied unless all can be written. */
+export async function attachFiles(machine: Machine, options: LiveArguments): Promise<Attachment[]> {
+  const open = (path: string | undefined, role: string): OutputFile | undefined =>
+    path === undefined ? undefined : new OutputFile(path, role);
+  const printer = open(options.printer, 'the printer file');
+  const punch = open(options.punch, 'the punch file');
+  const trace = open(options.trace, 'the trace');
+  const script = open(options.record, 'the key script');
+  for (const file of [printer, punch, trace, script]) file?.empty();
+  return [
+    printer && attachDevice(machine, 'printer', printer),
+    punch && attachDevice(machine, 'serial', punch),
+    trace && (await attachTrace(machine, trace)),
+    script && attachRecorder(machine, script),
+  ].filter((attachment) => attachment !== undefined);
 }
 
-/** `--printer` or `--punch`. */
-function attachOutputFile(machine: Machine, device: OutputDevice, path: string, role: string): Attachment {
-  const file = new OutputFile(path, role);
+function attachDevice(machine: Machine, device: OutputDevice, file: OutputFile): Attachment {
   const buffer = collectOutput(machine, device);
   return { flush: () => file.append(buffer.take()), close: () => file.close() };
 }
 
-/** `--trace`. */
-async function attachTrace(machine: Machine, path: string): Promise<Attachment> {
+async function attachTrace(machine: Machine, file: OutputFile): Promise<Attachment> {
   const { traceMachine } = await import('../lab/trace.js');
-  const file = new OutputFile(path, 'the trace');
   const lines: string[] = [];
   const finish = traceMachine(machine, (record) => lines.push(`${JSON.stringify(record)}\n`));
   const flush = (): void => file.append(lines.splice(0).join(''));
@@ -60,9 +61,7 @@ async function attachTrace(machine: Machine, path: string): Promise<Attachment> 
   };
 }
 
-/** `--record`. */
-function attachRecorder(machine: Machine, path: string): Attachment {
-  const file = new OutputFile(path, 'the key script');
+function attachRecorder(machine: Machine, file: OutputFile): Attachment {
   const recorder = new KeyRecorder(machine);
   const origin = `Recorded on the ${machine.system.name} system, starting ${describePatches(machine.patches)}.`;
   return {

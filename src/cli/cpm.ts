@@ -1,7 +1,7 @@
 // The `cpm` command.
 import { readQuickly, splitCommandLine } from './command-line.js';
 import { runLive } from './live.js';
-import { reportFailure } from './messages.js';
+import { reportFailure, usesStandardOutput } from './messages.js';
 
 async function main(): Promise<void> {
   const line = splitCommandLine(process.argv.slice(2));
@@ -13,7 +13,7 @@ async function main(): Promise<void> {
 
 /** With nothing left to wait for, this is quicker than letting Node collect its garbage and take itself apart. */
 function exitIfIdle(): void {
-  if (process.getActiveResourcesInfo().length === 0) process.exit();
+  if (!usesStandardOutput() && process.getActiveResourcesInfo().length === 0) process.exit();
 }
 
 main().catch(reportFailure).then(exitIfIdle);

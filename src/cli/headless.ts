@@ -8,6 +8,8 @@ import { PipedInput } from './piped-input.js';
 /** A pipe that is not full takes this much without blocking. */
 const SMALL_WRITE = 4096;
 const RETRY_MS = 2;
+const CR = 0x0d;
+const SPACE = 0x20;
 
 /** How a headless run is connected. */
 export interface HeadlessOptions {
@@ -22,6 +24,11 @@ export async function runHeadless(runner: Runner, { console, link }: HeadlessOpt
   const { machine, player } = runner;
   const input = new PipedInput(() => runner.wake());
   const output = new StandardOutput(runner);
+  /** The CCP has had part of a command line, which the end of the input is to finish. */
+  let isCommandOpen = false;
+  machine.on(['buffer'], ({ buffer, change, byte }) => {
+    if (buffer === 'keyboard' && change === 'remove') isCommandOpen = machine.atPrompt && byte >= SPACE;
+  });
   try {
     for (;;) {
       const stop = runner.advance();
@@ -32,7 +39,9 @@ export async function runHeadless(runner: Runner, { console, link }: HeadlessOpt
       if (stop.reason === 'waiting') {
         // A key script has the keyboard until it is over or stuck.
         mayGetKey = stop.device === 'keyboard' && !player.isWaitingForClock && !input.hasEnded;
-        const keys = mayGetKey ? input.take() : undefined;
+        const endsCommand =
+          isCommandOpen && input.hasEnded && input.hasGivenKeys && stop.device === 'keyboard';
+        const keys = mayGetKey ? input.take() : endsCommand ? Uint8Array.of(CR) : undefined;
         if (keys) {
           machine.feed(keys);
           continue;

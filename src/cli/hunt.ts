@@ -1,4 +1,5 @@
 // `cpm hunt`.
+import { dirname } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError } from '../errors.js';
 import { writeFileAtomically } from '../host-files.js';
@@ -9,6 +10,7 @@ import { DEFAULT_DEPTH, checkConsole, type PatchCheckReport } from '../lab/patch
 import type { HuntBudget, SearchSettings } from '../lab/timing-search.js';
 import { describePatches } from '../patch/placed-patch.js';
 import { counted } from './columns.js';
+import { kindOfPath } from './drive-options.js';
 import { withExperiment } from './experiment-options.js';
 import { EXIT, printJson, report } from './messages.js';
 import { MACHINE_OPTIONS, positiveNumber, valueOption, type MachineArguments } from './options.js';
@@ -77,6 +79,9 @@ async function hunt(options: HuntArguments, guest: readonly string[]): Promise<v
     return;
   }
 
+  if (options.out !== undefined && kindOfPath(dirname(options.out)) !== 'folder') {
+    throw new InputError(`--out ${options.out}: no such folder; check the path`);
+  }
   const keys = parseKeys(options.text ?? DEFAULT_HUNT_TEXT, '--text');
   const settings = { keys, budget: parseBudget(options.budget), onProgress: progressMeter() };
   const result = withExperiment(options, guest, opened, (shared) =>

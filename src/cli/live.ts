@@ -74,7 +74,9 @@ async function run(
     maxCycles: positiveNumber(options['max-cycles'], 'max-cycles'),
     afterSlice: () => attachments.forEach((attachment) => attachment.flush()),
   });
-  cleanUps.push(quitOnSignals(runner));
+  // The result holds the exit status, which closing the drives and the files may yet change.
+  let result: (() => void) | undefined = undefined;
+  cleanUps.push(quitOnSignals(runner), () => result?.());
 
   const { drives, program } = openDrives(options, guest, {
     utilities,
@@ -106,7 +108,7 @@ async function run(
       await (await import('./serial-link.js')).SerialLink.open(options.serial, runner, notices.tell),
     );
   }
-  await attachFiles(machine, options, attach);
+  (await attachFiles(machine, options)).forEach(attach);
   if (reader || options.punch !== undefined) machine.io.attachFiles(reader);
 
   const consoleOutput = onTerminal ? undefined : collectOutput(machine, 'console');
@@ -133,7 +135,7 @@ async function run(
 
   const end = describeEnd(stop, machine, runner.player);
   conclude(end, program?.name, onTerminal ? [] : [...driveErrors]);
-  if (options.json) printResult(machine, end, latin1Text(consoleOutput!.take()));
+  if (options.json) result = () => printResult(machine, end, latin1Text(consoleOutput!.take()));
   if (link) await link.finish(!end.failed && end.kind !== 'quit');
   else machine.io.drainSerial();
 }

@@ -2,12 +2,12 @@
 import yargs from 'yargs';
 import packageJson from '../../package.json' with { type: 'json' };
 import { InputError } from '../errors.js';
-import { errorCode } from '../host-files.js';
 import { abCommand } from './ab.js';
 import type { SplitLine } from './command-line.js';
 import { demoCommand } from './demo.js';
 import { diskCommand } from './disk.js';
 import { huntCommand } from './hunt.js';
+import { watchStandardOutput } from './messages.js';
 import { patchCommand } from './patch.js';
 import { promptCommand, runProgramCommand } from './run.js';
 import { explainUsage } from './suggest.js';
@@ -21,10 +21,7 @@ interface ParserState {
 
 /** Runs whichever command the line names. */
 export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
-  // `cpm patch list | head` is not a failure.
-  process.stdout.on('error', (error) => {
-    if (errorCode(error) !== 'EPIPE') throw error;
-  });
+  watchStandardOutput();
   const commands = [
     runProgramCommand(guest),
     demoCommand,

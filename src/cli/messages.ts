@@ -1,9 +1,12 @@
 // Our own messages, which go to standard error, and the exit statuses that go with them.
 import { writeSync } from 'node:fs';
 import { InputError, messageOf } from '../errors.js';
+import { errorCode, fileError } from '../host-files.js';
 
 /** The command's exit statuses. */
 export const EXIT = { success: 0, finding: 1, badInput: 2, guestFailed: 3, internalError: 70 } as const;
+
+let isWatchingOutput = false;
 
 /** Prints one line on standard error. */
 export function report(message: string): void {
@@ -22,8 +25,27 @@ export function reportFailure(error: unknown): void {
   process.exitCode = isUsers ? EXIT.badInput : EXIT.internalError;
 }
 
+/** Reports a failed write to standard output, but not a closed pipe: `cpm patch list | head` is no failure. */
+export function watchStandardOutput(): void {
+  if (isWatchingOutput) return;
+  isWatchingOutput = true;
+  let isFirst = true;
+  process.stdout.on('error', (error) => {
+    if (isFirst && errorCode(error) !== 'EPIPE') {
+      reportFailure(fileError('write to', 'standard output', error));
+    }
+    isFirst = false;
+  });
+}
+
+/** Whether `process.stdout` is in use, whose errors come late. */
+export function usesStandardOutput(): boolean {
+  return isWatchingOutput;
+}
+
 /** Prints a value on standard output as JSON. */
 export function printJson(value: unknown): void {
+  watchStandardOutput();
   console.log(JSON.stringify(value, null, 2));
 }
 

@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, ftruncateSync, openSync, writeFileSync } from 'node:fs';
 import { fileError } from '../host-files.js';
 
 /** A file that grows while the guest runs. It is opened at once, so that a bad path fails before the run. */
@@ -12,10 +12,15 @@ export class OutputFile {
     private readonly role: string,
   ) {
     try {
-      this.descriptor = openSync(path, 'w');
+      this.descriptor = openSync(path, 'a');
     } catch (error) {
       throw fileError(`write ${role}`, path, error);
     }
+  }
+
+  /** Throws away what the file held. This is a step of its own, so that a run which is refused loses nothing. */
+  empty(): void {
+    if (fstatSync(this.descriptor).isFile()) ftruncateSync(this.descriptor);
   }
 
   /** Adds to the file. A failure is thrown once; what was written before it stays. */

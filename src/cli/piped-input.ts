@@ -37,6 +37,8 @@ export class KeyDecoder {
 export class PipedInput {
   /** Whether the input has ended. */
   hasEnded = false;
+  /** Whether it has held anything. */
+  hasGivenKeys = false;
   private isOpen = false;
   private readonly decoder = new KeyDecoder();
 
@@ -54,6 +56,7 @@ export class PipedInput {
       this.isOpen = true;
     }
     const chunk = stdin.read() as Uint8Array | null;
+    this.hasGivenKeys ||= chunk !== null;
     return chunk ? this.decoder.decode(chunk) : undefined;
   }
 

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
+import { XOFF, XON } from '../devices/serial-line.js';
 import { InputError, messageOf } from '../errors.js';
 import { errorCode } from '../host-files.js';
 import type { Runner } from '../lab/runner.js';
@@ -15,6 +16,11 @@ const BACKLOG_LIMIT = 1 << 20;
 const CLOSE_GRACE_MS = 1000;
 /** How often a paced line is moved on once the guest has ended. */
 const DRAIN_TICK_MS = 10;
+/**
+ * How long the line must have held the peer back before XOFF is sent. The backlog takes what comes meanwhile,
+ * and a write to a peer that has sent its all and closed would make TCP throw away the rest of its data.
+ */
+const XOFF_DELAY_MS = 50;
 
 const CAUSES: Record<string, string> = {
   EADDRINUSE: 'the port is in use; choose another',
@@ -53,7 +59,10 @@ export class SerialLink implements Attachment {
   private socket: Socket | undefined;
   private readonly output: ByteBuffer;
   private isClosing = false;
+  private hasSentOutput = false;
   private hasLostOutput = false;
+  private hasSentXoff = false;
+  private xoffTimer: NodeJS.Timeout | undefined;
 
   private constructor(
     private readonly runner: Runner,
@@ -97,7 +106,9 @@ export class SerialLink implements Attachment {
     const { io } = this.runner.machine;
     if (!socket) return;
     if (io.serial.incoming.length < BACKLOG_LIMIT) socket.resume();
+    if (io.serial.flow === 'xon-xoff') this.signalFlow(socket);
     if (this.output.length === 0) return;
+    this.hasSentOutput = true;
     const bytes = this.output.take();
     if (socket.destroyed) this.hasLostOutput = true;
     else if (!socket.write(bytes, (error) => (this.hasLostOutput ||= Boolean(error)))) {
@@ -136,8 +147,23 @@ export class SerialLink implements Attachment {
   }
 
   close(): void {
+    clearTimeout(this.xoffTimer);
     this.server?.close();
     this.socket?.destroy();
+  }
+
+  private signalFlow(socket: Socket): void {
+    const { serial } = this.runner.machine.io;
+    const send = (byte: number): void => {
+      this.hasSentXoff = byte === XOFF;
+      if (serial.peer.sending && socket.writable) socket.write(Uint8Array.of(byte));
+    };
+    if (this.hasSentXoff && !serial.holdingPeer) send(XON);
+    if (this.hasSentXoff || !serial.holdingPeer) return;
+    this.xoffTimer ??= setTimeout(() => {
+      this.xoffTimer = undefined;
+      if (serial.holdingPeer) send(XOFF);
+    }, XOFF_DELAY_MS);
   }
 
   private adopt(socket: Socket): void {
@@ -162,8 +188,8 @@ export class SerialLink implements Attachment {
     });
     socket.on('drain', () => update({ accepting: true }));
     socket.on('end', hangUp);
-    // A reset shows as the close that follows, and as failed writes.
-    socket.on('error', () => undefined);
+    // A reset means that the peer has left data unread.
+    socket.on('error', () => (this.hasLostOutput ||= this.hasSentOutput));
     socket.on('close', () => {
       hangUp();
       update({ accepting: false });

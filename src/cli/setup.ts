@@ -12,7 +12,8 @@ import type { System } from '../system/system.js';
 import { decodeText } from '../text.js';
 import { driveRequests, mountAll } from './drive-options.js';
 import { findOnHost, loadProgram } from './find-program.js';
-import { positiveNumber, type LiveArguments, type MachineArguments } from './options.js';
+import { positiveNumber, type MachineArguments } from './options.js';
+import { checkOutputs, ownFiles, type FileArguments } from './own-files.js';
 
 const READER_LIMIT = 64 << 20;
 
@@ -52,21 +53,20 @@ export function machineSettings(
 
 /** Mounts the drives, which the caller must close, and reads the program if the guest's words name one. */
 export function openDrives(
-  options: LiveArguments,
+  options: FileArguments,
   guest: readonly string[],
   host: { utilities?: Drive; forceReadOnly: boolean; onNotice: (message: string) => void },
 ): { drives: (Drive | undefined)[]; program: Program | undefined } {
   const requests = driveRequests(options);
   const hostPath = guest.length > 0 ? findOnHost(guest[0], requests) : undefined;
+  const drivePaths = Array.from(requests.values(), ({ path }) => path);
+  checkOutputs(options, [hostPath, ...drivePaths]);
   const mounted = mountAll(requests, {
     ...host,
     diskdefs: options.diskdefs,
     program: hostPath,
     programArguments: guest.slice(1),
-    // On a drive these would shift the guest's timing, and a recording would not replay exactly.
-    ownFiles: [options.keys, options.record, options.trace, options.printer, options.punch].filter(
-      (path) => path !== undefined,
-    ),
+    ownFiles: ownFiles(options, drivePaths),
   });
   const drives = withStandardDrives(mounted, host.utilities);
   try {

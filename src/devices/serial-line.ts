@@ -3,8 +3,8 @@
 import { Backlog } from './backlog.js';
 import type { Fifo } from './fifo.js';
 
-const XON = 0x11;
-const XOFF = 0x13;
+export const XON = 0x11;
+export const XOFF = 0x13;
 /** A start bit, eight data bits and a stop bit. */
 const BITS_PER_CHARACTER = 10;
 
@@ -47,12 +47,12 @@ export class SerialLine {
   /** What the peer has sent and the receive buffer has not yet taken. */
   readonly incoming = new Backlog();
   private readonly characterTime: number;
-  private readonly flow: FlowControl;
+  readonly flow: FlowControl;
   /** When the byte now on each wire will have crossed it, or null if the wire is idle. */
   private receivedAt: number | null = null;
   private transmittedAt: number | null = null;
-  /** We have sent XOFF or dropped RTS. */
-  private holdingPeer = false;
+  /** We want the peer to stop. Telling it so is left to the host. */
+  holdingPeer = false;
   /** The peer has sent XOFF. */
   private heldByPeer = false;
 
@@ -162,9 +162,6 @@ export class SerialLine {
   private updateHold(): void {
     if (this.flow === 'none') return;
     const fill = this.receiveBuffer.used / this.receiveBuffer.capacity;
-    const hold = this.holdingPeer ? fill > 0.25 : fill >= 0.75;
-    if (hold === this.holdingPeer) return;
-    this.holdingPeer = hold;
-    if (this.flow === 'xon-xoff') this.send(hold ? XOFF : XON);
+    this.holdingPeer = this.holdingPeer ? fill > 0.25 : fill >= 0.75;
   }
 }

@@ -6,6 +6,7 @@ import { comFile } from '../support/guest.js';
 import { ECHO_UNTIL_STOP, PRINT_THEN_POLL } from '../support/programs.js';
 
 const FILES = {
+  'never.key': 'cpm-keys 1\nwait "NEVER"',
   'poll.com': comFile(PRINT_THEN_POLL),
   'echo.com': comFile(ECHO_UNTIL_STOP),
   'halt.com': comFile(' halt'),
@@ -33,6 +34,10 @@ test.each([
   ['ab --a pluperfect --b peek,rubout --type-ahead A poll', '', 0],
   ['ab echo', 'piped keys.', 0],
   ['ab halt', '', 3],
+  ['ab --keys never.key poll', '', 3],
+  ['hunt --keys never.key poll', '', 3],
+  ['run --keys never.key poll', '', 3],
+  ['hunt --out poll.com poll', '', 2],
   ['ab --b pluperfect,peek poll', '', 2],
   ['hunt --patch pluperfect poll', '', 0],
   ['hunt --patch peek --depth 4', '', 0],

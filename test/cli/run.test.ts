@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, truncateSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
@@ -52,6 +52,8 @@ test.each([
   ['--type-ahead \\q', 2, /--type-ahead: "\\q" is not an escape/],
   ['--keys notes.txt', 2, /notes.txt:1: not a key script/],
   ['run --printer sub list', 2, /cannot write the printer file sub: it is a folder/],
+  ['run --trace poll.com poll', 2, /--trace poll.com: this run uses that file already/],
+  ['--reader notes.txt --punch ./notes.txt', 2, /--punch .\/notes.txt: this run uses/],
   ['--flow xon-xoff', 2, /--flow needs --serial/],
   ['rnu tail', 2, /unknown command rnu; did you mean run\?/],
   ['run --pach x tail', 2, /unknown option --pach; did you mean --patch\?/],
@@ -123,6 +125,7 @@ test('--printer gets LIST, and a run that is refused leaves the file alone', () 
   const cwd = scratchFolder(FILES);
   cpm(['run', '--printer', 'out.prn', 'list'], { cwd });
   cpm(['run', '--printer', 'out.prn', 'nothing'], { cwd });
+  cpm(['run', '--printer', 'out.prn', '--punch', 'no/where', 'list'], { cwd });
   expect(readFileSync(join(cwd, 'out.prn'), 'latin1')).toBe('L');
 });
 
@@ -151,6 +154,53 @@ test("the run's own files are not on the drive, and the guest cannot replace the
     'cpm-keys 1',
   ]);
 });
+
+test('a mounted image cannot be erased through its folder', () => {
+  const cwd = scratchFolder();
+  cpm(['disk', 'new', 'b.dsk'], { cwd });
+  expect(cpm(['--drive', 'B=b.dsk'], { cwd, input: 'era *.*\ny\n' }).status).toBe(0);
+  expect(existsSync(join(cwd, 'b.dsk'))).toBe(true);
+});
+
+test('a file that was being rewritten when the run was cut off keeps its old content', () => {
+  const call = (number: number) => ` ld c,${number}\n ld de,5ch\n call bdos\n`;
+  const cwd = scratchFolder({
+    'cut.com': comFile(`${call(19)}${call(22)}${call(21)} ld c,1\n jp bdos`),
+    'd.txt': 'precious',
+  });
+  expect(cpm(['run', 'cut', 'd.txt'], { cwd })).toMatchObject({
+    status: 3,
+    stderr: expect.stringContaining('the old one is kept'),
+  });
+  expect(readFileSync(join(cwd, 'd.txt'), 'utf8')).toBe('precious');
+});
+
+test('a run does not go on into a batch that an earlier one left', () => {
+  const cwd = scratchFolder({ 'e.sub': 'dir c:\nera v.txt\n', 'v.txt': 'v' });
+  expect(cpm(['run', 'submit', 'e'], { cwd }).status).toBe(3);
+  expect(cpm(['run', 'copy', 'v.txt', 'w.txt'], { cwd }).status).toBe(0);
+  expect(existsSync(join(cwd, 'v.txt'))).toBe(true);
+});
+
+test('the last command in a pipe needs no line end', () => {
+  expect(cpm([], { cwd: scratchFolder(FILES), input: 'tail one' }).stdout).toMatch(/ ONE\r\nA>$/);
+});
+
+test.skipIf(!existsSync('/dev/full')).each(['patch list', 'run --json missing', 'run missing'])(
+  'cpm %s fails if its output cannot be written',
+  (line) => {
+    const full = openSync('/dev/full', 'w');
+    const { status, stderr } = spawnSync(process.execPath, [cpmCommand, ...line.split(' ')], {
+      cwd: scratchFolder(),
+      stdio: ['ignore', full, 'pipe'],
+    });
+    closeSync(full);
+    expect([status, String(stderr)]).toEqual([
+      2,
+      'cpm: cannot write to standard output: the host disk is full\n',
+    ]);
+  },
+);
 
 test('--trace writes calls and keys as JSON Lines', () => {
   const cwd = scratchFolder(FILES);

@@ -10,6 +10,7 @@ import { cpm, cpmCommand, scratchFolder } from '../support/command.js';
 import { driDistributionDisk } from '../support/corpus.js';
 import { comFile } from '../support/guest.js';
 import { systems } from '../support/machine.js';
+import { callBios } from '../support/programs.js';
 
 const [XON, XOFF] = [0x11, 0x13];
 const EVERY_BYTE = Buffer.from(Array.from({ length: 0x1000 }, (_, index) => index & 0xff));
@@ -119,9 +120,20 @@ test('1 MB of text survives a slow reader, with XON/XOFF and z88 buffers', async
     socket.write(Uint8Array.of(XON));
   }
   const received = Buffer.concat(chunks);
-  expect(received.includes(XOFF)).toBe(true);
   expect(Buffer.from(received.filter((byte) => byte !== XON && byte !== XOFF)).equals(sent)).toBe(true);
   expect((await ending).status).toBe(0);
+});
+
+test('a guest that does not read sends XOFF, and XON once it has caught up', async () => {
+  const sleep = ` ld l,60h\n ld bc,30${callBios(17)}`;
+  const { socket } = await connected(
+    ['run', '--buffers', 'bbc', '--flow', 'xon-xoff', 'copy'],
+    comFile(`${sleep}\nagain: ld c,3\n call bdos\n jr again`),
+  );
+  socket.write('x'.repeat(100));
+  const received: number[] = [];
+  for await (const chunk of socket) if (received.push(...chunk) >= 2) break;
+  expect(received).toEqual([XOFF, XON]);
 });
 
 test('a byte that comes while the console is being written is not overlooked', async () => {

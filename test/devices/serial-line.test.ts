@@ -26,21 +26,21 @@ test('bytes cross one character time apart, however often the line is looked at'
 });
 
 test.each([
-  ['none', 8, []],
-  ['rts-cts', 6, []],
-  ['xon-xoff', 6, [XOFF, XON, XOFF, XON]],
-] as const)('with flow control %s a slow guest loses nothing', (flow, highWater, controls) => {
+  ['none', 8, false],
+  ['rts-cts', 6, true],
+  ['xon-xoff', 6, true],
+] as const)('with flow control %s a slow guest loses nothing', (flow, highWater, isHeld) => {
   const { serial, sent } = line({ flow });
   const data = Uint8Array.from({ length: 12 }, (_, index) => 0x41 + index);
   serial.accept(data);
   serial.advance(0);
-  expect(serial.receiveBuffer.used).toBe(highWater);
+  expect([serial.receiveBuffer.used, serial.holdingPeer]).toEqual([highWater, isHeld]);
   const received = Array.from(data, () => {
     const byte = serial.receiveBuffer.get();
     serial.advance(0);
     return byte;
   });
-  expect([received, sent]).toEqual([[...data], controls]);
+  expect([received, sent, serial.holdingPeer]).toEqual([[...data], [], false]);
 });
 
 test("the peer's XOFF stops output until its XON, and neither is data", () => {
