@@ -46,3 +46,8 @@ export function decodeText(bytes: Uint8Array): string {
 export function printable(text: string): string {
   return text.replace(/[\0-\x1f\x7f-\x9f]/g, '?');
 }
+
+/** A pattern for a regular expression that matches just this text. */
+export function literalPattern(text: string): string {
+  return text.replace(/\W/g, '\\$&');
+}

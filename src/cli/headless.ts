@@ -3,12 +3,11 @@ import { write, writeSync } from 'node:fs';
 import { errorCode, fileError } from '../host-files.js';
 import type { Runner, RunnerStop } from '../lab/runner.js';
 import type { ByteBuffer } from './byte-buffer.js';
-import { PipedInput } from './piped-input.js';
+import { CR, PipedInput } from './piped-input.js';
 
 /** A pipe that is not full takes this much without blocking. */
 const SMALL_WRITE = 4096;
 const RETRY_MS = 2;
-const CR = 0x0d;
 const SPACE = 0x20;
 
 /** How a headless run is connected. */

@@ -3,7 +3,7 @@ import { fstatSync, readFileSync } from 'node:fs';
 import { fileError } from '../host-files.js';
 import { markedEncoding } from '../text.js';
 
-const CR = 0x0d;
+export const CR = 0x0d;
 const LF = 0x0a;
 
 /** Turns a stream's chunks into keys: no byte-order mark, no UTF-16, and one CR for each line end. */

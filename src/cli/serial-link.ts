@@ -124,7 +124,7 @@ export class SerialLink implements Attachment {
     if (!this.socket && !awaitPeer) return;
     // The guest will read no more, and what it leaves unread must not hide an XON.
     this.isClosing = true;
-    serial.incoming.restore(new Uint8Array(0));
+    serial.incoming.clear();
     while (serial.transmitBuffer.used > 0 && (this.mayChange || serial.nextChange !== undefined)) {
       if (runner.isQuitting) return;
       this.flush();
@@ -182,7 +182,7 @@ export class SerialLink implements Attachment {
     this.server?.close();
     socket.on('data', (bytes) => {
       io.receive(bytes);
-      if (this.isClosing) io.serial.incoming.restore(new Uint8Array(0));
+      if (this.isClosing) io.serial.incoming.clear();
       if (io.serial.incoming.length >= BACKLOG_LIMIT) socket.pause();
       runner.wake();
     });

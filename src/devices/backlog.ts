@@ -22,6 +22,11 @@ export class Backlog {
     return this.bytes[this.next++];
   }
 
+  /** Throws away what is waiting. */
+  clear(): void {
+    this.restore(new Uint8Array(0));
+  }
+
   /** The waiting bytes. */
   contents(): Uint8Array {
     return this.bytes.subarray(this.next);

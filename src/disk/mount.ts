@@ -3,6 +3,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { fileError } from '../host-files.js';
+import { literalPattern } from '../text.js';
 import type { Drive } from './drive.js';
 import { FolderDrive } from './folder/folder-drive.js';
 import { GuestImageDrive } from './image/guest-drive.js';
@@ -64,15 +65,14 @@ function mountImage(path: string, options: MountOptions): Drive {
 }
 
 function wantedNames(folder: string, { program, programArguments = [] }: MountOptions): RegExp[] {
-  const quoted = (text: string): string => text.replace(/\W/g, '\\$&');
   const isHere = program !== undefined && sameFolder(dirname(program), folder);
   // A stem stands for every type: ASM DUMP needs DUMP.ASM, and TURBO.COM needs TURBO.OVR.
   const stems = [isHere ? basename(program) : '', ...programArguments]
     .join(' ')
     .match(/(?<![.\w$-])[\w$-]+/g);
   return [
-    ...(isHere ? [new RegExp(`^${quoted(basename(program))}$`)] : []),
-    ...(stems ? [new RegExp(`^(?:${stems.map(quoted).join('|')})(?:\\.|$)`, 'i')] : []),
+    ...(isHere ? [new RegExp(`^${literalPattern(basename(program))}$`)] : []),
+    ...(stems ? [new RegExp(`^(?:${stems.map(literalPattern).join('|')})(?:\\.|$)`, 'i')] : []),
   ];
 }
 

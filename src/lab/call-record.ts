@@ -4,7 +4,7 @@ import { hexByte, hexWord } from '../hex.js';
 import { driveName } from '../machine/disk-io.js';
 import type { CallRegisters, OsCall } from '../machine/events.js';
 import { readBytes, readWord } from '../machine/memory.js';
-import { latin1Text, printable } from '../text.js';
+import { latin1Bytes, latin1Text, printable } from '../text.js';
 import { BDOS, DIRECT, callLabel, isCall } from './console-calls.js';
 import { quoteKeys } from './key-text.js';
 
@@ -145,5 +145,5 @@ function describeValue(value: number, shape: Shape): string {
 }
 
 function quote(text: string): string {
-  return quoteKeys(Array.from(text, (character) => character.charCodeAt(0)));
+  return quoteKeys(latin1Bytes(text));
 }

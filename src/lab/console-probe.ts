@@ -1,10 +1,9 @@
 // Makes console calls on a real machine, one at a time, as a program would.
 import type { Machine } from '../machine/machine.js';
-import { TPA } from '../machine/memory.js';
+import { BDOS_CALL, TPA } from '../machine/memory.js';
 import { BDOS, BIOS, DIRECT } from './console-calls.js';
 import { keyName } from './key-text.js';
 
-const BDOS_CALL = 0x0005;
 const LINE_BUFFER = 0x0200;
 /** No console call takes a hundredth of this. */
 const CALL_BUDGET = 1_000_000;

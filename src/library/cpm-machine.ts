@@ -9,7 +9,7 @@ import { Machine } from '../machine/machine.js';
 import { programOnDrives } from '../machine/program.js';
 import type { PatchCatalog } from '../patch/catalog.js';
 import { renderScreen } from '../terminal/screen.js';
-import { latin1Bytes, latin1Text } from '../text.js';
+import { latin1Bytes, latin1Text, literalPattern } from '../text.js';
 import { DEFAULT_MAX_CYCLES, commandWords, fileBytes, guestBytes, openParts } from './parts.js';
 import type { BufferEvent, CpmMachine, MachineOptions, RunResult, Snapshot } from './types.js';
 
@@ -61,7 +61,7 @@ class MemoryMachine implements CpmMachine {
   start(command: string): void {
     this.machine.launch(programOnDrives(commandWords(command), this.machine.drives));
     // What was typed for an earlier program is not meant for this one.
-    this.machine.io.keyboard.patient.restore(new Uint8Array(0));
+    this.machine.io.keyboard.patient.clear();
     this.matchedUpTo = this.output.length;
   }
 
@@ -83,9 +83,7 @@ class MemoryMachine implements CpmMachine {
 
   waitFor(text: string | RegExp): string {
     const pattern =
-      typeof text === 'string'
-        ? new RegExp(text.replace(/[^\w\s]/g, '\\$&'))
-        : new RegExp(text.source, text.flags);
+      typeof text === 'string' ? new RegExp(literalPattern(text)) : new RegExp(text.source, text.flags);
     const limit = this.tstates + this.maxCycles;
     let stop: RunnerStop = { reason: 'budget' };
     for (let searched = -1; ; stop = this.player.runSkippingWaits(WAIT_SLICE)) {

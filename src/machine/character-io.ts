@@ -11,12 +11,12 @@ import {
   type SerialSettings,
   type SerialState,
 } from '../devices/serial-line.js';
+import { END_OF_FILE } from '../disk/layout.js';
 import type { EventStream, OutputDevice } from './events.js';
 import type { IdleDetector } from './idle-detector.js';
 import { IOBYTE } from './memory.js';
 import type { Waiting } from './stop.js';
 
-const END_OF_FILE = 0x1a;
 const CONSOLE_CRT = 1;
 const CONSOLE_BATCH = 2;
 /** LST: as TTY:, CRT:, LPT: and UL1:. */

@@ -6,6 +6,7 @@
 // but a key can end the loop, whatever its variables hold.
 import { createCpu } from '../cpu/cores.js';
 import type { Cpu, Registers } from '../cpu/cpu.js';
+import { isCallOpcode } from '../cpu/opcodes.js';
 import type { BiosLabels } from './bios-image.js';
 import { REASON } from './extension.js';
 import { readWord } from './memory.js';
@@ -138,8 +139,7 @@ export class LoopProver {
     } else if (name && !known && mode !== 'with-key') {
       branches.set(name, { target, untried });
     }
-    const isCall = opcode === 0xcd || (opcode & 0xc7) === 0xc4 || (opcode & 0xc7) === 0xc7;
-    if (isCall && copy.sp !== sp) callers.push(readWord(memory, copy.sp));
+    if (isCallOpcode(opcode) && copy.sp !== sp) callers.push(readWord(memory, copy.sp));
     else if (callers.includes(target)) callers.length = callers.lastIndexOf(target);
     return callers.length <= DEPTH_LIMIT && branches.size <= BRANCH_LIMIT;
   }

@@ -2,6 +2,7 @@
 
 export const IOBYTE = 0x0003;
 export const CURRENT_DRIVE = 0x0004;
+export const BDOS_CALL = 0x0005;
 export const DEFAULT_FCB = 0x005c;
 export const TPA = 0x0100;
 

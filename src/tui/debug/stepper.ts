@@ -3,6 +3,7 @@
 // Calls and returns are matched up as they happen. The stack pointer alone would mislead, because the BDOS
 // moves to a stack of its own.
 import type { Cpu } from '../../cpu/cpu.js';
+import { isCallOpcode } from '../../cpu/opcodes.js';
 import { readWord } from '../../machine/memory.js';
 
 /** A routine may leave this many bytes of abandoned calls on the stack when it returns. */
@@ -37,7 +38,7 @@ export class Stepper {
     const { before, frames } = this;
     const pushed = (before.sp - sp) & 0xffff;
     const hasReturned = isReturn(before.opcode, before.second) && pushed === 0xfffe;
-    if (isCall(before.opcode) && pushed === 2) {
+    if (isCallOpcode(before.opcode) && pushed === 2) {
       frames.push({ returnAddress: readWord(memory, sp), sp: before.sp });
       return false;
     }
@@ -59,10 +60,6 @@ export class Stepper {
     const isRepeating = before.opcode === 0xed && pc === before.pc;
     return this.kind === 'over' && frames.length === 0 && !isRepeating;
   }
-}
-
-function isCall(opcode: number): boolean {
-  return opcode === 0xcd || (opcode & 0xc7) === 0xc4 || (opcode & 0xc7) === 0xc7;
 }
 
 function isPushOrPop(opcode: number, second: number): boolean {

@@ -2,10 +2,10 @@
 import { InputError } from '../../errors.js';
 import { hexWord } from '../../hex.js';
 import type { Machine } from '../../machine/machine.js';
+import { BDOS_CALL } from '../../machine/memory.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
 import { BIOS_ENTRIES } from '../../system/system.js';
 
-const BDOS_CALL = 5;
 /** How far past a label an address is still described by it. */
 const REACH = 0x40;
 const REGISTER_NAMES = ['bc', 'de', 'hl', 'ix', 'iy', 'sp', 'pc'] as const;
