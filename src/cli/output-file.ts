@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, ftruncateSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, ftruncateSync, openSync, writeFileSync } from 'node:fs';
 import { fileError } from '../host-files.js';
 
 /** A file that grows while the guest runs. It is opened at once, so that a bad path fails before the run. */
@@ -12,7 +12,8 @@ export class OutputFile {
     private readonly role: string,
   ) {
     try {
-      this.descriptor = openSync(path, 'a');
+      // Not in append mode: Windows cannot truncate such a file.
+      this.descriptor = openSync(path, constants.O_WRONLY | constants.O_CREAT);
     } catch (error) {
       throw fileError(`write ${role}`, path, error);
     }
