@@ -85,7 +85,8 @@ export function testDesk(
       const stop = bench.execution.advance();
       if (stop.reason === 'waiting' && stop.until !== undefined) machine.idle(stop.until);
       else if (stop.reason === 'waiting' && machine.tstates === before) return;
-      before = machine.tstates;
+      // A slice can end just where the guest is about to wait, so only two waits in a row mean no progress.
+      before = stop.reason === 'waiting' ? machine.tstates : -1;
     }
   };
   /** Each argument is one read from the terminal. */
