@@ -1,13 +1,8 @@
 // Which operating-system calls have to do with the keyboard.
 import { hexWord } from '../hex.js';
 import type { OsCall } from '../machine/events.js';
-import { REASON } from '../machine/extension-reasons.js';
-
-/** The BDOS's console functions. */
-export const BDOS = { input: 1, output: 2, direct: 6, print: 9, readLine: 10, status: 11 } as const;
-
-/** Function 6 takes these in E, or else a character to print. Only CP/M Plus and some replacements know `wait`. */
-export const DIRECT = { input: 0xff, status: 0xfe, wait: 0xfd } as const;
+import { REASON } from '../machine/bios/extension-reasons.js';
+import { BDOS, DIRECT, hasTrait } from '../system/bdos-functions.js';
 
 /** The BIOS's console entries. */
 export const BIOS = { status: 2, input: 3, output: 4, extension: 17 } as const;
@@ -37,13 +32,13 @@ export function isKeyPoll(call: OsCall): boolean {
 export function waitsForKey(call: OsCall): boolean {
   if (call.layer === 'bios') return call.number === BIOS.input;
   if (call.number === BDOS.direct) return (call.registers.de & 0xff) === DIRECT.wait;
-  return call.number === BDOS.input || call.number === BDOS.readLine;
+  return hasTrait(call.number, 'waits-for-key');
 }
 
 /** Whether the keyboard is looked at during a call. */
 export function looksAtKeyboard(call: OsCall): boolean {
   if (isKeyPoll(call) || waitsForKey(call)) return true;
-  if (call.layer === 'bdos') return call.number === BDOS.output || call.number === BDOS.print;
+  if (call.layer === 'bdos') return hasTrait(call.number, 'looks-ahead');
   return call.number === BIOS.extension && KEY_READING_REASONS.includes(call.registers.hl & 0xff);
 }
 

@@ -3,7 +3,8 @@
 // Nothing here depends on a BDOS's layout. A key that it reads and neither stores in sight nor hands on is
 // taken to be `hidden` in there somewhere, until a call delivers it or shows that it is gone.
 import type { OsCall } from '../machine/events.js';
-import { BDOS, BIOS, DIRECT, isKeyPoll } from './console-calls.js';
+import { hasTrait, BDOS, DIRECT } from '../system/bdos-functions.js';
+import { BIOS, isKeyPoll } from './console-calls.js';
 import { SWITCH_KEYS, type Key, type KeyBook } from './key-book.js';
 import { CR, CTRL_Q, CTRL_S, isPrintableKey } from './text.js';
 
@@ -11,7 +12,6 @@ const BELL = 0x07;
 /** After one of these, how full the line is depends on the BDOS. */
 const EDITING_KEYS: readonly number[] = [0x05, 0x08, 0x10, 0x12, 0x15, 0x18, 0x7f];
 const LINE_ENDS: readonly number[] = [CR, 0x0a];
-const INPUT_FUNCTIONS: readonly number[] = [BDOS.input, BDOS.direct, BDOS.readLine];
 
 /** The ledger tells it what happens during the call in progress. */
 export class InsideBdos {
@@ -109,7 +109,7 @@ export class InsideBdos {
   /** Whether the call in progress is one of the BDOS's that give keys to their caller. */
   private isReading(): boolean {
     const { call } = this.book.at;
-    if (call?.layer !== 'bdos' || !INPUT_FUNCTIONS.includes(call.number)) return false;
+    if (call?.layer !== 'bdos' || !hasTrait(call.number, 'reads-keys')) return false;
     return call.number !== BDOS.direct || (call.registers.de & 0xff) >= DIRECT.wait;
   }
 

@@ -2,7 +2,8 @@
 // buffer, calls with their results, and stores to the BDOS's lookahead buffer if its place is known.
 import type { MachineEvent, OsCall } from '../machine/events.js';
 import type { Machine } from '../machine/machine.js';
-import { BDOS, BIOS, isCall, isKeyPoll, isTopLevel, waitsForKey } from './console-calls.js';
+import { BDOS } from '../system/bdos-functions.js';
+import { BIOS, isCall, isKeyPoll, isTopLevel, waitsForKey } from './console-calls.js';
 import { InsideBdos } from './inside-bdos.js';
 import { KeyBook, type Key, type LedgerEntry } from './key-book.js';
 

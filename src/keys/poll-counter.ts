@@ -5,7 +5,8 @@
 // how many there are. So a poll number means the same moment under every patch.
 import type { OsCall } from '../machine/events.js';
 import type { Machine } from '../machine/machine.js';
-import { BDOS, BIOS, isCall, isTopLevel, looksAtKeyboard } from './console-calls.js';
+import { BDOS } from '../system/bdos-functions.js';
+import { BIOS, isCall, isTopLevel, looksAtKeyboard } from './console-calls.js';
 
 /** Counts a machine's polls, from 1. */
 export class PollCounter {

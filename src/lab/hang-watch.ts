@@ -1,6 +1,6 @@
 // Tells a BDOS that has hung from one that is busy, or that waits for a key as it should.
 import { counted } from '../columns.js';
-import { BDOS, BIOS, isCall, isKeyPoll, looksAtKeyboard, waitsForKey } from '../keys/console-calls.js';
+import { BIOS, isCall, isKeyPoll, looksAtKeyboard, waitsForKey } from '../keys/console-calls.js';
 import type { KeyLedger } from '../keys/ledger.js';
 import { describeCall } from '../keys/story.js';
 import { isPrintableKey, keyName } from '../keys/text.js';
@@ -8,6 +8,7 @@ import type { OsCall } from '../machine/events.js';
 import type { Machine } from '../machine/machine.js';
 import { readWord } from '../machine/memory.js';
 import type { Stop } from '../machine/stop.js';
+import { BDOS } from '../system/bdos-functions.js';
 
 /** How long a call may go on with no key moving. The longer limit allows for printing all of memory. */
 const CONSOLE_LIMIT = 2_000_000;
@@ -16,7 +17,6 @@ const SUSPECT = 200_000;
 /** No poll makes more calls to the BIOS than this. */
 const POLL_CALLS = 16;
 /** CP/M Plus's way into the BIOS, which may be to CONIN. */
-const DIRECT_BIOS_CALL = 50;
 
 /** Judges the stops of one machine. */
 export class HangWatch {
@@ -95,6 +95,6 @@ export class HangWatch {
   }
 
   private mayWait(call: OsCall): boolean {
-    return waitsForKey(call) || this.ledger.isStopped || call.number === DIRECT_BIOS_CALL;
+    return waitsForKey(call) || this.ledger.isStopped || call.number === BDOS.directBios;
   }
 }

@@ -7,7 +7,7 @@ import { describeEnd } from '../runtime/run-end.js';
 import { outOfCycles, type RunnerStop } from '../runtime/runner.js';
 import type { Machine } from '../machine/machine.js';
 import { buildMachine } from '../runtime/build-machine.js';
-import { programOnDrives } from '../machine/program.js';
+import { programOnDrives } from '../machine/supervision/program.js';
 import type { PatchCatalog } from '../patch/catalog.js';
 import { renderScreen } from '../terminal/screen.js';
 import { latin1Bytes, latin1Text, literalPattern } from '../text.js';

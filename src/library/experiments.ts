@@ -4,7 +4,7 @@ import type { Experiment } from '../lab/experiment.js';
 import { DEFAULT_HUNT_BUDGET, huntProgram, type HuntReport } from '../lab/hunt/hunt.js';
 import { parseKeyScript, type KeyStep } from '../keys/script.js';
 import { checkConsole, type PatchCheckReport } from '../lab/console/search.js';
-import { programOnDrives, type Program } from '../machine/program.js';
+import { programOnDrives, type Program } from '../machine/supervision/program.js';
 import type { PatchCatalog } from '../patch/catalog.js';
 import { decodeText } from '../text.js';
 import { commandWords, guestBytes, openParts } from './parts.js';

@@ -5,7 +5,7 @@ import { DATE_FORM, parseDate } from '../devices/calendar.js';
 import type { Drive } from '../disk/drive.js';
 import { createMemoryDrive } from '../disk/memory-drive.js';
 import { InputError } from '../errors.js';
-import { WARM_BOOTS } from '../machine/supervisor.js';
+import { WARM_BOOTS } from '../machine/supervision/supervisor.js';
 import type { PatchCatalog } from '../patch/catalog.js';
 import { openPatchCatalog } from '../patch/host/open.js';
 import type { MachineSettings } from '../runtime/build-machine.js';

@@ -2,7 +2,7 @@
 import type { CpuName } from '../cpu/cores.js';
 import type { BufferName, BufferProfile } from '../devices/buffer-sizes.js';
 import type { FifoChange } from '../devices/fifo.js';
-import type { WarmBoot } from '../machine/supervisor.js';
+import type { WarmBoot } from '../machine/supervision/supervisor.js';
 import type { TerminalName } from '../terminal/names.js';
 
 /** What a machine is made of. */

@@ -1,15 +1,15 @@
 // Which part of the host answers at which address of the BIOS, and where it watches the BDOS.
 import { BDOS_OFFSETS } from '../system/system.js';
-import type { WatchedParts } from './call-observer.js';
-import type { CharacterIo } from './character-io.js';
-import type { DiskIo } from './disk-io.js';
-import type { Extension } from './extension.js';
-import type { IdleDetector } from './idle-detector.js';
+import type { WatchedParts } from './calls/call-observer.js';
+import type { CharacterIo } from './bios/character-io.js';
+import type { DiskIo } from './bios/disk-io.js';
+import type { Extension } from './bios/extension.js';
+import type { IdleDetector } from './idle/idle-detector.js';
 import { TPA } from './memory.js';
-import type { PlusBios } from './plus-bios.js';
+import type { PlusBios } from './bios/plus-bios.js';
 import { STOP_FOR } from './stop-points.js';
 import type { Stop } from './stop.js';
-import type { Supervisor } from './supervisor.js';
+import type { Supervisor } from './supervision/supervisor.js';
 
 const NOP = 0x00;
 

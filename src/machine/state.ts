@@ -1,12 +1,12 @@
 import type { Registers } from '../cpu/cpu.js';
-import type { Firmware } from './bios-image.js';
-import type { OpenCall } from './call-observer.js';
-import type { DeviceState } from './character-io.js';
-import type { DiskState } from './disk-io.js';
-import type { ExtensionState } from './extension.js';
-import type { IdleState } from './idle-detector.js';
-import type { SupervisorState } from './supervisor.js';
-import type { PatchState } from './system-loader.js';
+import type { Firmware } from './bios/bios-image.js';
+import type { OpenCall } from './calls/call-observer.js';
+import type { DeviceState } from './bios/character-io.js';
+import type { DiskState } from './bios/disk-io.js';
+import type { ExtensionState } from './bios/extension.js';
+import type { IdleState } from './idle/idle-detector.js';
+import type { SupervisorState } from './supervision/supervisor.js';
+import type { PatchState } from './supervision/system-loader.js';
 
 /** All of a machine but its drives and breakpoints, as plain data that nothing changes afterwards. */
 export interface MachineState {

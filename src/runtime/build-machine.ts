@@ -1,7 +1,7 @@
 // Settings in, a ready machine out. Every front end and every experiment gets its machine here.
 import { createCpu, type CpuName } from '../cpu/cores.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
-import type { Program } from '../machine/program.js';
+import type { Program } from '../machine/supervision/program.js';
 
 /** The bytes below which a program seldom has much to do. */
 const SMALL_PROGRAM = 2048;

@@ -4,9 +4,9 @@ import { Symbols } from '../debug/symbols.js';
 import { FileSystem } from '../disk/file-system.js';
 import { InputError } from '../errors.js';
 import { kindOfPath, readUserFile } from '../host-files.js';
-import { driveNumber } from '../machine/disk-io.js';
+import { driveNumber } from '../machine/bios/disk-io.js';
 import type { Machine } from '../machine/machine.js';
-import { namesDrive } from '../machine/program.js';
+import { namesDrive } from '../machine/supervision/program.js';
 import { resolveTypedPath } from './host/paths.js';
 
 /** How the debugger starts out. */

@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import { fileError, readUserFile, writeFileAtomically } from '../host-files.js';
 import { loadSnapshot, saveSnapshot } from '../runtime/host/snapshot-file.js';
 import { SNAPSHOT_LIMIT, isSnapshot } from '../runtime/host/snapshot-format.js';
-import { driveName } from '../machine/disk-io.js';
+import { driveName } from '../machine/bios/disk-io.js';
 import { resolveTypedPath } from './host/paths.js';
 import type { Workbench } from './workbench.js';
 

@@ -1,7 +1,7 @@
 // The built-in CCP's commands, its search for programs, and $$$.SUB.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { commandPage } from '../../src/machine/command-line.js';
+import { commandPage } from '../../src/machine/supervision/command-line.js';
 import { randomArguments } from '../../src/lab/verify/command-lines.js';
 import { programView } from '../../src/lab/verify/observation.js';
 import { Player } from '../../src/lab/verify/player.js';

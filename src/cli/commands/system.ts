@@ -2,7 +2,7 @@
 import type { CommandModule } from 'yargs';
 import { columns } from '../../columns.js';
 import { hexBytes, hexWord } from '../../hex.js';
-import { tpaSize } from '../../machine/diagnosis.js';
+import { tpaSize } from '../../machine/supervision/diagnosis.js';
 import { shippedPatches } from '../../patch/catalog.js';
 import { fitPatch } from '../../patch/patch.js';
 import { trySystem } from '../../runtime/system-trial.js';

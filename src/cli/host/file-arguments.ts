@@ -8,7 +8,7 @@ import type { RunFiles } from '../../disk/folder/run-files.js';
 import { isValidName, padName, splitAtDot, STEM_LENGTH, TYPE_LENGTH } from '../../disk/names.js';
 import { InputError } from '../../errors.js';
 import { namesIn } from '../../host-files.js';
-import { driveName } from '../../machine/disk-io.js';
+import { driveName } from '../../machine/bios/disk-io.js';
 import type { DriveRequest } from '../options/drives.js';
 
 /** N:, since the two after it hold the system's utilities and our tools. */

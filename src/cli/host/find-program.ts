@@ -3,8 +3,13 @@ import { basename, dirname, join } from 'node:path';
 import type { Drive } from '../../disk/drive.js';
 import { InputError } from '../../errors.js';
 import { kindOfPath, namesIn, readUserFile } from '../../host-files.js';
-import { driveNumber } from '../../machine/disk-io.js';
-import { namesDrive, programOnDrives, withComExtension, type Program } from '../../machine/program.js';
+import { driveNumber } from '../../machine/bios/disk-io.js';
+import {
+  namesDrive,
+  programOnDrives,
+  withComExtension,
+  type Program,
+} from '../../machine/supervision/program.js';
 import type { DriveRequest } from '../options/drives.js';
 
 /** Whether it fits the TPA is for the machine to say. This only keeps a wrong file from being read whole. */

@@ -1,7 +1,7 @@
 // A live run, for `cpm` and `cpm run`: builds the machine, hands it to a front end, and puts everything away.
 import { fstatSync, statSync } from 'node:fs';
 import type { Drive } from '../../disk/drive.js';
-import { DRIVE_COUNT } from '../../machine/disk-io.js';
+import { DRIVE_COUNT } from '../../machine/bios/disk-io.js';
 import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
 import { OutcomeWatch } from '../../runtime/outcome/outcome-watch.js';

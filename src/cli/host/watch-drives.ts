@@ -4,11 +4,10 @@ import { fcbName, NAME_LENGTH } from '../../disk/names.js';
 import { InputError } from '../../errors.js';
 import type { Machine } from '../../machine/machine.js';
 import { readBytes } from '../../machine/memory.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS } from '../../system/system.js';
-import { DISK_CALL } from '../../machine/call-names.js';
-import { BDOS } from '../../keys/console-calls.js';
 
-const LOOKUPS: number[] = [DISK_CALL.open, DISK_CALL.search, DISK_CALL.delete, DISK_CALL.size];
+const LOOKUPS: number[] = [BDOS.open, BDOS.search, BDOS.delete, BDOS.size];
 /** In place of a drive, it makes a search find every entry on the current one. */
 const ANY = 0x3f;
 
@@ -26,13 +25,13 @@ export function watchDrives(machine: Machine): void {
     // After an error, the BDOS ends the program from within a disk call, on its own stack.
     const { bdosBase, biosBase } = machine.system;
     const isInBdos = machine.cpu.sp > bdosBase + BDOS_OFFSETS.entry && machine.cpu.sp < biosBase;
-    if (type === 'program-end' && !(isInBdos && lastCall >= DISK_CALL.resetDisks)) return;
+    if (type === 'program-end' && !(isInBdos && lastCall >= BDOS.resetDisks)) return;
     for (const drive of machine.drives) drive?.noteCutOff?.();
   });
   machine.on(['bdos-entry'], ({ number, de, fromCcp }) => {
     lastCall = number;
-    if (number === DISK_CALL.resetDisks) current = 0;
-    else if (number === DISK_CALL.select) current = de & 0x0f;
+    if (number === BDOS.resetDisks) current = 0;
+    else if (number === BDOS.select) current = de & 0x0f;
     else if (number === BDOS.readLine && fromCcp) {
       isInBatch = false;
       tellAll('prompt');
@@ -40,9 +39,9 @@ export function watchDrives(machine: Machine): void {
       const fcb = readBytes(machine.cpu.memory, de, 1 + NAME_LENGTH);
       const code = fcb[0] === ANY ? 0 : fcb[0] & 0x1f;
       const pattern = fcb[0] === ANY ? '?'.repeat(NAME_LENGTH) : fcbName(fcb, 1);
-      isInBatch ||= number === DISK_CALL.open && isBatchQueue(pattern);
+      isInBatch ||= number === BDOS.open && isBatchQueue(pattern);
       // A program erases its output before it makes it, and misses nothing by that.
-      if (number === DISK_CALL.delete && !pattern.includes('?')) return;
+      if (number === BDOS.delete && !pattern.includes('?')) return;
       tolerating(() => machine.drives[code === 0 ? current : code - 1]?.noteLookup?.(pattern));
     }
   });

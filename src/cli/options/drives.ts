@@ -1,6 +1,6 @@
 // The options that say what is in the drives.
 import { InputError } from '../../errors.js';
-import { driveName, driveNumber } from '../../machine/disk-io.js';
+import { driveName, driveNumber } from '../../machine/bios/disk-io.js';
 
 const ONE_VALUE = { type: 'string', nargs: 1, group: 'Drives:' } as const;
 const REPEATABLE = { ...ONE_VALUE, array: true } as const;

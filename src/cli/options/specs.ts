@@ -3,7 +3,7 @@ import { CPU_NAMES } from '../../cpu/cores.js';
 import { BUFFER_SIZES, type BufferProfile } from '../../devices/buffer-sizes.js';
 import { FLOW_CONTROLS } from '../../devices/serial-line.js';
 import { InputError } from '../../errors.js';
-import { WARM_BOOTS } from '../../machine/supervisor.js';
+import { WARM_BOOTS } from '../../machine/supervision/supervisor.js';
 import { TERMINAL_NAMES } from '../../terminal/names.js';
 import { DRIVE_OPTIONS } from './drives.js';
 import { SYSTEM_OPTIONS } from './system.js';

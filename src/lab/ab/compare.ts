@@ -1,6 +1,6 @@
 // Runs a program on two sides with the same keys, and says how they differ.
 import { harmOf, reportKeys, type KeyReport } from '../../keys/story.js';
-import { driveName } from '../../machine/disk-io.js';
+import { driveName } from '../../machine/bios/disk-io.js';
 import type { RunEnd } from '../../runtime/run-end.js';
 import type { TerminalName } from '../../terminal/names.js';
 import { latin1Text } from '../../text.js';

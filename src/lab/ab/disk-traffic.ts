@@ -1,5 +1,5 @@
 // Compares what two sides ask of the BIOS's disks. A program cannot see this, but a real drive can.
-import { driveName } from '../../machine/disk-io.js';
+import { driveName } from '../../machine/bios/disk-io.js';
 import type { Machine } from '../../machine/machine.js';
 
 /** What WRITE is told in C, so that a BIOS with large sectors knows when to read first and when to flush. */

@@ -2,8 +2,9 @@
 import { InputError } from '../../errors.js';
 import type { Machine } from '../../machine/machine.js';
 import { BDOS_CALL, TPA } from '../../machine/memory.js';
-import { BDOS, BIOS, DIRECT } from '../../keys/console-calls.js';
+import { BIOS } from '../../keys/console-calls.js';
 import { CR, keyName } from '../../keys/text.js';
+import { BDOS, DIRECT } from '../../system/bdos-functions.js';
 
 const LINE_BUFFER = 0x0200;
 /** No console call takes a hundredth of this. */

@@ -3,7 +3,8 @@
 // It answers each prompt in many ways, from a snapshot, and keeps the answers that reach new code or that the
 // program treats unlike the others. Work goes cheapest first: new code and rare behaviour are cheap, and each
 // step that has found nothing new makes the next dearer. So it goes wide at menus and deep through repetition.
-import { BDOS, isCall } from '../../keys/console-calls.js';
+import { isCall } from '../../keys/console-calls.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { latin1Bytes } from '../../text.js';
 import type { Experiment } from '../experiment.js';
 import { Agenda } from './agenda.js';

@@ -4,7 +4,7 @@ import { InputError } from '../../errors.js';
 import { formatKeyScript } from '../../keys/script.js';
 import { reportKeys, type KeyReport } from '../../keys/story.js';
 import { parseKeys } from '../../keys/text.js';
-import type { Program } from '../../machine/program.js';
+import type { Program } from '../../machine/supervision/program.js';
 import type { PatchCatalog } from '../../patch/catalog.js';
 import { describePatches, type PlacedPatch } from '../../patch/placed-patch.js';
 import type { RunEnd } from '../../runtime/run-end.js';

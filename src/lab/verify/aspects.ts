@@ -3,7 +3,7 @@ import { counted } from '../../columns.js';
 import { RECORD_SIZE } from '../../disk/drive.js';
 import { hexByte, hexBytes, hexWord } from '../../hex.js';
 import { quoteKeys } from '../../keys/text.js';
-import { driveName } from '../../machine/disk-io.js';
+import { driveName } from '../../machine/bios/disk-io.js';
 import { latin1Bytes } from '../../text.js';
 import { programView, type Observation } from './observation.js';
 import { TRAFFIC, type Rig } from './rig.js';

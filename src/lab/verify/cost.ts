@@ -1,5 +1,5 @@
 // What each function costs on the two sides, over the steps that both took alike.
-import { bdosFunctionName } from '../../machine/call-names.js';
+import { bdosFunction } from '../../system/bdos-functions.js';
 import type { Judgement } from './judge.js';
 import type { Observation } from './observation.js';
 import type { Recording } from './recorder.js';
@@ -46,7 +46,7 @@ export class CostTable {
         const label =
           number === COMMAND_LINES
             ? { number: null, name: 'command lines' }
-            : { number, name: bdosFunctionName(number) };
+            : { number, name: bdosFunction(number).name };
         return { ...label, calls, before: costOf(0), after: costOf(1) };
       });
   }

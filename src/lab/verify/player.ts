@@ -2,7 +2,7 @@
 import type { Registers } from '../../cpu/cpu.js';
 import { RECORD_SIZE } from '../../disk/drive.js';
 import { hexWord } from '../../hex.js';
-import { allocationSize } from '../../machine/drive-tables.js';
+import { allocationSize } from '../../machine/bios/drive-tables.js';
 import { BDOS_CALL, COMMAND_TAIL, DEFAULT_FCB, IOBYTE, TPA } from '../../machine/memory.js';
 import { latin1Bytes } from '../../text.js';
 import type { Subject } from '../console/judge.js';

@@ -1,7 +1,7 @@
 // Writes a finding as a CP/M program for real hardware, and tries that on both sides.
 import { hexByte, hexWord } from '../../hex.js';
 import { quoteKeys } from '../../keys/text.js';
-import { driveName } from '../../machine/disk-io.js';
+import { driveName } from '../../machine/bios/disk-io.js';
 import { COMMAND_TAIL, TPA } from '../../machine/memory.js';
 import { assemble } from '../../patch/assembler.js';
 import { latin1Bytes } from '../../text.js';

@@ -4,8 +4,8 @@ import { blockSize } from '../../disk/layout.js';
 import { displayName } from '../../disk/names.js';
 import { hexByte, hexBytes, hexWord } from '../../hex.js';
 import { quoteKeys } from '../../keys/text.js';
-import { bdosFunctionName } from '../../machine/call-names.js';
-import { driveName } from '../../machine/disk-io.js';
+import { driveName } from '../../machine/bios/disk-io.js';
+import { bdosFunction } from '../../system/bdos-functions.js';
 import { BIOS_ENTRIES } from '../../system/system.js';
 import { latin1Bytes, latin1Text, printable } from '../../text.js';
 import { DISK_SHAPES, type DiskSpec } from './ram-disk.js';
@@ -41,7 +41,7 @@ const CHARACTER_FUNCTIONS = [2, 4, 5];
 /** An area as a finding's title has it, such as "function 15 (open file)". */
 export function describeArea(area: string): string {
   if (/^\d/.test(area)) {
-    const name = bdosFunctionName(+area);
+    const name = bdosFunction(+area).name;
     return `function ${area}${name === 'unknown' ? '' : ` (${name})`}`;
   }
   const others: Partial<Record<string, string>> = {

@@ -6,17 +6,10 @@
 import { BATCH_FILE, NAME_LENGTH, fcbName } from '../../disk/names.js';
 import type { MachineEvent } from '../../machine/events.js';
 import { readBytes } from '../../machine/memory.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { latin1Text, printable } from '../../text.js';
-import { DISK_CALL } from '../../machine/call-names.js';
 
-const CALLS_ON_FILES: number[] = [
-  DISK_CALL.open,
-  DISK_CALL.close,
-  DISK_CALL.delete,
-  DISK_CALL.read,
-  DISK_CALL.make,
-  DISK_CALL.rename,
-];
+const CALLS_ON_FILES: number[] = [BDOS.open, BDOS.close, BDOS.delete, BDOS.read, BDOS.make, BDOS.rename];
 const DEFAULT_DMA = 0x80;
 const RENAMED = 16;
 
@@ -41,19 +34,19 @@ export class BatchWatch {
 
   /** Looks at a call to the BDOS. */
   watch({ number, de, fromCcp }: MachineEvent<'bdos-entry'>, memory: Uint8Array): void {
-    if (number === DISK_CALL.setDma) this.dma = de;
-    else if (number === DISK_CALL.resetDisks) this.dma = DEFAULT_DMA;
+    if (number === BDOS.setDma) this.dma = de;
+    else if (number === BDOS.resetDisks) this.dma = DEFAULT_DMA;
     if (!CALLS_ON_FILES.includes(number)) return;
-    const name = de + 1 + (number === DISK_CALL.rename ? RENAMED : 0);
+    const name = de + 1 + (number === BDOS.rename ? RENAMED : 0);
     if ((memory[name] & 0x7f) !== BATCH_FILE.charCodeAt(0)) return;
     if (fcbName(readBytes(memory, name, NAME_LENGTH)) !== BATCH_FILE) return;
 
     const isAtEnd = this.isOpenInProgram;
-    this.isOpenInProgram = !fromCcp && (number === DISK_CALL.open || number === DISK_CALL.read);
-    if (number === DISK_CALL.delete) {
+    this.isOpenInProgram = !fromCcp && (number === BDOS.open || number === BDOS.read);
+    if (number === BDOS.delete) {
       if (this.line && !isAtEnd) this.abandoned ??= { line: this.line, by: fromCcp ? 'ccp' : 'program' };
       if (fromCcp) this.line = undefined;
-    } else if (number === DISK_CALL.make || number === DISK_CALL.rename) {
+    } else if (number === BDOS.make || number === BDOS.rename) {
       // A SUBMIT within a batch deletes the file only to write another.
       if (this.abandoned?.line === this.line) this.abandoned = undefined;
       if (!this.line) this.count = 0;
@@ -69,9 +62,9 @@ export class BatchWatch {
 
   private followCcp(call: number, memory: Uint8Array): void {
     const { readInto } = this;
-    this.readInto = call === DISK_CALL.read ? this.dma : undefined;
+    this.readInto = call === BDOS.read ? this.dma : undefined;
     this.line = undefined;
-    if (call !== DISK_CALL.close || readInto === undefined) return;
+    if (call !== BDOS.close || readInto === undefined) return;
     const text = printable(latin1Text(readBytes(memory, readInto + 1, memory[readInto] & 0x7f)));
     this.line = { number: ++this.count, text };
   }

@@ -2,9 +2,9 @@
 import type { MachineEvent } from '../../machine/events.js';
 import type { Machine } from '../../machine/machine.js';
 import { BDOS_CALL, readWord } from '../../machine/memory.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { BatchWatch, type BatchLine } from './batch.js';
 import { RETURN_CODE, hiTechReturnCode } from './return-code.js';
-import { BDOS } from '../../keys/console-calls.js';
 
 /** The return code of a program, and the line of a batch that ran it. */
 export interface Verdict {

@@ -1,9 +1,7 @@
 // Notices a program that uses one of CP/M 3's calls on a system that lacks it. What the system does decides that.
 import type { Machine } from '../../machine/machine.js';
+import { BDOS, DIRECT } from '../../system/bdos-functions.js';
 import { hasStockLayout } from '../../system/system.js';
-import { BDOS, DIRECT } from '../../keys/console-calls.js';
-
-const GET_DATE = 105;
 
 /** Calls `tell` once at the most. */
 export function watchForPlusCalls(machine: Machine, tell: (message: string) => void): void {
@@ -19,7 +17,7 @@ export function watchForPlusCalls(machine: Machine, tell: (message: string) => v
     check?.();
     check = undefined;
     if (event.type === 'program-end') return;
-    if (event.number === GET_DATE) {
+    if (event.number === BDOS.getDate) {
       const { readings } = clock;
       check = () => void (clock.readings === readings && conclude('function 105 for the date'));
     } else if (event.number === BDOS.direct && (event.de & 0xff) === DIRECT.wait) {

@@ -1,7 +1,7 @@
 // Completes the file name at the end of a command line.
 import { FileSystem } from '../../disk/file-system.js';
 import { isValidName } from '../../disk/names.js';
-import { driveNumber } from '../../machine/disk-io.js';
+import { driveNumber } from '../../machine/bios/disk-io.js';
 import type { Machine } from '../../machine/machine.js';
 import { CURRENT_DRIVE } from '../../machine/memory.js';
 import { TOOLS_DRIVE } from '../../system/builtin.js';

@@ -1,9 +1,10 @@
 // Follows the lines that function 10 reads, from outside: what the BDOS echoes, and the buffer that it returns.
 // Nothing here knows where a system keeps its variables.
-import { BDOS, isCall } from '../../keys/console-calls.js';
+import { isCall } from '../../keys/console-calls.js';
 import type { OsCall } from '../../machine/events.js';
 import type { Machine } from '../../machine/machine.js';
 import { readBytes } from '../../machine/memory.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { latin1Text } from '../../text.js';
 
 const DEL = 0x7f;

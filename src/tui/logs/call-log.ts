@@ -1,13 +1,13 @@
 // The recent BDOS and BIOS calls, with repeats folded so that a polling loop or a line of text is one entry.
 import { recordCall, recordReturn, type CallRecord } from '../../runtime/call-record.js';
-import { BDOS, BIOS, DIRECT, isKeyPoll } from '../../keys/console-calls.js';
+import { BIOS, isKeyPoll } from '../../keys/console-calls.js';
 import type { MachineEvent, OsCall } from '../../machine/events.js';
 import type { Machine } from '../../machine/machine.js';
+import { BDOS, DIRECT } from '../../system/bdos-functions.js';
 import { BoundedLog, REPLACEABLE } from './bounded-log.js';
 
 const LIMIT = 1000;
 const PRINTED_LIMIT = 80;
-const BDOS_LIST = 5;
 const BIOS_LIST = 5;
 const BIOS_LIST_STATUS = 15;
 const SEQUENTIAL_TRANSFERS = [20, 21];
@@ -155,7 +155,7 @@ function printedBy({ layer, number, registers }: OsCall): string | undefined {
   const isOutput =
     layer === 'bios'
       ? number === BIOS.output || number === BIOS_LIST
-      : number === BDOS.output || number === BDOS_LIST || (number === BDOS.direct && byte < DIRECT.status);
+      : number === BDOS.output || number === BDOS.list || (number === BDOS.direct && byte < DIRECT.status);
   return isOutput ? String.fromCharCode(byte) : undefined;
 }
 

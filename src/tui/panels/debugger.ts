@@ -3,12 +3,12 @@ import { InputError } from '../../errors.js';
 import { parseKeys } from '../../keys/text.js';
 import { hexWord } from '../../hex.js';
 import { isBanked, isInSystemBank, writeBank } from '../../machine/banks.js';
-import { bdosFunctionName } from '../../machine/call-names.js';
 import { TPA } from '../../machine/memory.js';
 import type { Line } from '../../terminal/styled-text.js';
 import type { BreakKind, Breakpoint } from '../../debug/breakpoints.js';
 import type { StepKind } from '../../debug/stepper.js';
 import { parseMemoryEdit, parseRegisterEdit } from '../../debug/edits.js';
+import { bdosFunction } from '../../system/bdos-functions.js';
 import { readSymbolFile, symbolFileName } from '../debug-start.js';
 import type { HostKey } from '../host/keys.js';
 import { resolveTypedPath } from '../host/paths.js';
@@ -200,7 +200,7 @@ export class DebuggerPanel implements Panel {
   private breakpointLines(width: number): Line[] {
     const { machine, execution, symbols } = this.bench;
     const describe = ({ kind, value }: Breakpoint): string => {
-      if (kind === 'function') return `BDOS ${value} (${bdosFunctionName(value)})`;
+      if (kind === 'function') return `BDOS ${value} (${bdosFunction(value).name})`;
       return `${kind === 'write' ? 'write to ' : ''}${symbols.describe(value)}`;
     };
     const hit = this.hit?.tstate === machine.tstates ? this.hit.breakpoint : undefined;

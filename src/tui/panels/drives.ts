@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Drive } from '../../disk/drive.js';
 import { ImageDrive } from '../../disk/image/image-drive.js';
 import { InputError } from '../../errors.js';
-import { DRIVE_COUNT, driveName } from '../../machine/disk-io.js';
+import { DRIVE_COUNT, driveName } from '../../machine/bios/disk-io.js';
 import type { Line } from '../../terminal/styled-text.js';
 import type { HostKey } from '../host/keys.js';
 import { resolveTypedPath } from '../host/paths.js';

@@ -1,7 +1,7 @@
 // A scene's calls as a real program. It reports through the BIOS, whose printing takes no key.
 import { PROBE_CALLS, type Move } from '../../../lab/console/probe.js';
 import { BDOS_CALL, TPA } from '../../../machine/memory.js';
-import type { Program } from '../../../machine/program.js';
+import type { Program } from '../../../machine/supervision/program.js';
 import { assemble } from '../../../patch/assembler.js';
 import type { System } from '../../../system/system.js';
 import { BIOS } from '../../../keys/console-calls.js';

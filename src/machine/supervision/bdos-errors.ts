@@ -2,13 +2,11 @@
 //
 // A call that is not about the console prints only to complain. If the BDOS then waits for a key or boots,
 // the error was fatal. If it just returns, the program had asked to handle its errors itself.
-import { printable } from '../text.js';
-import type { DiskIo } from './disk-io.js';
-import type { Stop } from './stop.js';
+import { hasTrait } from '../../system/bdos-functions.js';
+import { printable } from '../../text.js';
+import type { DiskIo } from '../bios/disk-io.js';
+import type { Stop } from '../stop.js';
 
-const FIRST_DISK_CALL = 12;
-/** CP/M Plus's direct BIOS call, and its printing of a block. */
-const LATER_CONSOLE_CALLS = [50, 111];
 const COMPLAINT_LIMIT = 200;
 const READ_ONLY = /\b(r\/?o|w\/p|read.?only)\b/i;
 const READ_ONLY_FILE = /\b(file|fl) (is )?(r\/?o|w\/p|read.?only)|read.?only file/i;
@@ -36,7 +34,7 @@ export class BdosErrors {
   /** Notes that a call has entered the BDOS. */
   beginCall(number: number): void {
     this.disks.failure = undefined;
-    this.complaint = number < FIRST_DISK_CALL || LATER_CONSOLE_CALLS.includes(number) ? undefined : '';
+    this.complaint = hasTrait(number, 'device') ? undefined : '';
   }
 
   /** Notes a byte that the BDOS prints while `isListening`. */

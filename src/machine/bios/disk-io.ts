@@ -1,13 +1,13 @@
 // The host's side of the BIOS's disk calls.
-import type { Cpu } from '../cpu/cpu.js';
-import { DRIVE_TABLE_LIMIT, RECORD_SIZE, type Drive } from '../disk/drive.js';
-import { FileSystem } from '../disk/file-system.js';
-import { InputError } from '../errors.js';
-import { readBank, writeBank, type Bank } from './banks.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { DRIVE_TABLE_LIMIT, RECORD_SIZE, type Drive } from '../../disk/drive.js';
+import { FileSystem } from '../../disk/file-system.js';
+import { InputError } from '../../errors.js';
+import { readBank, writeBank, type Bank } from '../banks.js';
 import type { Firmware } from './bios-image.js';
 import { DriveTables, allocationSize } from './drive-tables.js';
-import type { EventStream } from './events.js';
-import { readWord } from './memory.js';
+import type { EventStream } from '../events.js';
+import { readWord } from '../memory.js';
 
 export const DRIVE_COUNT = 16;
 

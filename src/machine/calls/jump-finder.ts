@@ -1,12 +1,12 @@
 // Finds the instruction behind a BDOS call that was made with `jp 5`. The stack does not show it, so every
 // such jump in memory is watched.
-import type { Cpu } from '../cpu/cpu.js';
-import { isCallOpcode } from '../cpu/opcodes.js';
-import { BDOS_CALL, TPA, readWord } from './memory.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { isCallOpcode } from '../../cpu/opcodes.js';
+import { BDOS } from '../../system/bdos-functions.js';
+import { BDOS_CALL, TPA, readWord } from '../memory.js';
 
 const CALL_LENGTH = 3;
 /** From here on, a BDOS function may have brought new code into memory. */
-const FIRST_DISK_FUNCTION = 13;
 
 /** Where a call came from. */
 export interface CallSite {
@@ -46,7 +46,7 @@ export class JumpFinder {
     const jump = !isDirect && this.passed?.sp === sp ? this.passed.address : undefined;
     this.passed = undefined;
     if (!isDirect && jump === undefined) this.scan();
-    this.isStale ||= (bc & 0xff) >= FIRST_DISK_FUNCTION;
+    this.isStale ||= (bc & 0xff) >= BDOS.resetDisks;
     if (jump === undefined) return { caller };
     return isCall ? { caller, jump } : { caller: jump };
   }

@@ -1,13 +1,13 @@
 // What the host does for the BIOS of CP/M Plus beyond that of 2.2, nearly all of it in the system control block.
-import type { Cpu } from '../cpu/cpu.js';
-import { SCB } from '../system/plus-layout.js';
-import { latin1Bytes, latin1Text } from '../text.js';
-import { writeBank } from './banks.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { SCB } from '../../system/plus-layout.js';
+import { latin1Bytes, latin1Text } from '../../text.js';
+import { writeBank } from '../banks.js';
 import type { Firmware } from './bios-image.js';
 import type { CharacterIo } from './character-io.js';
 import type { DiskIo } from './disk-io.js';
-import { BDOS_CALL, COMMAND_TAIL, IOBYTE, TPA, readBytes, readWord, wordBytes } from './memory.js';
-import type { Waiting } from './stop.js';
+import { BDOS_CALL, COMMAND_TAIL, IOBYTE, TPA, readBytes, readWord, wordBytes } from '../memory.js';
+import type { Waiting } from '../stop.js';
 
 const JP = 0xc3;
 const DATE_SIZE = 5;

@@ -5,7 +5,7 @@
 // with one saved state, so a loop that counts while it waits is found when its counter wraps.
 // A loop whose state would take too long to repeat is left to closed-loop.ts, and one that
 // cannot be proved to wait is, after a long time, left to key-trial.ts.
-import type { Cpu } from '../cpu/cpu.js';
+import type { Cpu } from '../../cpu/cpu.js';
 import type { LoopProver } from './closed-loop.js';
 import { wouldAnyKeyEndLoop, wouldEndLoop } from './key-trial.js';
 

@@ -1,14 +1,14 @@
 // Turns arrivals at the BDOS and BIOS, and at their callers' return addresses, into events.
-import type { Cpu } from '../cpu/cpu.js';
-import { BDOS_OFFSETS, BIOS_ENTRIES } from '../system/system.js';
-import { isBanked, isInSystemBank, visibleWord } from './banks.js';
-import type { Firmware } from './bios-image.js';
-import { bdosFunctionName } from './call-names.js';
-import type { CallRegisters, EventStream, OsCall } from './events.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { bdosFunction } from '../../system/bdos-functions.js';
+import { BDOS_OFFSETS, BIOS_ENTRIES } from '../../system/system.js';
+import { isBanked, isInSystemBank, visibleWord } from '../banks.js';
+import type { Firmware } from '../bios/bios-image.js';
+import type { CallRegisters, EventStream, OsCall } from '../events.js';
 import { JumpFinder } from './jump-finder.js';
-import { residentOwner } from './resident.js';
-import { STOP_FOR, type StopPoints } from './stop-points.js';
-import type { SystemLoader } from './system-loader.js';
+import { residentOwner } from '../supervision/resident.js';
+import { STOP_FOR, type StopPoints } from '../stop-points.js';
+import type { SystemLoader } from '../supervision/system-loader.js';
 
 const CALL_LENGTH = 3;
 /** How many words a hook may have put on the stack. */
@@ -123,7 +123,7 @@ export class CallObserver {
     const call: OsCall = {
       layer: isBdos ? 'bdos' : 'bios',
       number,
-      name: isBdos ? bdosFunctionName(number) : BIOS_ENTRIES[number].toUpperCase(),
+      name: isBdos ? bdosFunction(number).name : BIOS_ENTRIES[number].toUpperCase(),
       tstate,
       ...(isBdos
         ? this.jumps.siteOf(site, site !== this.parts.firmware.bios.host_returned)

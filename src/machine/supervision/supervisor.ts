@@ -1,21 +1,21 @@
 // Follows whose turn it is in the guest: boots, the start and end of programs, the prompt, BDOS errors.
 // It only watches the BDOS, and never answers for it.
-import { BATCH_FILE, NAME_LENGTH, fcbName } from '../disk/names.js';
-import { BDOS_OFFSETS } from '../system/system.js';
-import { latin1Bytes } from '../text.js';
-import { isInSystemBank, visibleWord } from './banks.js';
+import { BATCH_FILE, NAME_LENGTH, fcbName } from '../../disk/names.js';
+import { BDOS_OFFSETS } from '../../system/system.js';
+import { latin1Bytes } from '../../text.js';
+import { isInSystemBank, visibleWord } from '../banks.js';
 import { BdosErrors, type BdosErrorState } from './bdos-errors.js';
-import type { BdosEntry, WatchedParts } from './call-observer.js';
-import type { CharacterIo } from './character-io.js';
+import type { BdosEntry, WatchedParts } from '../calls/call-observer.js';
+import type { CharacterIo } from '../bios/character-io.js';
 import { describeOverwrite, hasEntry, tpaSize } from './diagnosis.js';
-import type { DiskIo } from './disk-io.js';
+import type { DiskIo } from '../bios/disk-io.js';
 import { Launcher } from './launcher.js';
-import { CURRENT_DRIVE, TPA, readBytes, readWord } from './memory.js';
-import type { PlusBios } from './plus-bios.js';
+import { CURRENT_DRIVE, TPA, readBytes, readWord } from '../memory.js';
+import type { PlusBios } from '../bios/plus-bios.js';
 import type { Program } from './program.js';
 import { loadLimit, residentOwner } from './resident.js';
-import { STOP_FOR } from './stop-points.js';
-import type { Stop } from './stop.js';
+import { STOP_FOR } from '../stop-points.js';
+import type { Stop } from '../stop.js';
 
 const READ_CONSOLE_BUFFER = 10;
 /** Close, rename, set attributes and truncate, each with the place in its FCB of the name that the file ends up with. */

@@ -2,14 +2,14 @@
 //
 // Under CP/M 2.2 the host stores it. Under CP/M Plus only the CCP's loader can attach a program's RSXs, so the
 // CCP is told to load it from a drive that is lent for that moment, and nobody hears of what it does meanwhile.
-import type { Cpu } from '../cpu/cpu.js';
-import { createMemoryDrive } from '../disk/memory-drive.js';
-import { InputError } from '../errors.js';
-import type { Firmware } from './bios-image.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { createMemoryDrive } from '../../disk/memory-drive.js';
+import { InputError } from '../../errors.js';
+import type { Firmware } from '../bios/bios-image.js';
 import { commandPage } from './command-line.js';
-import { driveName, type DiskIo } from './disk-io.js';
-import { COMMAND_TAIL, DEFAULT_FCB, TPA } from './memory.js';
-import type { PlusBios } from './plus-bios.js';
+import { driveName, type DiskIo } from '../bios/disk-io.js';
+import { COMMAND_TAIL, DEFAULT_FCB, TPA } from '../memory.js';
+import type { PlusBios } from '../bios/plus-bios.js';
 import type { Program } from './program.js';
 
 const LENT_DRIVE = 15;

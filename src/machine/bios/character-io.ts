@@ -1,22 +1,22 @@
 // The host's side of the BIOS's character calls: the devices, and the IOBYTE that chooses among them.
 // Each call either finishes, or changes nothing and says what it is waiting for.
-import type { Cpu } from '../cpu/cpu.js';
-import { BUFFER_SIZES, type BufferName, type BufferProfile } from '../devices/buffer-sizes.js';
-import { Calendar, type CalendarState } from '../devices/calendar.js';
-import { Fifo } from '../devices/fifo.js';
-import { Keyboard, type KeyboardState } from '../devices/keyboard.js';
-import { Printer } from '../devices/printer.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { BUFFER_SIZES, type BufferName, type BufferProfile } from '../../devices/buffer-sizes.js';
+import { Calendar, type CalendarState } from '../../devices/calendar.js';
+import { Fifo } from '../../devices/fifo.js';
+import { Keyboard, type KeyboardState } from '../../devices/keyboard.js';
+import { Printer } from '../../devices/printer.js';
 import {
   SerialLine,
   type SerialPeer,
   type SerialSettings,
   type SerialState,
-} from '../devices/serial-line.js';
-import { END_OF_FILE } from '../disk/layout.js';
-import type { EventStream, OutputDevice } from './events.js';
-import type { IdleDetector } from './idle-detector.js';
-import { IOBYTE } from './memory.js';
-import type { Waiting } from './stop.js';
+} from '../../devices/serial-line.js';
+import { END_OF_FILE } from '../../disk/layout.js';
+import type { EventStream, OutputDevice } from '../events.js';
+import type { IdleDetector } from '../idle/idle-detector.js';
+import { IOBYTE } from '../memory.js';
+import type { Waiting } from '../stop.js';
 
 const CONSOLE_CRT = 1;
 const CONSOLE_BATCH = 2;

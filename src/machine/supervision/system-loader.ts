@@ -1,12 +1,12 @@
 // Puts the CCP and BDOS in memory, and changes their patches at moments when that is safe.
-import type { Cpu } from '../cpu/cpu.js';
-import type { Hunk, PlacedPatch } from '../patch/placed-patch.js';
-import { isResident } from '../patch/resident.js';
-import { CCP_SIZE, type System } from '../system/system.js';
-import { writeBank } from './banks.js';
-import type { Firmware } from './bios-image.js';
-import type { EventStream } from './events.js';
-import { TPA } from './memory.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import type { Hunk, PlacedPatch } from '../../patch/placed-patch.js';
+import { isResident } from '../../patch/resident.js';
+import { CCP_SIZE, type System } from '../../system/system.js';
+import { writeBank } from '../banks.js';
+import type { Firmware } from '../bios/bios-image.js';
+import type { EventStream } from '../events.js';
+import { TPA } from '../memory.js';
 import { protectResidents, residentOwner } from './resident.js';
 
 /** How many bytes around a return address must be the CCP's for the caller to be the CCP. */

@@ -1,7 +1,7 @@
 // The guest's side of the BIOS (cpm/bios and cpm/bios3), placed above a system.
-import { relocated } from '../system/relocation.js';
-import type { System } from '../system/system.js';
-import { BIOS_CODE, BIOS_OFFSETS, BIOS_RELOCATIONS, PLUS_BIOSES } from './generated/bios.js';
+import { relocated } from '../../system/relocation.js';
+import type { System } from '../../system/system.js';
+import { BIOS_CODE, BIOS_OFFSETS, BIOS_RELOCATIONS, PLUS_BIOSES } from '../generated/bios.js';
 
 type Offsets = typeof BIOS_OFFSETS;
 type PlusLabels = typeof PLUS_BIOSES.banked.labels;

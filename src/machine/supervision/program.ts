@@ -1,9 +1,9 @@
 // A program to launch, and how to find one on the drives.
-import type { Drive } from '../disk/drive.js';
-import { FileSystem } from '../disk/file-system.js';
-import { isValidName } from '../disk/names.js';
-import { InputError } from '../errors.js';
-import { driveName, driveNumber } from './disk-io.js';
+import type { Drive } from '../../disk/drive.js';
+import { FileSystem } from '../../disk/file-system.js';
+import { isValidName } from '../../disk/names.js';
+import { InputError } from '../../errors.js';
+import { driveName, driveNumber } from '../bios/disk-io.js';
 
 /** A .COM file and its arguments. */
 export interface Program {

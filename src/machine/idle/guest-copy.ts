@@ -1,8 +1,8 @@
 // A private processor on which the guest can be run ahead, to see what it would do.
-import { createCpu } from '../cpu/cores.js';
-import type { Cpu, Registers } from '../cpu/cpu.js';
-import type { Firmware } from './bios-image.js';
-import { REASON } from './extension-reasons.js';
+import { createCpu } from '../../cpu/cores.js';
+import type { Cpu, Registers } from '../../cpu/cpu.js';
+import type { Firmware } from '../bios/bios-image.js';
+import { REASON } from '../bios/extension-reasons.js';
 
 const CARRY = 0x01;
 

@@ -1,11 +1,11 @@
 // The host's side of the BIOS extension. cpm/include/biosext.inc and docs/devices.md describe the calls.
-import type { Cpu } from '../cpu/cpu.js';
-import { BUFFER_NAMES, type BufferName } from '../devices/buffer-sizes.js';
-import type { Fifo } from '../devices/fifo.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { BUFFER_NAMES, type BufferName } from '../../devices/buffer-sizes.js';
+import type { Fifo } from '../../devices/fifo.js';
 import type { CharacterIo } from './character-io.js';
-import type { OutputDevice } from './events.js';
+import type { OutputDevice } from '../events.js';
 import { REASON } from './extension-reasons.js';
-import type { Stop, Waiting } from './stop.js';
+import type { Stop, Waiting } from '../stop.js';
 
 const ERROR = { timeout: 0x02, reason: 0x03, argument: 0x04, full: 0x07, empty: 0x09 } as const;
 const CARRY = 0x01;

@@ -2,11 +2,11 @@
 //
 // Sixteen allocation vectors would not fit above a 64K system, so the drives share one window of memory:
 // SELDSK swaps in the vector and the skew table of the drive that it selects.
-import type { Cpu } from '../cpu/cpu.js';
-import type { DiskParameters, Drive } from '../disk/drive.js';
-import { readBank, writeBank } from './banks.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import type { DiskParameters, Drive } from '../../disk/drive.js';
+import { readBank, writeBank } from '../banks.js';
 import type { Firmware } from './bios-image.js';
-import { readWord, wordBytes } from './memory.js';
+import { readWord, wordBytes } from '../memory.js';
 
 /** Under CP/M 2.2, each DPB follows its DPH. */
 const SIZES = { dph: 16, dpb: 15 };

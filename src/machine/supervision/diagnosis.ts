@@ -1,9 +1,9 @@
 // Says why a system has come to grief, where its memory shows it.
-import { hexWord } from '../hex.js';
-import { JP, targetsOf } from '../system/coherence.js';
-import { PLUS_BANKED_BDOS_BASE } from '../system/plus-layout.js';
-import { BDOS_OFFSETS, HIGHEST_BDOS_BASE, type System } from '../system/system.js';
-import { TPA } from './memory.js';
+import { hexWord } from '../../hex.js';
+import { JP, targetsOf } from '../../system/coherence.js';
+import { PLUS_BANKED_BDOS_BASE } from '../../system/plus-layout.js';
+import { BDOS_OFFSETS, HIGHEST_BDOS_BASE, type System } from '../../system/system.js';
+import { TPA } from '../memory.js';
 
 /** A program's data can equal the code that it covers by chance, but not for this many bytes on end. */
 const LONGEST_COINCIDENCE = 16;

@@ -1,7 +1,7 @@
 // What the CCP leaves in page zero for a program: two default FCBs and the command tail.
-import { InputError } from '../errors.js';
-import { latin1Bytes } from '../text.js';
-import { DEFAULT_FCB, TPA } from './memory.js';
+import { InputError } from '../../errors.js';
+import { latin1Bytes } from '../../text.js';
+import { DEFAULT_FCB, TPA } from '../memory.js';
 
 const SECOND_FCB = 0x6c;
 const COMMAND_TAIL = 0x80;

@@ -4,11 +4,11 @@
 // A copy of the processor goes round the loop, and then is forced down each branch that it did not take,
 // except for those that a key would make it take. If every such path only comes back to the poll, nothing
 // but a key can end the loop, whatever its variables hold.
-import type { Cpu } from '../cpu/cpu.js';
-import { isCallOpcode } from '../cpu/opcodes.js';
-import type { Firmware } from './bios-image.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import { isCallOpcode } from '../../cpu/opcodes.js';
+import type { Firmware } from '../bios/bios-image.js';
 import { GuestCopy, type CpuState } from './guest-copy.js';
-import { readWord } from './memory.js';
+import { readWord } from '../memory.js';
 
 /** Real work has more branches between two polls than any loop that only waits. */
 const BRANCH_LIMIT = 64;
