@@ -6,6 +6,7 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/corpus-setup.ts'],
     maxWorkers: '100%',
     // These only stop a hung test. Nothing here measures speed.
     testTimeout: 120_000,

@@ -249,7 +249,7 @@ disk_dma:       dw 0
 disk_bank:      db PROGRAM_BANK
 current_bank:   db PROGRAM_BANK
 
-; A name, a mode and a baud rate for each. src/machine/plus-bios.ts knows their order.
+; A name, a mode and a baud rate for each. src/machine/family/plus.ts knows their order.
 device_table:
         db "CRT   ",DEVICE_INPUT+DEVICE_OUTPUT,0
         db "SERIAL",DEVICE_INPUT+DEVICE_OUTPUT+DEVICE_SERIAL,0

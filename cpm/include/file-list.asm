@@ -136,7 +136,7 @@ store_item:
 
 report_too_many:
         ld hl,too_many_text
-        jp finish_with_text
+        jp fail_with_text
 
 ; Out: A = the last page below the CCP. Destroys: F.
 last_free_page:

@@ -20,12 +20,33 @@ test_wildcards:
         cpir
         ret
 
-; Ends the program with a line about a file.
+; Looks for a file on its own drive alone. Opening it would not do: a BDOS with a search path looks on other
+; drives too, and changes the FCB to the drive where it finds one.
+; In: DE = the FCB. Out: M if there is no such file; otherwise HL = its directory entry. Destroys: AF, BC.
+find_file:
+        push de
+        ld de,DEFAULT_DMA
+        ld c,F_SET_DMA
+        call system_call
+        pop de
+        ld c,F_SEARCH_FIRST
+        call system_call
+        ret m
+        rrca
+        rrca
+        rrca
+        add a,DEFAULT_DMA
+        ld l,a
+        xor a
+        ld h,a
+        ret
+
+; Fails with a line about a file.
 ; In: HL = its FCB, DE = the rest of the line, ended by a zero.
-finish_with_file:
+fail_with_file:
         call print_file_name
         ex de,hl
-        jp finish_with_text
+        jp fail_with_text
 
 ; Prints D:NAME.TYP.
 ; In: HL = the FCB. Destroys: AF, BC, HL.

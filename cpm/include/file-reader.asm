@@ -13,7 +13,7 @@ open_source:
         call system_call
         ex de,hl
         ld de,not_found_text
-        jp m,finish_with_file
+        jp m,fail_with_file
         ex de,hl
         ld c,F_FILE_SIZE
         call system_call

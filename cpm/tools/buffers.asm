@@ -1,6 +1,7 @@
 ; BUFFERS [PURGE name]: shows how full the BIOS's four buffers are, after emptying one or all if asked.
 
 #include "../include/tool.asm"
+#include "../include/failure.asm"
 #include "../include/decimal.asm"
 #include "../include/biosext.inc"
 #include "../include/call-extension.asm"
@@ -47,7 +48,7 @@ find_buffer:
         jr nz,find_buffer
 show_usage:
         ld hl,usage_text
-        jp finish_with_text
+        jp fail_with_text
 purge_buffer:
         ld h,c
         ld l,EXT_PURGE
@@ -90,7 +91,7 @@ take_count:
         inc hl
         ex de,hl
         ld hl,no_extension_text
-        jp c,finish_with_text
+        jp c,fail_with_text
         inc b
         ld a,b
         cp BUFFER_COUNT

@@ -2,6 +2,7 @@
 ; Each copy is made under a temporary name, so a full disk leaves an older file of that name as it was.
 
 #include "../include/tool.asm"
+#include "../include/failure.asm"
 #include "../include/file-names.asm"
 #include "../include/file-reader.asm"
 #include "../include/file-list.asm"
@@ -13,7 +14,7 @@ main:
         ld a,h
         or l
         ld de,not_found_text
-        jr z,finish_with_source_pattern
+        jr z,fail_with_source_pattern
         dec hl
         ld a,h
         or l
@@ -21,7 +22,7 @@ main:
         ld hl,target_pattern
         call test_wildcards
         ld de,several_files_text
-        jr nz,finish_with_source_pattern
+        jr nz,fail_with_source_pattern
 copy_listed_files:
         ld hl,free_memory
 copy_next_file:
@@ -36,9 +37,9 @@ copy_next_file:
         jr nz,copy_next_file
         ret
 
-finish_with_source_pattern:
+fail_with_source_pattern:
         ld hl,FIRST_FCB
-        jp finish_with_file
+        jp fail_with_file
 
 ; Checks the command line, and fills `target_pattern`. Both it and the first FCB get a drive.
 read_arguments:
@@ -72,7 +73,7 @@ keep_target:
 
 show_usage:
         ld hl,usage_text
-        jp finish_with_text
+        jp fail_with_text
 
 ; In: HL = an item of the list.
 copy_file:
@@ -142,7 +143,7 @@ check_target:
         ld de,FIRST_FCB
         call compare_names
         ld de,same_file_text
-        jr z,finish_with_target
+        jr z,fail_with_target
         ld hl,temporary_fcb
         ld de,FIRST_FCB
         call compare_names
@@ -152,26 +153,23 @@ check_target:
         call compare_names
         jr z,report_reserved_name
         ld de,target_fcb
-        ld c,F_OPEN
-        call system_call
+        call find_file
         ret m
-        ld hl,target_fcb+FCB_READ_ONLY
+        ld bc,FCB_READ_ONLY
+        add hl,bc
         bit 7,(hl)
+        ret z
         ld de,read_only_text
-        jr nz,finish_with_target
-        ld hl,target_fcb+FCB_NAME
-        ld d,h
-        ld e,l
-        jr copy_plain_name      ; opening brought in the old file's attributes
+        jr fail_with_target
 
 report_reserved_name:
         ld hl,temporary_fcb
         ld de,reserved_name_text
-        jp finish_with_file
+        jp fail_with_file
 
-finish_with_target:
+fail_with_target:
         ld hl,target_fcb
-        jp finish_with_file
+        jp fail_with_file
 
 ; In: HL, DE = two FCBs. Out: Z if they have the same drive, name and type.
 compare_names:
@@ -216,7 +214,7 @@ report_no_room:
         ld c,F_DELETE
         call call_with_temporary_fcb
         ld de,no_room_text
-        jr finish_with_target
+        jr fail_with_target
 
 ; In: DE = the end of the records, which start at `list_end`.
 write_buffer:

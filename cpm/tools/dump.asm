@@ -1,6 +1,7 @@
 ; DUMP file: shows a file in hexadecimal and as text. A key stops it.
 
 #include "../include/tool.asm"
+#include "../include/failure.asm"
 #include "../include/hex.asm"
 #include "../include/file-names.asm"
 #include "../include/file-reader.asm"
@@ -41,7 +42,7 @@ dump_row:
 
 show_usage:
         ld hl,usage_text
-        jp finish_with_text
+        jp fail_with_text
 
 ; Prints the row's place in the file, and moves that on to the next row.
 ; Destroys: AF, DE.

@@ -1,6 +1,7 @@
 ; LS [pattern]: lists files in order, with their sizes and attributes, and the drive's free space.
 
 #include "../include/tool.asm"
+#include "../include/failure.asm"
 #include "../include/decimal.asm"
 #include "../include/file-names.asm"
 #include "../include/file-list.asm"
@@ -33,7 +34,7 @@ show_listing:
 
 show_usage:
         ld hl,usage_text
-        jp finish_with_text
+        jp fail_with_text
 
 print_items:
         ld hl,free_memory

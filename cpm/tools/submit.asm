@@ -3,6 +3,7 @@
 ; can call another.
 
 #include "../include/tool.asm"
+#include "../include/failure.asm"
 #include "../include/file-names.asm"
 #include "../include/file-reader.asm"
 
@@ -35,7 +36,7 @@ open_script:
 
 show_usage:
         ld hl,usage_text
-        jp finish_with_text
+        jp fail_with_text
 
 ; Turns the script into one record for each line, at `free_memory`. Lines may end in CR LF, LF or CR.
 expand_script:
@@ -169,13 +170,13 @@ add_to_line:
         cp MAX_LINE_LENGTH+1
         ret c
         ld de,long_line_text
-        jr finish_with_script
+        jr fail_with_script
 
 report_too_many_lines:
         ld de,many_lines_text
-finish_with_script:
+fail_with_script:
         ld hl,FIRST_FCB
-        jp finish_with_file
+        jp fail_with_file
 
 ; Zeros are passed over, which also makes ASCII of UTF-16.
 ; Out: A = the script's next character; carry at its end.
@@ -203,10 +204,12 @@ take_char:
 ; Adds the records to the end of $$$.SUB.
 write_queue:
         ld de,queue_fcb
+        call find_file
         ld c,F_OPEN
-        call system_call
+        jp p,open_queue
         ld c,F_MAKE
-        call m,system_call
+open_queue:
+        call system_call
         jp m,report_no_room
         ld a,(line_count)
         ld b,a
@@ -239,7 +242,7 @@ discard_queue:
 report_no_room:
         ld hl,queue_fcb
         ld de,no_room_text
-        jp finish_with_file
+        jp fail_with_file
 
 line_count:
         db 0

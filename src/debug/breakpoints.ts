@@ -44,8 +44,8 @@ export class Breakpoints {
 
   /** Whether a stop was meant for the program, and has come in the system's code at the same address. */
   isMisplaced(kind: BreakKind, address: number): boolean {
-    const { system, cpu, inProgram } = this.machine;
-    if (!system.plus || this.find(kind, address)?.isEverywhere) return false;
+    const { system, cpu, inProgram, family } = this.machine;
+    if (!family.hasTransientCcp || this.find(kind, address)?.isEverywhere) return false;
     return isInSystemBank(cpu, address) || (address < system.bdosBase && !inProgram);
   }
 

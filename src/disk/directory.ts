@@ -214,16 +214,26 @@ export class Directory {
       for (let index = 0; index < NAME_LENGTH; index++) {
         bytes[start + NAME + index] = file.name.charCodeAt(index) | (((file.attributes >> index) & 1) << 7);
       }
-      bytes[start + EXTENT] = extent % EXTENTS_IN_MODULE;
-      bytes[start + MODULE] = Math.floor(extent / EXTENTS_IN_MODULE);
-      bytes[start + RECORD_COUNT] = end - extent * EXTENT_RECORDS;
       if (end === file.records) bytes[start + BYTE_COUNT] = file.lastRecordBytes;
-      let offset = start + BLOCK_MAP;
-      for (const block of file.blocks.slice(position * blocksPerEntry, (position + 1) * blocksPerEntry)) {
-        bytes[offset++] = block;
-        if (this.hasWideBlocks) bytes[offset++] = block >> 8;
-      }
+      const blocks = file.blocks.slice(position * blocksPerEntry, (position + 1) * blocksPerEntry);
+      this.setExtent(slot, { extent, recordCount: end - extent * EXTENT_RECORDS, blocks });
     });
+  }
+
+  /** Sets the length and the blocks of the entry in a slot. */
+  setExtent(
+    slot: number,
+    { extent, recordCount, blocks }: Pick<Entry, 'extent' | 'recordCount' | 'blocks'>,
+  ): void {
+    const start = slot * ENTRY_SIZE;
+    this.bytes[start + EXTENT] = extent % EXTENTS_IN_MODULE;
+    this.bytes[start + MODULE] = Math.floor(extent / EXTENTS_IN_MODULE);
+    this.bytes[start + RECORD_COUNT] = recordCount;
+    let offset = start + BLOCK_MAP;
+    for (const block of blocks) {
+      this.bytes[offset++] = block;
+      if (this.hasWideBlocks) this.bytes[offset++] = block >> 8;
+    }
   }
 
   /** Empties a file's entries. */

@@ -32,6 +32,18 @@ export interface DirectoryUsage {
   readonly entriesInUse: number;
 }
 
+/** The memory of a program that has been stopped, with its open FCBs, and the number by which it knew the drive. */
+export interface StoppedProgram {
+  readonly memory: Uint8Array;
+  readonly number: number;
+}
+
+/** A drive's directory, and what the host has stored of each file in it. */
+export interface DriveLayout {
+  readonly directory: Uint8Array;
+  readonly contents: readonly Uint8Array[];
+}
+
 /** A disk behind the BIOS. A fault of the host, such as a full disk, is thrown as an InputError. */
 export interface Drive {
   /** What the user mounted, for messages: a path, or a name such as "built-in tools". */
@@ -61,11 +73,15 @@ export interface Drive {
   /** Hears that someone may be watching: the CCP has come to its prompt, or keys have arrived. */
   noteAttention?(sign: 'prompt' | 'keys'): void;
   /** Hears that the program will not get to finish, so that the next flush takes nothing of its work on trust. */
-  noteCutOff?(): void;
+  noteCutOff?(program?: StoppedProgram): void;
   /** Sends the host everything that the guest has finished writing. Called at each warm boot. */
   flush(): void;
   /** Flushes, and releases files and locks. */
   close(): void;
+  /** For a drive that places its files afresh at each mount: where they lie now. Undefined while any is unfinished. */
+  layout?(): DriveLayout | undefined;
+  /** Mounts the drive afresh, and puts its files where a saved directory has them if `isSame` accepts their contents. */
+  adoptLayout?(directory: Uint8Array, isSame: (contents: DriveLayout['contents']) => boolean): boolean;
   /** For a drive that lives in memory: returns a function that puts today's content back. */
   checkpoint?(): () => void;
 }

@@ -102,7 +102,7 @@ export class KeyLedger {
           ? this.bdos.onReturn(event.call, event.registers.af >> 8)
           : undefined;
       case 'program-end':
-        return this.onProgramEnd(event.by === 'return');
+        return event.by === 'host' ? undefined : this.onProgramEnd(event.by === 'return');
       case 'boot':
         return this.onBoot(event.bdosReloaded);
     }

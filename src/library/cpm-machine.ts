@@ -2,13 +2,12 @@
 import { FileSystem } from '../disk/file-system.js';
 import { InputError } from '../errors.js';
 import { KeyPlayer } from '../keys/player.js';
-import { OutcomeWatch } from '../runtime/outcome/outcome-watch.js';
-import { describeEnd } from '../runtime/run-end.js';
 import { outOfCycles, type RunnerStop } from '../runtime/runner.js';
 import type { Machine } from '../machine/machine.js';
 import { buildMachine } from '../runtime/build-machine.js';
 import { programOnDrives } from '../machine/supervision/program.js';
 import type { PatchCatalog } from '../patch/catalog.js';
+import { describeEndOfBatch } from '../runtime/run-end.js';
 import { renderScreen } from '../terminal/screen.js';
 import { latin1Bytes, latin1Text, literalPattern } from '../text.js';
 import { DEFAULT_MAX_CYCLES, commandWords, fileBytes, guestBytes, openParts } from './parts.js';
@@ -29,7 +28,6 @@ class MemoryMachine implements CpmMachine {
   printer = '';
   private readonly machine: Machine;
   private readonly player: KeyPlayer;
-  private readonly outcome: OutcomeWatch;
   private readonly catalog: PatchCatalog;
   private readonly snapshots = new WeakMap<Snapshot, () => void>();
   /** Where in the output the next `waitFor` starts to look. */
@@ -39,7 +37,6 @@ class MemoryMachine implements CpmMachine {
     const { catalog, settings } = openParts(options);
     this.catalog = catalog;
     this.machine = buildMachine(settings);
-    this.outcome = new OutcomeWatch(this.machine);
     this.player = new KeyPlayer(this.machine);
     this.machine.on(['output'], ({ device, byte }) => {
       if (device === 'console') this.output += String.fromCharCode(byte);
@@ -63,14 +60,13 @@ class MemoryMachine implements CpmMachine {
     this.machine.launch(programOnDrives(commandWords(command), this.machine.drives));
     // What was typed for an earlier program is not meant for this one.
     this.machine.io.keyboard.patient.clear();
-    this.outcome.clear();
     this.matchedUpTo = this.output.length;
   }
 
   run(command?: string): RunResult {
     if (command !== undefined) this.start(command);
     const printed = this.output.length;
-    this.outcome.verdict = undefined;
+    this.machine.outcome.forgetResults();
     const stop = this.player.runSkippingWaits(this.maxCycles);
     return { ...this.describe(stop), output: this.output.slice(printed), ...this.returnCode };
   }
@@ -169,8 +165,8 @@ class MemoryMachine implements CpmMachine {
   }
 
   private get returnCode(): Pick<RunResult, 'returnCode'> {
-    const { verdict } = this.outcome;
-    return verdict ? { returnCode: verdict.code } : {};
+    const { returnCode } = this.machine.outcome.results;
+    return returnCode ? { returnCode: returnCode.code } : {};
   }
 
   private get maxCycles(): number {
@@ -178,7 +174,7 @@ class MemoryMachine implements CpmMachine {
   }
 
   private describe(stop: RunnerStop): Omit<RunResult, 'output'> {
-    const { kind, failed, message } = describeEnd(
+    const { kind, failed, message } = describeEndOfBatch(
       stop.reason === 'budget' ? outOfCycles(this.maxCycles) : stop,
       this.machine,
       this.player,

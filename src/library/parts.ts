@@ -1,17 +1,13 @@
 // Turns the library's options into the parts of a machine.
-import { CPU_NAMES } from '../cpu/cores.js';
-import { BUFFER_SIZES } from '../devices/buffer-sizes.js';
-import { DATE_FORM, parseDate } from '../devices/calendar.js';
 import type { Drive } from '../disk/drive.js';
 import { createMemoryDrive } from '../disk/memory-drive.js';
 import { InputError } from '../errors.js';
-import { WARM_BOOTS } from '../machine/supervision/supervisor.js';
 import type { PatchCatalog } from '../patch/catalog.js';
 import { openPatchCatalog } from '../patch/host/open.js';
 import type { MachineSettings } from '../runtime/build-machine.js';
 import { withStandardDrives } from '../system/builtin.js';
 import { openSystem } from '../runtime/host/open-system.js';
-import { TERMINAL_NAMES } from '../terminal/names.js';
+import { checkMachineOptions } from '../runtime/machine-options.js';
 import { latin1Bytes } from '../text.js';
 import type { MachineOptions } from './types.js';
 
@@ -22,18 +18,15 @@ export function openParts(options: MachineOptions): {
   catalog: PatchCatalog;
   settings: MachineSettings & { drives: (Drive | undefined)[] };
 } {
-  checkChoices(options);
+  const { patches = [] } = options;
+  if (!Array.isArray(patches)) throw new InputError('patches must be an array of names or paths');
+  const { cpu, warmBoot, buffers, date } = checkMachineOptions(options);
   const { system, utilities } = openSystem(options);
   const files = Object.entries(options.files ?? {}).map(
     ([name, content]) => [name, fileBytes(content)] as const,
   );
   const drives = withStandardDrives([createMemoryDrive('drive A:', Object.fromEntries(files))], utilities);
-  const date = options.date === undefined ? undefined : parseDate(String(options.date));
-  if (options.date !== undefined && date === undefined) {
-    throw new InputError(`date must be ${DATE_FORM}, not "${options.date}"`);
-  }
   const catalog = openPatchCatalog(system);
-  const { cpu, warmBoot, buffers, patches = [] } = options;
   return {
     catalog,
     settings: { cpu, warmBoot, buffers, date, system, patches: catalog.choose(patches), drives },
@@ -59,23 +52,4 @@ export function guestBytes(text: string): Uint8Array {
 /** A command line's words. */
 export function commandWords(command: string): string[] {
   return command.trim().split(' ');
-}
-
-/** Callers in plain JavaScript have no compiler to catch these. */
-function checkChoices(options: MachineOptions): void {
-  const { patches = [], maxCycles = 1 } = options;
-  if (!Array.isArray(patches)) throw new InputError('patches must be an array of names or paths');
-  if (!(maxCycles > 0)) throw new InputError(`maxCycles must be a number above 0, not ${maxCycles}`);
-  const choices = {
-    cpu: CPU_NAMES,
-    warmBoot: WARM_BOOTS,
-    buffers: Object.keys(BUFFER_SIZES),
-    terminal: TERMINAL_NAMES,
-  };
-  for (const [name, allowed] of Object.entries<readonly string[]>(choices)) {
-    const value = options[name as keyof typeof choices];
-    if (value !== undefined && !allowed.includes(value)) {
-      throw new InputError(`${name} must be one of ${allowed.join(', ')}, not "${value}"`);
-    }
-  }
 }

@@ -37,6 +37,9 @@ export interface OsCall {
 /** Where the guest's output can go. */
 export type OutputDevice = 'console' | 'printer' | 'serial';
 
+/** Why a program has ended: by its own choice, by a BDOS error, or because the `host` has reset or stopped the machine. */
+export type ProgramEnd = 'warm-boot' | 'return' | 'bdos-error' | 'host';
+
 /** What each type of event carries, besides its `type` and `tstate`. */
 export interface EventDetails {
   /** A call is about to run. A key typed by the listener is there in time for it. */
@@ -64,8 +67,10 @@ export interface EventDetails {
   lookahead: { readonly byte: number };
   /** The system has been loaded. Unless the BDOS was reloaded, its lookahead buffer is as it was. */
   boot: { readonly kind: 'cold' | 'warm'; readonly bdosReloaded: boolean };
-  /** A program is over. A warm boot's own event follows this one. */
-  'program-end': { readonly by: 'warm-boot' | 'return' };
+  /** A program is over, and its memory is still as it left it. A warm boot's own event follows this one. */
+  'program-end': { readonly by: ProgramEnd };
+  /** The CCP has begun to read a command from the keyboard. */
+  prompt: Record<never, never>;
   /** The patches, by name, have been `chosen` by the host or `applied` in memory. */
   patches: { readonly stage: 'chosen' | 'applied'; readonly names: readonly string[] };
   /** The guest has written a sector, or the host has changed what a drive holds. */

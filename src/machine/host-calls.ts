@@ -6,7 +6,6 @@ import type { DiskIo } from './bios/disk-io.js';
 import type { Extension } from './bios/extension.js';
 import type { IdleDetector } from './idle/idle-detector.js';
 import { TPA } from './memory.js';
-import type { PlusBios } from './bios/plus-bios.js';
 import { STOP_FOR } from './stop-points.js';
 import type { Stop } from './stop.js';
 import type { Supervisor } from './supervision/supervisor.js';
@@ -23,7 +22,6 @@ interface HostParts extends WatchedParts {
   readonly extension: Extension;
   readonly supervisor: Supervisor;
   readonly idleDetector: IdleDetector;
-  readonly plus: PlusBios;
 }
 
 /** The host calls of a machine's firmware, and the processor's stops for them. */
@@ -59,7 +57,7 @@ export class HostCallTable {
 }
 
 function hostCallsOf(parts: HostParts): Map<number, HostCall> {
-  const { cpu, io, disks, extension, supervisor, loader, idleDetector, plus } = parts;
+  const { cpu, io, disks, extension, supervisor, loader, idleDetector, family } = parts;
   const { system, bios } = parts.firmware;
   const { memory } = cpu;
   const { errors, launcher } = supervisor;
@@ -97,16 +95,14 @@ function hostCallsOf(parts: HostParts): Map<number, HostCall> {
   answer(bios.host_write, transfer(true));
   answer(bios.host_extension, () => extension.call());
   answer(bios.host_conost, () => io.outputStatus(io.consoleOutput));
-  answer(bios.host_auxist, () => plus.auxiliaryStatus());
+  answer(bios.host_auxist, () => io.readerStatus());
   answer(bios.host_auxost, () => io.outputStatus('serial'));
-  answer(bios.host_time, () => plus.time());
+  answer(bios.host_time, () => family.time?.(io.clock));
   answer(bios.host_changes, () => void (cpu.de = disks.takeChanged()));
 
   calls.set(system.bdosBase + BDOS_OFFSETS.entry, () => supervisor.enterBdos());
-  if (system.plus) {
-    calls.set(TPA, () =>
-      launcher.isLoading && supervisor.isProgramStart() ? launcher.intercept() : undefined,
-    );
+  if (family.hasTransientCcp) {
+    calls.set(TPA, () => (launcher.isLoading && family.isProgramStart!() ? launcher.intercept() : undefined));
   }
   return calls;
 }

@@ -9,7 +9,7 @@ import type { SerialSettings } from '../devices/serial-line.js';
 import type { Drive } from '../disk/drive.js';
 import { InputError } from '../errors.js';
 import type { PlacedPatch } from '../patch/placed-patch.js';
-import type { System } from '../system/system.js';
+import { type System, needsBanks } from '../system/system.js';
 import { isBanked } from './banks.js';
 import { biosCode, biosLabels, type BiosLabels, type Firmware } from './bios/bios-image.js';
 import { CallObserver } from './calls/call-observer.js';
@@ -19,14 +19,17 @@ import { describeHalt, withDamageNoted } from './supervision/diagnosis.js';
 import { DiskIo } from './bios/disk-io.js';
 import { EventStream, type EventType, type MachineEvent, type OsCall } from './events.js';
 import { Extension } from './bios/extension.js';
+import { Cpm22 } from './family/cpm22.js';
+import type { Family } from './family/family.js';
+import { CpmPlus } from './family/plus.js';
 import { HostCallTable } from './host-calls.js';
 import { IdleDetector } from './idle/idle-detector.js';
 import { CURRENT_DRIVE, IOBYTE } from './memory.js';
-import { PlusBios } from './bios/plus-bios.js';
 import type { Program } from './supervision/program.js';
 import type { MachineState } from './state.js';
 import { STOP_FOR, StopPoints } from './stop-points.js';
 import type { Stop } from './stop.js';
+import type { RunOutcome } from './supervision/outcome.js';
 import { Supervisor, type WarmBoot } from './supervision/supervisor.js';
 import { SystemLoader } from './supervision/system-loader.js';
 
@@ -56,6 +59,8 @@ export class Machine {
   readonly clockHz: number;
   /** The keyboard, serial line and printer. */
   readonly io: CharacterIo;
+  /** What is special to the system's family. */
+  readonly family: Family;
   /** Whether the last run stopped to wait for a key. */
   isWaitingForKey = false;
   /** What the machine was built with, and goes back to at a reset. */
@@ -78,26 +83,26 @@ export class Machine {
     const { cpu, system, buffers = 'roomy', serial = {}, warmBoot = 'reload' } = options;
     const { clockHz = DEFAULT_CLOCK_HZ } = options;
     const { events } = this;
-    if (isBanked(cpu) !== (system.plus?.banked !== undefined)) {
+    if (isBanked(cpu) !== needsBanks(system)) {
       throw new Error('the core is not banked as the system is');
     }
     this.cpu = cpu;
     const bios = biosLabels(system);
     this.ownFirmware = { system, bios };
     const firmware = (this.firmware = { system, bios });
+    const family = (this.family = system.plus ? new CpmPlus(cpu, firmware) : new Cpm22(cpu, firmware));
     this.clockHz = clockHz;
     this.watchpoints = StopPoints.watchpoints(cpu);
     const breakpoints = (this.breakpoints = StopPoints.breakpoints(cpu));
     const idleDetector = (this.idleDetector = new IdleDetector(cpu, new LoopProver(cpu, firmware)));
     const io = (this.io = new CharacterIo(cpu, events, idleDetector, { buffers, serial, clockHz }));
     const extension = (this.extension = new Extension(cpu, io, clockHz));
-    const disks = (this.disks = new DiskIo(cpu, events, firmware));
-    const loader = (this.loader = new SystemLoader(cpu, events, firmware));
-    const watched = { cpu, events, firmware, loader, breakpoints };
-    const plus = new PlusBios(cpu, firmware, io, disks);
-    const supervisor = (this.supervisor = new Supervisor({ ...watched, disks, io, plus, warmBoot }));
+    const disks = (this.disks = new DiskIo(cpu, events, firmware, family));
+    const loader = (this.loader = new SystemLoader(cpu, events, firmware, family));
+    const watched = { cpu, events, firmware, family, loader, breakpoints };
+    const supervisor = (this.supervisor = new Supervisor({ ...watched, disks, io, warmBoot }));
     this.observer = new CallObserver(watched, (address) => supervisor.isInCcp(address));
-    this.hostCalls = new HostCallTable({ ...watched, io, disks, extension, supervisor, idleDetector, plus });
+    this.hostCalls = new HostCallTable({ ...watched, io, disks, extension, supervisor, idleDetector });
     loader.chosen = options.patches ?? [];
     options.drives?.forEach((drive, number) => disks.mount(number, drive));
     this.reset();
@@ -131,6 +136,11 @@ export class Machine {
   /** Whether a program has the machine. */
   get inProgram(): boolean {
     return this.supervisor.inProgram;
+  }
+
+  /** How the run is going: its batch, its return codes and its faults. */
+  get outcome(): RunOutcome {
+    return this.supervisor.outcome;
   }
 
   /** The key in the BDOS's lookahead buffer: 0 for none, and undefined if the buffer's place is unknown. */
@@ -185,7 +195,14 @@ export class Machine {
     this.isWaitingForKey = stop ? stop.reason === 'waiting' && stop.device === 'keyboard' : false;
     if (stop?.reason !== 'fault') return stop || BUDGET;
     const patched = { ...this.system, code: this.loader.patchedCode() };
-    return { ...stop, message: withDamageNoted(stop.message, patched, cpu.memory) };
+    const fault = { ...stop, message: withDamageNoted(stop.message, patched, cpu.memory) };
+    this.supervisor.outcome.noteFault(fault);
+    return fault;
+  }
+
+  /** Ends the program that is running, if one is, for a machine that will be reset or run no further. */
+  stopProgram(): void {
+    this.supervisor.announceEnd('host');
   }
 
   /** From a listener: stops the run at once after a call or return event, or else after one instruction. */
@@ -249,6 +266,7 @@ export class Machine {
 
   /** Presses the reset button: the next run begins with a cold boot. The clock keeps counting. */
   reset(): void {
+    this.stopProgram();
     if (this.adopt(this.ownFirmware)) {
       this.setPatches(this.patches.filter((patch) => this.loader.fits(patch)));
     }

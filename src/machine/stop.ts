@@ -10,6 +10,15 @@ export interface Waiting {
   readonly isGuess?: true;
 }
 
+/** After a BDOS error, running on waits for a key as CP/M does. A HALT is for good. */
+export interface Fault {
+  readonly reason: 'fault';
+  readonly cause: 'halt' | 'bdos-error';
+  readonly message: string;
+  /** The failure of a drive that caused it. The message says the same. */
+  readonly driveFailure?: string;
+}
+
 /** Why `run` returned. After any of them, `run` may be called again. */
 export type Stop =
   | { readonly reason: 'budget' }
@@ -18,5 +27,4 @@ export type Stop =
   | { readonly reason: 'breakpoint'; readonly cause: 'address' | 'write' | 'pause'; readonly address: number }
   /** The program given to `launch` is over, and running on enters the CCP; or the guest switched off. */
   | { readonly reason: 'ended'; readonly cause: 'warm-boot' | 'return' | 'power-off' }
-  /** After a BDOS error, running on waits for a key as CP/M does. A HALT is for good. */
-  | { readonly reason: 'fault'; readonly cause: 'halt' | 'bdos-error'; readonly message: string };
+  | Fault;

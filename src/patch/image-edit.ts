@@ -1,9 +1,9 @@
 // Writes patches into a system image or a disk's system tracks, and takes them out again.
 import { RECORD_SIZE } from '../disk/drive.js';
-import { InputError } from '../errors.js';
+import { InputError, unlessRefused } from '../errors.js';
 import { hexByte } from '../hex.js';
 import { findSystem, type FoundSystem } from '../system/find.js';
-import { differOnlyInSystemArea, unlessRefused } from '../system/image.js';
+import { differOnlyInSystemArea } from '../system/image.js';
 import { systemFromCode, type System } from '../system/system.js';
 import { firstDirectoryRecord, gather, inOrder, type TrackOrder } from '../system/track-order.js';
 import { describeMismatch, fitPatch, objectionToWriting, systemOffset, type Patch } from './patch.js';

@@ -2,6 +2,7 @@
 import { createCpu, type CpuName } from '../cpu/cores.js';
 import { Machine, type MachineOptions } from '../machine/machine.js';
 import type { Program } from '../machine/supervision/program.js';
+import { needsBanks } from '../system/system.js';
 
 /** The bytes below which a program seldom has much to do. */
 const SMALL_PROGRAM = 2048;
@@ -21,7 +22,7 @@ export interface MachineSettings extends Omit<MachineOptions, 'cpu'> {
 export function buildMachine(settings: MachineSettings): Machine {
   const { system, program } = settings;
   const cpu = createCpu(settings.cpu, undefined, {
-    banked: system.plus?.banked !== undefined,
+    banked: needsBanks(system),
     brief: program !== undefined && program.code.length < SMALL_PROGRAM,
   });
   const machine = new Machine({ ...settings, cpu });

@@ -1,6 +1,7 @@
 // How a run ended, in a form for people and for JSON.
 import type { Machine } from '../machine/machine.js';
 import type { KeyPlayer } from '../keys/player.js';
+import type { BatchLine } from '../machine/supervision/batch.js';
 import type { RunnerStop } from './runner.js';
 
 /** The end of a run. */
@@ -20,6 +21,15 @@ export interface RunEnd {
   readonly failed: boolean;
   readonly message: string;
 }
+
+/** The end of a run, or of the batch that it had. */
+export type BatchAwareEnd = Omit<RunEnd, 'kind'> & { readonly kind: RunEnd['kind'] | 'batch-abandoned' };
+
+const ABANDONMENTS = {
+  ccp: 'the CCP gave up the batch here: no such program, a faulty command, or a key was pressed',
+  program: 'the program gave up the batch, by deleting $$$.SUB',
+  lost: 'the rest of the batch never ran, because the CCP no longer found $$$.SUB',
+};
 
 const ENDINGS = {
   'warm-boot': 'ended with a warm boot',
@@ -48,4 +58,21 @@ export function describeEnd(stop: RunnerStop, machine: Machine, player: KeyPlaye
   }
   if (machine.atPrompt) return { kind: 'prompt', failed: false, message: 'waits at the prompt' };
   return { kind: 'waiting', failed: true, message: WAITS[stop.device] };
+}
+
+/** The same, except that a run which would pass has failed if a batch in it was given up. */
+export function describeEndOfBatch(stop: RunnerStop, machine: Machine, player: KeyPlayer): BatchAwareEnd {
+  const end = describeEnd(stop, machine, player);
+  const { abandoned } = machine.outcome.results;
+  if (end.failed || end.kind === 'quit' || !abandoned) return end;
+  return {
+    kind: 'batch-abandoned',
+    failed: true,
+    message: `${describeLine(abandoned.line)}: ${ABANDONMENTS[abandoned.cause]}`,
+  };
+}
+
+/** A command of a batch, as messages name it. */
+export function describeLine({ number, text }: BatchLine): string {
+  return `batch command ${number} (${text.trim()})`;
 }

@@ -4,12 +4,14 @@ import { RECORD_SIZE } from '../disk/drive.js';
 import { FileSystem } from '../disk/file-system.js';
 import { createMemoryDrive } from '../disk/memory-drive.js';
 import { hexByte, hexWord } from '../hex.js';
+import { driveName } from '../machine/bios/disk-io.js';
 import { Machine } from '../machine/machine.js';
 import { BDOS_CALL, TPA } from '../machine/memory.js';
 import type { Stop } from '../machine/stop.js';
+import { hasFailedSerialCheck } from '../machine/supervision/diagnosis.js';
 import type { FoundSystem } from '../system/find.js';
 import { TOOL_FILES } from '../system/generated/tools.js';
-import { BIOS_ENTRIES, hasStockLayout, type System } from '../system/system.js';
+import { BIOS_ENTRIES, hasStockLayout, type System, needsBanks } from '../system/system.js';
 import { latin1Bytes, printable } from '../text.js';
 
 /** The slowest real system takes a tenth of this. */
@@ -41,7 +43,7 @@ export function trySystem({
     const copy = new FileSystem(machine.drives[0]!).read('NEW');
     if (machine.atPrompt && String(copy) === String(SAMPLE)) return undefined;
   }
-  if (stop.reason === 'fault' && stop.message.includes('serial number')) return stop.message;
+  if (stop.reason === 'fault' && hasFailedSerialCheck(system, machine.cpu.memory)) return stop.message;
   const failure = `${hadPrompt ? 'it cannot copy a file' : 'it does not reach its prompt'} (${describe(stop, seen.output)})`;
   // Digital Research's BDOS needs nothing of a BIOS but the standard entries.
   const isBroken = hasStockLayout(system) && seen.openCall !== undefined && stop.reason !== 'waiting';
@@ -51,11 +53,21 @@ export function trySystem({
   return suspicion ?? foreignNeed(system, seen.port) ?? `${failure}; ${guess}`;
 }
 
+/** Whether a function, given OLD on an empty drive, finds the one on A:. */
+export function findsFileOfA(system: System, number: number, drive: number): boolean {
+  const { machine } = setUp(system);
+  machine.mount(drive, createMemoryDrive('an empty disk'));
+  // ld c,number; ld de,5Ch; call 5; ld (100h),a; ret
+  const code = Uint8Array.of(0x0e, number, 0x11, 0x5c, 0, 0xcd, 5, 0, 0x32, 0, 1, 0xc9);
+  machine.launch({ name: 'the trial', code, args: [`${driveName(drive)}OLD`] });
+  return machine.run(BUDGET).reason === 'ended' && machine.cpu.memory[TPA] !== 0xff;
+}
+
 function setUp(system: System): Trial {
   const seen: Trial['seen'] = { output: '' };
   const note = (port: number): number => ((seen.port ??= port & 0xff), 0xff);
   const ports = system.plus ? undefined : { read: note, write: note };
-  const cpu = createCpu('interpreter', ports, { banked: system.plus?.banked !== undefined });
+  const cpu = createCpu('interpreter', ports, { banked: needsBanks(system) });
   const drive = createMemoryDrive('the trial disk', { 'COPY.COM': TOOL_FILES['COPY.COM'], OLD: SAMPLE });
   const machine = new Machine({ cpu, system, drives: [drive] });
   machine.run(1);

@@ -21,6 +21,8 @@ export type Trait =
   | 'looks-up'
   /** It leaves a file complete under the name in its FCB, or under the new name for a rename. */
   | 'finishes-file'
+  /** It changes the file that its FCB names. */
+  | 'changes-file'
   | 'fills-dma'
   | 'writes-record'
   /** It goes by the FCB's random record number. */
@@ -49,26 +51,26 @@ const CPM_22 = {
   close:           [16, 'close file', 'fcb', 'byte', 'finishes-file'],
   search:          [17, 'search first', 'fcb', 'byte', 'looks-up', 'fills-dma'],
   searchNext:      [18, 'search next', 'none', 'byte', 'fills-dma'],
-  delete:          [19, 'delete file', 'fcb', 'byte', 'looks-up'],
+  delete:          [19, 'delete file', 'fcb', 'byte', 'looks-up', 'changes-file'],
   read:            [20, 'read sequential', 'fcb', 'byte', 'fills-dma'],
-  write:           [21, 'write sequential', 'fcb', 'byte', 'writes-record'],
-  make:            [22, 'make file', 'fcb', 'byte'],
-  rename:          [23, 'rename file', 'fcb', 'byte', 'finishes-file'],
+  write:           [21, 'write sequential', 'fcb', 'byte', 'writes-record', 'changes-file'],
+  make:            [22, 'make file', 'fcb', 'byte', 'changes-file'],
+  rename:          [23, 'rename file', 'fcb', 'byte', 'finishes-file', 'changes-file'],
   loginVector:     [24, 'login vector', 'none', 'word'],
   currentDisk:     [25, 'current disk', 'none', 'byte'],
   setDma:          [26, 'set DMA address', 'word', 'none'],
   allocation:      [27, 'allocation vector', 'none', 'address'],
   protectDisk:     [28, 'write-protect disk', 'none', 'none'],
   readOnlyVector:  [29, 'read-only vector', 'none', 'word'],
-  setAttributes:   [30, 'set attributes', 'fcb', 'byte', 'finishes-file'],
+  setAttributes:   [30, 'set attributes', 'fcb', 'byte', 'finishes-file', 'changes-file'],
   diskParameters:  [31, 'disk parameters', 'none', 'address'],
   user:            [32, 'user code', 'byte', 'byte'],
   readRandom:      [33, 'read random', 'fcb', 'byte', 'random', 'fills-dma'],
-  writeRandom:     [34, 'write random', 'fcb', 'byte', 'random', 'writes-record'],
+  writeRandom:     [34, 'write random', 'fcb', 'byte', 'random', 'writes-record', 'changes-file'],
   size:            [35, 'file size', 'fcb', 'none', 'looks-up'],
   setRandomRecord: [36, 'set random record', 'fcb', 'none'],
   resetDrives:     [37, 'reset drives', 'word', 'none'],
-  writeZeroFill:   [40, 'write random with zero fill', 'fcb', 'byte', 'random', 'writes-record'],
+  writeZeroFill:   [40, 'write random with zero fill', 'fcb', 'byte', 'random', 'writes-record', 'changes-file'],
 } satisfies Record<string, Row>;
 
 /** The functions that CP/M Plus adds. Their arguments and results are not decoded. */
@@ -91,6 +93,7 @@ export const BDOS = {
     number
   >),
   directBios: 50,
+  truncate: 99,
   getDate: 105,
   returnCode: 108,
 } as const;

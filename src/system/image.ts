@@ -1,7 +1,7 @@
 // The ways to look at a file when searching it for a system.
 import { containerSectors, openImageBytes } from '../disk/image/open-bytes.js';
 import { systemArea } from '../disk/image/system-area.js';
-import { InputError } from '../errors.js';
+import { InputError, unlessRefused } from '../errors.js';
 import { firstDirectoryRecord } from './track-order.js';
 
 /** A smaller plain file is taken for a disk only if it has a directory. */
@@ -60,14 +60,4 @@ export function differOnlyInSystemArea(
   if (!drive) return undefined;
   systemArea(drive).write(systemArea(openImageBytes(name, after, { format: drive.format.name }).drive).bytes);
   return copy.every((byte, at) => byte === after[at]);
-}
-
-/** What an action gives, or undefined if it finds its input bad. */
-export function unlessRefused<Result>(action: () => Result): Result | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }

@@ -13,6 +13,7 @@ export const PLUS_BANKED_BDOS_BASE = PLUS_BIOS_BASES.banked - 0x600;
 export const SCB = {
   start: 0x9c,
   version: 0xa1,
+  returnCode: 0xac,
   /** The CCP's drive, and then its user number. */
   ccpDrive: 0xaf,
   ccpFlags: 0xb3,
@@ -25,6 +26,8 @@ export const SCB = {
   defaultPageMode: 0xc9,
   rubOutErases: 0xcb,
   ownAddress: 0xd6,
+  currentDrive: 0xda,
+  currentUser: 0xe0,
   searchChain: 0xe8,
   date: 0xf4,
   commonBase: 0xf9,

@@ -57,7 +57,14 @@ export interface System {
   readonly searchesTools: boolean;
   /** Addresses by name, for the debugger. */
   readonly symbols: Readonly<Record<string, number>>;
+  /** Whether its BDOS takes P: in an FCB for the current drive, as some releases of ZSDOS do. */
+  readonly mistakesDriveP?: boolean;
   readonly plus?: PlusParts;
+}
+
+/** Whether a system needs a processor that can switch banks. */
+export function needsBanks(system: System): boolean {
+  return system.plus?.banked !== undefined;
 }
 
 /** Describes a CCP and BDOS that were assembled for the given address. */

@@ -4,10 +4,10 @@ import type { RunnerStop } from '../runtime/runner.js';
 import { DEFAULT_MODES } from '../terminal/dialects.js';
 import { plainText } from '../terminal/styled-text.js';
 import { printable } from '../text.js';
-import { FaultWatch } from './guest/fault-watch.js';
 import { GuestKeyboard } from './guest/keyboard.js';
 import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
 import { QUIT_QUESTION, isYes, mayLoseWork } from './guest/quitting.js';
+import { resultOf } from './guest/run-result.js';
 import { GuestScreen } from './guest/screen.js';
 import type { HostKey } from './host/keys.js';
 import type { HostTerminal } from './host/terminal.js';
@@ -26,7 +26,6 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
     onDraw: (ansi) => host.write(ansi.replace(/(?<!\r)\n/g, INDEX)),
   });
   const { model } = screen;
-  const faults = new FaultWatch(machine, programName);
   const freshLine = (): string => (model.cursor.column > 0 ? '\r\n' : '');
   const say = (message: string): void => host.write(`${freshLine()}cpm: ${printable(message)}\r\n`);
   const keyboard = new GuestKeyboard(runner, model.translator, (names) => {
@@ -69,7 +68,7 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
       host.throwIfFailed();
       const stop = runner.advance();
       screen.update();
-      const result = stop.reason === 'fault' && stop.cause === 'halt' ? stop : faults.resultOf(stop);
+      const result = stop.reason === 'fault' && stop.cause === 'halt' ? stop : resultOf(stop, machine);
       if (result) return result;
       if (stop.reason === 'fault' || keyboard.serve(stop)) runner.wake();
       await runner.rest(stop);

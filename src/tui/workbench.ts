@@ -9,9 +9,9 @@ import { Execution } from '../debug/execution.js';
 import { History } from '../debug/history.js';
 import { Symbols } from '../debug/symbols.js';
 import type { DebugStart } from './debug-start.js';
-import { FaultWatch } from './guest/fault-watch.js';
 import { GuestKeyboard } from './guest/keyboard.js';
 import { QUIT_QUESTION, mayLoseWork } from './guest/quitting.js';
+import { resultOf } from './guest/run-result.js';
 import { GuestScreen } from './guest/screen.js';
 import { CallLog } from './logs/call-log.js';
 import { KeyLog } from './logs/key-log.js';
@@ -48,7 +48,6 @@ export class Workbench {
   hasRung = false;
   /** Whether the user should be told how to see the bug. */
   isNewcomer: boolean;
-  private readonly faults: FaultWatch;
   private isObserving = true;
 
   constructor(
@@ -65,7 +64,6 @@ export class Workbench {
     this.calls = new CallLog(machine);
     this.printer = new PrinterLog(machine);
     this.symbols = new Symbols(machine);
-    this.faults = new FaultWatch(machine, options.programName);
     const history = new History(runner, [this.screen, this.keys, this.calls, this.printer], () =>
       this.screen.update(),
     );
@@ -143,7 +141,7 @@ export class Workbench {
     if (stop.reason !== 'budget') this.observe();
     else if (this.mayLookAway) this.setObserving(false);
     this.screen.update();
-    this.result ??= this.faults.resultOf(stop);
+    this.result ??= resultOf(stop, this.machine);
     if (stop.reason === 'fault') this.messages.tell(stop.message, 'bad');
     if (this.keyboard.serve(stop)) this.runner.wake();
     else if (stop.reason === 'waiting' && stop.device === 'keyboard') this.listener.onWaitForKey();

@@ -1,10 +1,11 @@
-// Kills the command while a guest program writes to a folder and an image. CPM_KILL_RUNS sets how often.
+// Kills the command while a guest program writes to a folder and an image. CPM_KILL_RUNS sets how often on each system.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { cpmCommand, scratchFolder } from '../support/command.js';
+import { everySystem } from '../support/every-system.js';
 import { comFile } from '../support/guest.js';
 import { hostFiles, makeImage, mount, noise, textOf } from './support.js';
 
@@ -97,15 +98,20 @@ function generationOf(text = '') {
   return text === textOf(contentOf(generation)) ? generation : undefined;
 }
 
-it.each(Array.from(noise(RUNS), (byte, run) => [run, byte >> 1]))(
-  'run %i, killed after %i ms, leaves host files whole and closed files on the image',
-  async (_, delay) => {
+const runs = everySystem.flatMap((system) =>
+  Array.from(noise(RUNS), (byte, run) => ({ ...system, run, delay: byte >> 1 })),
+);
+
+it.for(runs)(
+  'on $name, run $run, killed after $delay ms, leaves host files whole and closed files on the image',
+  async ({ isMissing, args, delay }, { skip }) => {
+    skip(isMissing);
     const start = Object.fromEntries(
       Array.from({ length: FILES }, (_, index) => [`F${index}`, contentOf(index)]),
     );
     const folder = scratchFolder({ ...start, 'CHURN.COM': churn });
     const image = makeImage('ibm-3740', start);
-    const child = spawn(process.execPath, [cpmCommand, 'run', '--drive', `B=${image}`, 'CHURN'], {
+    const child = spawn(process.execPath, [cpmCommand, 'run', ...args, '--drive', `B=${image}`, 'CHURN'], {
       cwd: folder,
     });
     const closed = once(child, 'close');

@@ -140,5 +140,5 @@ test("a run gives its program's return code, and no later run does", () => {
   const machine = createMachine({ files: { 'T.COM': comFile(' ld c,108\n ld de,0ff07h\n jp bdos') } });
   expect(machine.run('T')).toMatchObject({ state: 'ended', returnCode: 0xff07 });
   expect(machine.run('LS')).not.toHaveProperty('returnCode');
-  expect(() => createMachine({ date: 'today' })).toThrow('date must be a date from 1978');
+  expect(() => createMachine({ date: 'today' })).toThrow('date takes a date from 1978');
 });

@@ -112,7 +112,7 @@ describe.each(systems)('on the $name system', ({ system }) => {
 
   test.skipIf(!system)('a BDOS error stops the machine after its message, and a key then carries on', () => {
     const { machine, enter, output } = testMachine({ system });
-    expect(enter('C:\r')).toEqual({
+    expect(enter('C:\r')).toMatchObject({
       reason: 'fault',
       cause: 'bdos-error',
       message: 'BDOS error: C: is not mounted; add --drive C=PATH',

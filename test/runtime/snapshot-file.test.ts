@@ -105,13 +105,25 @@ describe('when a drive has changed', () => {
     const { machine, enter } = onFolder(folder);
     enter('DIR\r');
     const file = saveSnapshot(machine);
-    enter('SAVE 40 FIRST\r');
+    enter('SAVE 40 FIRST\rERA OLD.TXT\r');
     const saved = readFileSync(join(folder, 'FIRST'));
     expect(loadSnapshot(machine, file, 'x').changedDrives).toEqual([0]);
     enter('SAVE 200 SECOND\r');
     expect(enter('REN THIRD=FIRST\r').reason).toBe('waiting');
     expect(readFileSync(join(folder, 'THIRD'))).toEqual(saved);
   });
+});
+
+test('a file that has been added since is seen at the next command', () => {
+  const folder = scratchFolder({ 'OLD.TXT': 'old' });
+  const { machine, enter } = onFolder(folder);
+  enter('DIR\r');
+  const file = saveSnapshot(machine);
+  enter('SAVE 40 FIRST\r');
+  const saved = readFileSync(join(folder, 'FIRST'));
+  expect(loadSnapshot(machine, file, 'x').changedDrives).toEqual([]);
+  enter('SAVE 200 SECOND\rREN THIRD=FIRST\r');
+  expect(readFileSync(join(folder, 'THIRD'))).toEqual(saved);
 });
 
 describe('a file that cannot be used', () => {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../src/errors.js';
@@ -7,6 +8,7 @@ import { builtinSystem } from '../../src/system/builtin.js';
 import { inspectSystem } from '../../src/system/host/open.js';
 import { readPart } from '../../src/system/parts.js';
 import { latin1Bytes } from '../../src/text.js';
+import { cpm, scratchFolder } from '../support/command.js';
 import { corpusFile, driSystemDisk } from '../support/corpus.js';
 import { testMachine } from '../support/machine.js';
 import { OURS, codeAt, hexFile } from './support.js';
@@ -126,6 +128,24 @@ describe('real replacements', () => {
       },
     );
   }
+
+  const zsdos = corpusFile('d_nzcom/u0/ZSDOS.ZRL');
+  test.skipIf(!zsdos)(
+    'a search path that cannot be switched off brings a warning, and COPY is safe with it',
+    () => {
+      const renamed = inspectSystem({ bdos: zsdos }).system.code.slice(0x800).fill(0, 0, 6);
+      const cwd = scratchFolder({ 'other.bin': renamed, NEW: 'new', NOTES: 'old', 'b/KEEP': '' });
+      const { status, stderr } = cpm(
+        ['run', '--quiet', '--bdos', 'other.bin', '--drive', 'B=b', 'copy', 'new', 'b:notes'],
+        { cwd },
+      );
+      expect([status, stderr]).toEqual([0, expect.stringMatching(/warning: .*search path/)]);
+      expect(['NOTES', 'b/NOTES'].map((name) => readFileSync(join(cwd, name), 'latin1').slice(0, 3))).toEqual(
+        ['old', 'new'],
+      );
+      expect(openSystem({ bdos: zsdos }).warning).toBeUndefined();
+    },
+  );
 
   for (const name of ['built/zcpr1.bin', 'built/zcpr2.bin', 'built/ccpz.rel']) {
     const ccp = corpusFile(name);

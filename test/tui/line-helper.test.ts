@@ -1,10 +1,10 @@
 // Up, Down and Tab while function 10 reads a line.
 import { describe, expect, test } from 'vitest';
 import { createMemoryDrive } from '../../src/disk/memory-drive.js';
+import { everySystem } from '../support/every-system.js';
 import { comFile } from '../support/guest.js';
 import { KEY } from '../support/pseudo-terminal.js';
-import { allSystems } from './systems.js';
-import { SHOW_KEYS, printing, testDesk } from './support.js';
+import { SHOW_KEYS, cpmOnTerminal, printing, testDesk } from './support.js';
 
 const TEXT = Uint8Array.of(0x1a);
 /** Reads a line of up to 20 characters, and then lines of up to 5, for ever. */
@@ -22,7 +22,7 @@ prompt: db 13,10,'? $'
 buffer: db 20`);
 const FILES = { 'ASK.COM': ASK, 'ASK.TXT': TEXT, 'REPORT1.TXT': TEXT, 'REPORT2.TXT': TEXT };
 
-describe.each(allSystems)('on the $name system', ({ system }) => {
+describe.each(everySystem)('on $name', ({ name, system, args }) => {
   const check = test.skipIf(!system);
   const started = () => {
     const tui = testDesk({ system, files: FILES });
@@ -42,16 +42,26 @@ describe.each(allSystems)('on the $name system', ({ system }) => {
     );
   });
 
+  check('so they do with --no-tui, where nobody else listens to calls', async () => {
+    const tui = cpmOnTerminal(['--no-tui', ...args], { files: FILES });
+    await tui.shows('A>');
+    await tui.press('dir a*.*\r', /ASK[^]*A>\s*$/);
+    await tui.press('dir r*.*\r', /REPORT2[^]*A>\s*$/);
+    await tui.press(`type something${KEY.up}`, /A>dir r\*\.\*\s*$/);
+    await tui.press(KEY.up, /A>dir a\*\.\*\s*$/);
+  });
+
   check('what is recalled is the line as it was entered, however it was edited', () => {
     const { after } = started();
-    expect(after('junk\x15', 'dix', KEY.delete, 'r\x12', '\r', KEY.up)).toBe('A>dir');
+    // ZPM3 does not drop a line at ^U.
+    expect(after(name === 'ZPM3' ? '' : 'junk\x15', 'dix', KEY.delete, 'r\x12', '\r', KEY.up)).toBe('A>dir');
   });
 
   check("a program's lines are kept apart, and one that would fill its buffer is passed over", () => {
     const { after } = started();
     after('ask\r', 'too long\r', 'yes\r');
     expect([after(KEY.up), after(KEY.up)]).toEqual(['? yes', '? yes']);
-    expect(after('\x18', '\x03', KEY.up)).toBe('A>ask');
+    expect(after('\b\b\b', '\x03', KEY.up)).toBe('A>ask');
   });
 
   check.each([

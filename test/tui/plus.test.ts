@@ -1,9 +1,11 @@
 // The TUI under banked CP/M Plus.
 import { describe, expect, test } from 'vitest';
+import { everySystem } from '../support/every-system.js';
 import { comFile } from '../support/guest.js';
 import { KEY } from '../support/pseudo-terminal.js';
 import { printing, testDesk } from './support.js';
-import { plusSystem } from './systems.js';
+
+const plusSystem = everySystem.find(({ name }) => name === 'banked CP/M Plus')!.system;
 
 describe.skipIf(!plusSystem)('under CP/M Plus', () => {
   const started = () => {

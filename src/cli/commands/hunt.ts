@@ -11,6 +11,7 @@ import { DEFAULT_DEPTH, checkConsole, type PatchCheckReport } from '../../lab/co
 import type { HuntBudget } from '../../lab/hunt/timing-search.js';
 import { describePatches } from '../../patch/placed-patch.js';
 import { columns, counted } from '../../columns.js';
+import { positiveNumber } from '../../runtime/machine-options.js';
 import { printable } from '../../text.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
@@ -19,7 +20,7 @@ import { machineWords, replayCommand, shellLine } from './lab-replay.js';
 import { runSettings } from '../options/settings.js';
 import { withExperiment } from '../host/experiment.js';
 import { EXIT, printJson, report } from '../messages.js';
-import { MACHINE_OPTIONS, positiveNumber, valueOption, type LiveArguments } from '../options/specs.js';
+import { MACHINE_OPTIONS, valueOption, type LiveArguments } from '../options/specs.js';
 import { withProgram } from './run.js';
 import { openCatalog, openSystem } from '../host/system.js';
 
@@ -87,7 +88,7 @@ async function hunt(options: HuntArguments, guest: readonly string[]): Promise<v
   if (guest.length === 0) {
     const result = checkConsole(
       { system: opened.system, patches, cpu: options.cpu },
-      positiveNumber(options.depth, 'depth'),
+      positiveNumber(options.depth, '--depth'),
       { only: options.moves === undefined ? undefined : parseMoves(options.moves) },
     );
     const words = checkWords(result, subject, options);
@@ -131,8 +132,8 @@ async function hunt(options: HuntArguments, guest: readonly string[]): Promise<v
 function parseBudget(text: string | undefined): HuntBudget {
   if (text === undefined) return DEFAULT_HUNT_BUDGET;
   return /\ds$/i.test(text)
-    ? { seconds: positiveNumber(text.slice(0, -1), 'budget') }
-    : { timings: positiveNumber(text, 'budget') };
+    ? { seconds: positiveNumber(text.slice(0, -1), '--budget') }
+    : { timings: positiveNumber(text, '--budget') };
 }
 
 function describeHunt(result: HuntReport, replay: string | null): string[] {

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { fileError, writeFileAtomically } from '../../host-files.js';
 import type { VerifyReport } from '../../lab/verify/report.js';
+import { positiveNumber } from '../../runtime/machine-options.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
 import { EXIT, printJson, report } from '../messages.js';
-import { MACHINE_OPTIONS, positiveNumber, valueOption } from '../options/specs.js';
+import { MACHINE_OPTIONS, valueOption } from '../options/specs.js';
 import { SYSTEM_OPTIONS, type SystemArguments } from '../options/system.js';
 import { describeVerification, programName } from './verify-text.js';
 
@@ -54,7 +55,7 @@ export const verifyCommand: CommandModule = {
 async function verify(options: VerifyArguments): Promise<void> {
   const { verifyChoice } = await import('../../library/verify.js');
   const { system, bdos, ccp, patch: patches, against, allow, out } = options;
-  const effort = positiveNumber(options.effort, 'effort');
+  const effort = positiveNumber(options.effort, '--effort');
   const page = pageFile(options.html);
   if (out !== undefined) makeFolder(out);
   const result = withProgress((onProgress) =>

@@ -1,17 +1,17 @@
 // The front end for scripts: the guest's console bytes on standard output, and patient keys from standard input.
 import { write, writeSync } from 'node:fs';
 import { errorCode, fileError } from '../../host-files.js';
+import { CR } from '../../keys/text.js';
+import { EndOfInput } from '../../runtime/end-of-input.js';
 import type { Runner, RunnerStop } from '../../runtime/runner.js';
 import type { ByteBuffer } from './byte-buffer.js';
 import { noteOpenLine } from '../messages.js';
 import type { Notices } from './notices.js';
-import { CR, LF, PipedInput } from './piped-input.js';
+import { LF, PipedInput } from './piped-input.js';
 
 /** A pipe that is not full takes this much without blocking. */
 const SMALL_WRITE = 4096;
 const RETRY_MS = 2;
-const SPACE = 0x20;
-const CTRL_Z = 0x1a;
 const STILL_POLLING =
   'the program seems to wait for a key while it computes, and the input has ended; it may yet finish, and --max-cycles sets a limit';
 
@@ -32,22 +32,9 @@ export async function runHeadless(runner: Runner, options: HeadlessOptions): Pro
   const { machine, player } = runner;
   const input = new PipedInput(() => runner.wake());
   const output = new StandardOutput(runner);
-  /** The CCP has had part of a command line, which the end of the input is to finish. */
-  let isCommandOpen = false;
-  machine.on(['buffer'], ({ buffer, change, byte }) => {
-    if (buffer === 'keyboard' && change === 'remove') isCommandOpen = machine.atPrompt && byte >= SPACE;
-  });
-  /** The ^Z, and then the CR that a line editor needs before it passes it on. */
-  const endOfFile = options.endsWithCtrlZ ? [CTRL_Z, CR] : [];
-  const lastKey = (): number | undefined => {
-    if (machine.atPrompt) return isCommandOpen && input.hasGivenKeys ? CR : undefined;
-    return endOfFile[0] === CR && !machine.isReadingLine ? undefined : endOfFile.shift();
-  };
-  const nextKeys = (): Uint8Array | undefined => {
-    if (!input.hasEnded) return input.take();
-    const last = lastKey();
-    return last === undefined ? undefined : Uint8Array.of(last);
-  };
+  const end = new EndOfInput(machine, options.endsWithCtrlZ);
+  const nextKeys = (): Uint8Array | undefined =>
+    input.hasEnded ? end.nextKey(input.hasGivenKeys) : input.take();
   let hasWarned = false;
   try {
     notices.flush();

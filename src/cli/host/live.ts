@@ -4,17 +4,16 @@ import type { Drive } from '../../disk/drive.js';
 import { DRIVE_COUNT } from '../../machine/bios/disk-io.js';
 import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
-import { OutcomeWatch } from '../../runtime/outcome/outcome-watch.js';
-import { watchForPlusCalls } from '../../runtime/outcome/plus-calls.js';
-import { describeEnd } from '../../runtime/run-end.js';
+import { watchForPlusCalls } from '../../runtime/plus-calls.js';
 import { Runner, type RunnerStop } from '../../runtime/runner.js';
 import { buildMachine } from '../../runtime/build-machine.js';
+import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { attachFiles, collectOutput, type Attachment } from './attachments.js';
 import { runHeadless } from './headless.js';
 import { reportFailure } from '../messages.js';
 import { wallClock } from '../options/date.js';
 import { Notices } from './notices.js';
-import { conclude, endOfBatch, printResult, type RunReport } from './result.js';
+import { conclude, printResult, type RunReport } from './result.js';
 import { SignalGuard } from './signals.js';
 import type { RunSettings } from '../options/settings.js';
 import { checkDebugOptions } from '../options/tui.js';
@@ -62,7 +61,8 @@ async function run(
   const { steps, mhz, maxCycles } = settings;
   const isFullScreen = onTerminal && settings.tui !== false && process.env.TERM !== 'dumb';
   checkDebugOptions(settings.debugger, isFullScreen);
-  const { system, utilities } = await openSystem(settings);
+  const { system, utilities, warning } = await openSystem(settings);
+  if (warning) notices.tell(`warning: ${warning}`, 'warning');
   const mount = await loadMounter(settings, onTerminal);
   const needsPatches =
     onTerminal || settings.patches.length > 0 || steps.some(({ kind }) => kind === 'patch');
@@ -88,6 +88,7 @@ async function run(
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
   const machine = buildMachine({ ...settings.machine, system, patches, ...opened });
   watchDrives(machine);
+  cleanUps.push(() => machine.stopProgram());
   // The TUI changes disks, so those to close are whichever are in the machine at the end.
   drives = machine.drives;
   const attachments: Attachment[] = [];
@@ -104,8 +105,6 @@ async function run(
     },
   });
   if (settings.machine.date === undefined) machine.io.clock.source = wallClock;
-  const outcome = new OutcomeWatch(machine);
-  machine.on(['reset'], () => outcome.clear());
   watchForPlusCalls(machine, notices.tell);
   const driveErrors = new Set<string>();
   machine.on(['drive-error'], ({ message }) => {
@@ -158,18 +157,14 @@ async function run(
   }
 
   notices.flush();
-  outcome.endProgram();
+  const { outcome } = machine;
   // What a person did at the prompt is no failure of the run.
-  if (onTerminal && !program) outcome.clear();
+  const isInteractive = onTerminal && !program;
+  if (isInteractive) outcome.forgetResults();
+  const end = isJsonFull() ? TOO_MUCH_OUTPUT : describeEndOfBatch(stop, machine, runner.player);
+  if (!isInteractive) machine.stopProgram();
   const wantsEof = machine.isWaitingForKey && !settings.eof;
-  const ending = {
-    wantsEof,
-    end: describeEnd(stop, machine, runner.player),
-    outcome,
-    programName: program?.name,
-  };
-  const end = isJsonFull() ? TOO_MUCH_OUTPUT : endOfBatch(ending);
-  const runReport: RunReport = { ...ending, end };
+  const runReport: RunReport = { wantsEof, end, outcome, programName: program?.name };
   conclude(runReport, onTerminal ? [] : [...driveErrors]);
   if (settings.json) {
     result = () => printResult(machine, runReport, consoleOutput!.take().subarray(0, JSON_CONSOLE_LIMIT));

@@ -1,9 +1,9 @@
 // Standard input as keys.
 import { fstatSync, readFileSync } from 'node:fs';
 import { fileError } from '../../host-files.js';
+import { CR } from '../../keys/text.js';
 import { markedEncoding } from '../../text.js';
 
-export const CR = 0x0d;
 export const LF = 0x0a;
 
 /** Turns a stream's chunks into keys: no byte-order mark, no UTF-16, and one CR for each line end. */

@@ -3,9 +3,9 @@ import { writeSync } from 'node:fs';
 import { hexWord } from '../../hex.js';
 import { errorCode, fileError } from '../../host-files.js';
 import type { Machine } from '../../machine/machine.js';
-import { describeLine } from '../../runtime/outcome/batch.js';
-import type { OutcomeWatch } from '../../runtime/outcome/outcome-watch.js';
-import type { RunEnd } from '../../runtime/run-end.js';
+import type { BatchLine } from '../../machine/supervision/batch.js';
+import { FIRST_FAILURE_CODE, type RunOutcome } from '../../machine/supervision/outcome.js';
+import { type RunEnd, type BatchAwareEnd, describeLine } from '../../runtime/run-end.js';
 import { EXIT, report } from '../messages.js';
 
 /** The console's bytes are turned into JSON this many at a time. */
@@ -14,22 +14,11 @@ const RETRY_MS = 2;
 
 /** All that is known when a run is over. */
 export interface RunReport {
-  readonly end: Omit<RunEnd, 'kind'> & { readonly kind: RunEnd['kind'] | 'batch-abandoned' | 'output-limit' };
-  readonly outcome: OutcomeWatch;
+  readonly end: BatchAwareEnd | (Omit<RunEnd, 'kind'> & { readonly kind: 'output-limit' });
+  readonly outcome: RunOutcome;
   readonly programName: string | undefined;
   /** The program waits for a key, and was sent no ^Z. */
   readonly wantsEof: boolean;
-}
-
-/** The end of a run that would pass, if a batch in it was given up. */
-export function endOfBatch({ end, outcome }: RunReport): RunReport['end'] {
-  const { abandoned } = outcome.batch;
-  if (end.failed || end.kind === 'quit' || !abandoned) return end;
-  const cause =
-    abandoned.by === 'ccp'
-      ? 'the CCP gave up the batch here: no such program, a faulty command, or a key was pressed'
-      : 'the program gave up the batch, by deleting $$$.SUB';
-  return { kind: 'batch-abandoned', failed: true, message: `${describeLine(abandoned.line)}: ${cause}` };
 }
 
 /** Says what went wrong, if anything did, and sets the exit status. */
@@ -37,19 +26,20 @@ export function conclude(
   { end, outcome, programName, wantsEof }: RunReport,
   driveErrors: readonly string[],
 ): void {
-  const about = (line: OutcomeWatch['batch']['line'], message: string): string =>
+  const about = (line: BatchLine | undefined, message: string): string =>
     [line ? describeLine(line) : programName, message].filter((part) => part !== undefined).join(': ');
-  const unreported = driveErrors.filter((message) => !end.message.includes(message));
+  const { returnCode, fault } = outcome.results;
+  const unreported = driveErrors.filter((message) => message !== fault?.driveFailure);
   for (const message of unreported) report(message);
   const advice = end.kind === 'waiting' && wantsEof ? '; for a filter, --eof sends ^Z' : '';
-  const failure = outcome.hasFailure ? outcome.verdict : undefined;
+  const failure = returnCode && returnCode.code >= FIRST_FAILURE_CODE ? returnCode : undefined;
   if (failure) {
     const { line, code, isFirst } = failure;
     const who = line || isFirst ? 'the program' : programName ? 'a program that it ran' : 'a program';
     report(about(line, `${who} failed, with return code ${hexWord(code)}h`));
   }
   if (end.kind === 'batch-abandoned') report(end.message);
-  else if (end.failed) report(about(outcome.batch.line, end.message + advice));
+  else if (end.failed) report(about(outcome.batchLine, end.message + advice));
 
   if (end.failed) process.exitCode = EXIT.guestFailed;
   else if (unreported.length > 0) process.exitCode = EXIT.badInput;
@@ -62,7 +52,7 @@ export function printResult(machine: Machine, { end, outcome }: RunReport, conso
     exitStatus: process.exitCode ?? EXIT.success,
     end: end.kind,
     message: end.message,
-    returnCode: outcome.verdict?.code ?? null,
+    returnCode: outcome.results.returnCode?.code ?? null,
     system: machine.system.name,
     patches: machine.patches.map(({ name }) => name),
     tstates: machine.tstates,

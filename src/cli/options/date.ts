@@ -1,14 +1,9 @@
 // The date that a run starts with.
-import { DATE_FORM, FIRST_DATE, LAST_DATE, parseDate } from '../../devices/calendar.js';
+import { FIRST_DATE, LAST_DATE } from '../../devices/calendar.js';
 import { InputError } from '../../errors.js';
 
-/** The date that `--date` or else SOURCE_DATE_EPOCH fixes, if either does. */
-export function fixedDate(option: string | undefined): number | undefined {
-  if (option !== undefined) {
-    const date = parseDate(option);
-    if (date === undefined) throw new InputError(`--date takes ${DATE_FORM}, not "${option}"`);
-    return date;
-  }
+/** The date that SOURCE_DATE_EPOCH fixes, if it is set. */
+export function sourceDate(): number | undefined {
   const epoch = process.env.SOURCE_DATE_EPOCH?.trim();
   if (!epoch) return undefined;
   if (!/^-?\d+$/.test(epoch)) {

@@ -4,10 +4,11 @@ import { readUserFile } from '../../host-files.js';
 import { KEY_SCRIPT_LIMIT, parseKeyScript, type KeyStep } from '../../keys/script.js';
 import { parseKeys } from '../../keys/text.js';
 import type { MachineSettings } from '../../runtime/build-machine.js';
+import { checkMachineOptions, positiveNumber } from '../../runtime/machine-options.js';
 import { decodeText } from '../../text.js';
-import { fixedDate } from './date.js';
+import { sourceDate } from './date.js';
 import { driveSettings, type DriveSettings } from './drives.js';
-import { positiveNumber, type LiveArguments } from './specs.js';
+import { type LiveArguments } from './specs.js';
 import type { DebugArguments } from './tui.js';
 
 const READER_LIMIT = 64 << 20;
@@ -47,20 +48,32 @@ export function runSettings(
   if (serial === undefined && (flow ?? 'none') !== 'none') {
     throw new InputError('--flow needs --serial: a file has no flow control');
   }
-  const mhz = positiveNumber(options.mhz, 'mhz');
+  const mhz = positiveNumber(options.mhz, '--mhz');
+  const { maxCycles, ...machine } = checkMachineOptions(
+    {
+      cpu,
+      buffers,
+      terminal,
+      date: options.date,
+      warmBoot: options['warm-boot'],
+      maxCycles: options['max-cycles'],
+    },
+    (name) => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`,
+  );
   const noInput = punch === undefined ? undefined : new Uint8Array(0);
   return {
     ...{ guest, system, bdos, ccp, keys, serial, terminal, tui, json, quiet, eof, mhz, patches: patch },
     machine: {
-      ...{ cpu, buffers, warmBoot: options['warm-boot'], clockHz: mhz && mhz * 1e6 },
-      date: fixedDate(options.date),
-      serial: { baud: positiveNumber(options.baud, 'baud'), flow },
+      ...machine,
+      clockHz: mhz && mhz * 1e6,
+      date: machine.date ?? sourceDate(),
+      serial: { baud: positiveNumber(options.baud, '--baud'), flow },
       reader: reader === undefined ? noInput : readUserFile(reader, 'the reader', READER_LIMIT),
     },
     drives: driveSettings(options),
     debugger: { debug: options.debug, break: options.break, symbols: options.symbols },
     steps: readKeySteps(options),
-    maxCycles: positiveNumber(options['max-cycles'], 'max-cycles'),
+    maxCycles,
     inputs: [system, bdos, ccp, ...patch, ...(options.symbols ?? []), diskdefs, keys, reader].filter(
       (path) => path !== undefined,
     ),

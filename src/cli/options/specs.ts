@@ -1,10 +1,6 @@
 // The options that describe a machine, declared once for yargs and for the quick start.
-import { CPU_NAMES } from '../../cpu/cores.js';
-import { BUFFER_SIZES, type BufferProfile } from '../../devices/buffer-sizes.js';
 import { FLOW_CONTROLS } from '../../devices/serial-line.js';
-import { InputError } from '../../errors.js';
-import { WARM_BOOTS } from '../../machine/supervision/supervisor.js';
-import { TERMINAL_NAMES } from '../../terminal/names.js';
+import { CHOICES } from '../../runtime/machine-options.js';
 import { DRIVE_OPTIONS } from './drives.js';
 import { SYSTEM_OPTIONS } from './system.js';
 import { DEBUG_OPTIONS } from './tui.js';
@@ -38,8 +34,8 @@ const REPEATABLE = { array: true } as const;
 export const MACHINE_OPTIONS = {
   ...SYSTEM_OPTIONS,
   patch: valueOption(MACHINE, 'NAME|FILE: apply a patch; repeatable', REPEATABLE),
-  'warm-boot': valueOption(MACHINE, 'what a warm boot does', { choices: WARM_BOOTS }),
-  cpu: valueOption(MACHINE, 'the Z80 core', { choices: CPU_NAMES }),
+  'warm-boot': valueOption(MACHINE, 'what a warm boot does', { choices: CHOICES.warmBoot }),
+  cpu: valueOption(MACHINE, 'the Z80 core', { choices: CHOICES.cpu }),
   mhz: valueOption(MACHINE, 'N: the clock rate (default: unlimited)'),
   'max-cycles': valueOption(MACHINE, 'N: give up after this many T-states'),
   date: valueOption(
@@ -52,9 +48,7 @@ export const MACHINE_OPTIONS = {
     'TEXT: keys already in the buffer at the start; escapes: \\r \\n \\t \\e \\\\ \\xNN',
   ),
   keys: valueOption(KEYS, 'FILE: play a key script'),
-  buffers: valueOption(DEVICES, "the sizes of the BIOS's buffers", {
-    choices: Object.keys(BUFFER_SIZES) as BufferProfile[],
-  }),
+  buffers: valueOption(DEVICES, "the sizes of the BIOS's buffers", { choices: CHOICES.buffers }),
   reader: valueOption(DEVICES, 'FILE: what READER reads'),
   json: { type: 'boolean', group: OUTPUT, describe: 'print the result as JSON' },
   quiet: {
@@ -65,7 +59,7 @@ export const MACHINE_OPTIONS = {
 } satisfies Record<string, OptionSpec>;
 
 /** The option of the commands that show a screen. */
-export const TERMINAL_OPTION = valueOption(OUTPUT, 'the terminal to emulate', { choices: TERMINAL_NAMES });
+export const TERMINAL_OPTION = valueOption(OUTPUT, 'the terminal to emulate', { choices: CHOICES.terminal });
 
 /** The options of `cpm` and `cpm run`. */
 export const LIVE_OPTIONS = {
@@ -100,13 +94,3 @@ export type Given<Specs> = {
 
 /** What `LIVE_OPTIONS` gives. The other commands that make a machine take some of the same. */
 export type LiveArguments = Given<typeof LIVE_OPTIONS>;
-
-/** An option's value as a number above 0. */
-export function positiveNumber(text: string, option: string): number;
-export function positiveNumber(text: string | undefined, option: string): number | undefined;
-export function positiveNumber(text: string | undefined, option: string): number | undefined {
-  if (text === undefined) return undefined;
-  const value = Number(text.replaceAll('_', ''));
-  if (value > 0 && value <= Number.MAX_SAFE_INTEGER) return value;
-  throw new InputError(`--${option} takes a number above 0, not "${text}"`);
-}

@@ -2,15 +2,16 @@
 // host and the publisher sends whole files back.
 import { resolve } from 'node:path';
 import { InputError } from '../../errors.js';
-import { fileKey } from '../directory.js';
-import type { Drive } from '../drive.js';
+import { fileKey, Directory, type DirectoryFile } from '../directory.js';
+import type { Drive, StoppedProgram, DriveLayout } from '../drive.js';
 import { readContent } from '../file-system.js';
 import { blockSize, MAX_RECORDS, ROOMY_PARAMETERS } from '../layout.js';
-import { Courier } from './courier.js';
+import { HostWriter } from './host-writer.js';
 import { HostFolder } from './host-folder.js';
 import { Intake } from './intake.js';
 import { LeftOut } from './left-out.js';
 import { Mirror, type MirrorOptions, type Pair } from './mirror.js';
+import { closeOpenFiles } from './open-files.js';
 import { LATER_RESERVE } from './placement.js';
 import { Publisher } from './publisher.js';
 import { isLfOnlyText } from './text-style.js';
@@ -36,7 +37,7 @@ export class FolderDrive implements Drive {
   private readonly mirror: Mirror;
   private readonly leftOut: LeftOut;
   private intake: Intake;
-  private readonly courier: Courier;
+  private readonly writer: HostWriter;
   private readonly publisher: Publisher;
   /** The padded names that the guest has asked for. Snapshots read every file, and that is not its doing. */
   private readonly asked = new Set<string>();
@@ -50,8 +51,8 @@ export class FolderDrive implements Drive {
     this.readOnly = options.readOnly ?? false;
     this.mirror = new Mirror(new HostFolder(resolve(label), label, options.only), options);
     this.leftOut = new LeftOut(this.mirror);
-    this.courier = new Courier(this.mirror, this.leftOut, options.holdsOwnFiles ?? false);
-    this.publisher = new Publisher(this.mirror, this.courier, (file) => readContent(this, file));
+    this.writer = new HostWriter(this.mirror, this.leftOut, options.holdsOwnFiles ? 'this-run' : 'host');
+    this.publisher = new Publisher(this.mirror, this.writer, (file) => readContent(this, file));
     this.intake = this.load();
   }
 
@@ -82,8 +83,8 @@ export class FolderDrive implements Drive {
   }
 
   noteAttention(sign: 'prompt' | 'keys'): void {
-    this.courier.settleCopies();
-    if (sign === 'keys') this.courier.release();
+    this.writer.settleCopies();
+    if (sign === 'keys') this.writer.release();
   }
 
   commitFile(name: string): void {
@@ -91,8 +92,35 @@ export class FolderDrive implements Drive {
     if (mirror.writes > this.writesPublished && !mirror.isWrecked()) this.publisher.commit(name);
   }
 
-  noteCutOff(): void {
-    this.isCutOff = this.mirror.writes > this.mirror.writesAtRest;
+  noteCutOff(program?: StoppedProgram): void {
+    const { mirror } = this;
+    this.isCutOff = mirror.writes > mirror.writesAtRest;
+    if (program && this.isCutOff && !mirror.isWrecked()) closeOpenFiles(mirror, program);
+  }
+
+  layout(): DriveLayout | undefined {
+    const { mirror } = this;
+    const files = [...mirror.used.files().values()];
+    const contents =
+      !mirror.hasLooseBlocks() && files.every((file) => mirror.isStored(file)) && this.contentsOf(files);
+    return contents ? { directory: mirror.directory.bytes.slice(), contents } : undefined;
+  }
+
+  adoptLayout(directory: Uint8Array, isSame: (contents: DriveLayout['contents']) => boolean): boolean {
+    const { mirror } = this;
+    this.flush();
+    this.reload();
+    const files = [...new Directory(this.parameters, Uint8Array.from(directory)).files().values()];
+    const contents = this.contentsOf(files);
+    if (!contents || !isSame(contents)) return false;
+    const pairs = files.map((file) => ({ ...mirror.pairs.get(fileKey(file))!, file }));
+    mirror.clear();
+    mirror.directory.bytes.set(directory);
+    for (const pair of pairs) {
+      mirror.attach(pair);
+      mirror.secure(pair);
+    }
+    return true;
   }
 
   flush(): void {
@@ -100,7 +128,7 @@ export class FolderDrive implements Drive {
     this.isCutOff = false;
     if (mirror.writes === this.writesPublished) return;
     try {
-      if (mirror.isWrecked()) this.reload();
+      if (mirror.isWrecked()) this.dropWreckedDirectory();
       this.publisher.commitAll(isCutOff);
       this.writesPublished = mirror.writes;
     } finally {
@@ -118,7 +146,7 @@ export class FolderDrive implements Drive {
         `some of CP/M's changes to ${this.mirror.folder.title} are lost: ${error.message}`,
       );
     } finally {
-      this.courier.settleCopies();
+      this.writer.settleCopies();
     }
   }
 
@@ -151,12 +179,29 @@ export class FolderDrive implements Drive {
     return intake;
   }
 
-  /** To pass a wrecked directory on would erase or mangle the user's files. */
-  private reload(): never {
+  private reload(): void {
     this.mirror.clear();
     this.mirror.writesAtRest = this.mirror.writes;
     this.intake = this.load();
-    this.mirror.isUndone = true;
+    this.mirror.hasHiddenChanges = true;
+  }
+
+  /** The host's bytes of these files, unless one is missing or has other attributes. They begin with how text is shown. */
+  private contentsOf(files: readonly DirectoryFile[]): Uint8Array[] | undefined {
+    const contents: Uint8Array[] = [Uint8Array.of(this.options.crlf ? 1 : 0)];
+    for (const file of files) {
+      const pair = this.mirror.pairs.get(fileKey(file));
+      if (pair) this.mirror.secure(pair);
+      const content = pair?.content ?? (pair?.stats.size === 0 ? new Uint8Array(0) : undefined);
+      if (!content || pair!.file.attributes !== file.attributes) return undefined;
+      contents.push(content);
+    }
+    return contents;
+  }
+
+  /** To pass it on would erase or mangle the user's files. */
+  private dropWreckedDirectory(): never {
+    this.reload();
     throw new InputError(
       `a program has overwritten the CP/M directory of ${this.mirror.folder.title}; ` +
         'its changes since then are dropped, and the files are as the host has them',

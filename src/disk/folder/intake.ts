@@ -1,6 +1,6 @@
 // Brings a folder drive up to date with the host, and decides which files the guest sees. It runs several
 // times at every start, so it spends little on each name and asks the host about few of a great many.
-import { InputError, messageOf } from '../../errors.js';
+import { messageOf, unlessRefused } from '../../errors.js';
 import { isRunning } from '../../host-files.js';
 import { type DirectoryFile, fileKey, READ_ONLY } from '../directory.js';
 import { isBatchQueue } from '../drive.js';
@@ -9,7 +9,7 @@ import { isValidName, padName } from '../names.js';
 import { type Area, isSettled, sameStamp } from './host-folder.js';
 import { hostPath, nameInPath, userOfPath } from './host-names.js';
 import type { LeftOut } from './left-out.js';
-import type { Mirror, Pair } from './mirror.js';
+import { type Mirror, type Pair, FROM_HOST } from './mirror.js';
 import { type Note, readNotes } from './notes.js';
 import { couldEverFit, LATER_RESERVE, Placement, type Request, RESERVE } from './placement.js';
 import { mayBeText, startsLikeText } from './text-style.js';
@@ -52,21 +52,21 @@ export class Intake {
     const { mirror } = this;
     const now = Date.now();
     const isFirst = !this.areas;
-    const { isUndone } = mirror;
-    mirror.isUndone = false;
+    const { hasHiddenChanges } = mirror;
+    mirror.hasHiddenChanges = false;
     const hasNewNames = this.list();
     mirror.options.runFiles.update();
     const dropped = this.dropChanged(now);
     let { waiting } = this;
     if (isFirst) waiting = [...this.paths];
-    else if (hasNewNames || isUndone || dropped.size > 0 || mirror.writes > this.writesSeen) {
+    else if (hasNewNames || hasHiddenChanges || dropped.size > 0 || mirror.writes > this.writesSeen) {
       const paired = new Set(Array.from(mirror.pairs.values(), (pair) => pair.path));
       waiting = [...this.paths].filter((path) => !paired.has(path) && !this.leftOut.reasons.has(path));
     }
     this.writesSeen = mirror.writes;
     this.waiting = [];
     const added = waiting.length > 0 && this.takeIn(waiting, dropped, isFirst, now);
-    return isUndone || dropped.size > 0 || added;
+    return hasHiddenChanges || dropped.size > 0 || added;
   }
 
   /** Lists the folder, and says whether its names may have changed. */
@@ -102,9 +102,9 @@ export class Intake {
     const dropped = new Map<string, DirectoryFile>();
     let files: Map<string, DirectoryFile> | undefined;
     mirror.pairs.forEach((pair, key) => {
-      if (pair.isHeld || this.isCurrent(pair, now)) return;
+      if (pair.follows === 'this-run' || this.isCurrent(pair, now)) return;
       const file = (files ??= mirror.used.files()).get(key);
-      if (!file || !mirror.isIntact(pair, file) || file.attributes !== pair.file.attributes) return;
+      if (!file || !mirror.isStored(file)) return;
       mirror.directory.remove(file);
       mirror.pairs.delete(key);
       dropped.set(pair.path, file);
@@ -114,7 +114,7 @@ export class Intake {
 
   private isCurrent(pair: Pair, now: number): boolean {
     const { mirror } = this;
-    if (pair.isCopy || !this.paths.has(pair.path)) return false;
+    if (pair.storedAs === 'beside' || !this.paths.has(pair.path)) return false;
     const stats = mirror.folder.stat(pair.path);
     if (!stats || !sameStamp(stats, pair.stats) || stats.mode !== pair.stats.mode) return false;
     if (mirror.options.runFiles.has(stats)) return false;
@@ -154,7 +154,16 @@ export class Intake {
       const { path, stats, content, text } = arrival;
       const file = placed.get(arrival);
       if (file) {
-        mirror.attach({ file, path, stats, content, text, checkedAt: now, writes: mirror.writes });
+        mirror.attach({
+          ...FROM_HOST,
+          file,
+          path,
+          stats,
+          content,
+          text,
+          checkedAt: now,
+          writes: mirror.writes,
+        });
         shown.add(path);
       } else if (!couldEverFit(arrival)) reasons.set(path, 'too large');
       // The room that open files may hold is free again when the program ends.
@@ -180,7 +189,7 @@ export class Intake {
       if (stats && isBatchQueue(name)) reasons.set(path, 'left by an earlier batch');
       else if (stats && options.runFiles.has(stats)) reasons.set(path, 'in use');
       // A file that the guest is still writing, or has kept apart from this one, is dealt with when it is done.
-      else if (!stats || pairs.get(key)?.isCopy || (guestFiles?.has(key) && !pairs.has(key))) {
+      else if (!stats || pairs.get(key)?.storedAs === 'beside' || (guestFiles?.has(key) && !pairs.has(key))) {
         this.waiting.push(path);
       } else if (pairs.has(key) || claimed.has(key)) reasons.set(path, 'same name as another');
       else {
@@ -207,15 +216,12 @@ export class Intake {
   private readText(path: string, size: number): Pick<Pair, 'content' | 'text'> | undefined {
     const { folder } = this.mirror;
     if (size > MAX_FILE_SIZE || !mayBeText(path)) return undefined;
-    try {
+    // The guest meets any fault here again if it wants the file.
+    return unlessRefused(() => {
       if (size > SMALL_FILE && !startsLikeText(folder.readStart(path))) return undefined;
       const content = folder.read(path);
       const text = this.mirror.textOf(path, content);
       return text && { content, text };
-    } catch (error) {
-      // The guest meets the same fault if it wants the file.
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
+    });
   }
 }

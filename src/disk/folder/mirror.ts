@@ -35,6 +35,18 @@ export interface Version {
   writes: number;
 }
 
+/**
+ * Where a pair's content comes from: from `earlier` than the running program; or that program has `made` it under a
+ * new name, or `rewritten` it under an old one; or has made it and `passed-on` its content under another name.
+ */
+export type Origin = 'earlier' | 'made' | 'rewritten' | 'passed-on';
+
+/**
+ * What has become of a pair's guest file. It is still `listed`; or the guest has `vacated` its name, by erasing or
+ * renaming it; or has done that, and then `ran-out` of room while it wrote another file under the name.
+ */
+export type Standing = 'listed' | 'vacated' | 'ran-out';
+
 /** A guest file and a host file, as they were when they last agreed. */
 export interface Pair extends Version {
   path: string;
@@ -45,20 +57,21 @@ export interface Pair extends Version {
   content?: Uint8Array;
   /** What the guest sees in their place, if they are a text that is converted. */
   text?: GuestText;
-  /** Set on the guest's side of a conflict, which a refresh shows under its host name. */
-  isCopy?: boolean;
-  /** This run wrote it, and sees its own bytes whatever another puts under that name. */
-  isHeld?: boolean;
-  /**
-   * What the program that is running has done to it: written it under a new name, or under an old one; or
-   * made it only to rename it, so that nothing is lost with it.
-   */
-  history?: 'made' | 'rewritten' | 'spent';
-  /** The guest has erased it or renamed it, so a file under its name is another. */
-  isVacated?: boolean;
-  /** The drive was full while a file under its name was being written anew. */
-  hasRunOut?: boolean;
+  origin: Origin;
+  standing: Standing;
+  /** The host file has the guest's `own-name`, or lies `beside` the one that has, as NAME~1. */
+  storedAs: 'own-name' | 'beside';
+  /** Whose changes the guest sees: the `host`'s, or only those of `this-run`, which wrote the file. */
+  follows: 'host' | 'this-run';
 }
+
+/** The states of a file that has just been taken in from the host. */
+export const FROM_HOST = {
+  origin: 'earlier',
+  standing: 'listed',
+  storedAs: 'own-name',
+  follows: 'host',
+} as const;
 
 /** What a mirror needs to know of its mount. */
 export interface MirrorOptions {
@@ -79,8 +92,8 @@ export class Mirror {
   writes = 0;
   /** That count when the guest last held no open file. */
   writesAtRest = 0;
-  /** Whether the guest's work has been taken out of the directory since the last refresh. */
-  isUndone = false;
+  /** Whether the directory has been changed behind the guest's back since the last refresh. */
+  hasHiddenChanges = false;
 
   private readonly blocks: (Uint8Array | undefined)[] = new Array(dsm + 1);
   private readonly unread: (Pair | undefined)[] = new Array(dsm + 1);
@@ -137,7 +150,7 @@ export class Mirror {
   attach(pair: Pair): void {
     this.pairs.set(fileKey(pair.file), pair);
     this.lastSlot = Math.max(this.lastSlot, ...pair.file.slots);
-    for (const block of pair.file.blocks) this.unread[block] = pair;
+    for (const block of pair.file.blocks) if (block >= directoryBlocks) this.unread[block] = pair;
   }
 
   /** Reads a host file that is about to change or go, unless it has been read. */
@@ -160,6 +173,12 @@ export class Mirror {
     return sameLayout(version.file, file) && this.lastWriteTo(file) <= version.writes;
   }
 
+  /** Whether the host has a guest file as it is now, attributes included. */
+  isStored(file: DirectoryFile): boolean {
+    const pair = this.pairs.get(fileKey(file));
+    return pair !== undefined && this.isIntact(pair, file) && file.attributes === pair.file.attributes;
+  }
+
   /** Whether the drive has had no room for more of a file since the guest last wrote to it. */
   mayBeCutShort(file: FileLayout): boolean {
     const since = Math.max(this.lastWriteTo(file), this.writesAtRest + 1);
@@ -171,6 +190,11 @@ export class Mirror {
   hasLooseBlocks(): boolean {
     const { allocation } = this.used.usage();
     return this.lastWrite.some((_, block) => this.isLoose(block) && !isTaken(allocation, block));
+  }
+
+  /** Whether the running program has written to a block since it last entered that block in the directory. */
+  isLoose(block: number): boolean {
+    return this.lastWrite[block] > Math.max(this.lastListed[block], this.writesAtRest);
   }
 
   /** Whether the directory holds what no BDOS writes, as when a runaway program has overwritten it. */
@@ -214,10 +238,6 @@ export class Mirror {
     return blocks.reduce((last, block) => Math.max(last, this.lastWrite[block]), 0);
   }
 
-  private isLoose(block: number): boolean {
-    return this.lastWrite[block] > Math.max(this.lastListed[block], this.writesAtRest);
-  }
-
   /** Stores a record of the directory, and notes what the end result will not show. */
   private writeEntries(record: number, from: Uint8Array): void {
     const { directory } = this;
@@ -234,7 +254,8 @@ export class Mirror {
       const after = directory.entry(slot);
       for (const block of after.blocks) if (block <= dsm) this.lastListed[block] = this.writes;
       const pair = this.pairs.get(fileKey(before));
-      if (pair && before.extent <= exm && fileKey(after) !== fileKey(before)) pair.isVacated = true;
+      if (pair?.standing === 'listed' && before.extent <= exm && fileKey(after) !== fileKey(before))
+        pair.standing = 'vacated';
     }
   }
 
@@ -246,7 +267,8 @@ export class Mirror {
     if (!directory.freeBlocks().every((block) => this.isLoose(block))) return;
     this.lastOutOfBlocks = this.writes;
     const files = directory.files();
-    for (const [key, pair] of this.pairs) if (pair.isVacated && files.has(key)) pair.hasRunOut = true;
+    for (const [key, pair] of this.pairs)
+      if (pair.standing === 'vacated' && files.has(key)) pair.standing = 'ran-out';
   }
 
   /** Fills the blocks that wait for a host file, and returns the records that it now has. */

@@ -6,7 +6,7 @@
 import { InputError } from '../../errors.js';
 import { type DirectoryFile, fileKey } from '../directory.js';
 import { isBatchQueue } from '../drive.js';
-import type { Courier } from './courier.js';
+import type { HostWriter } from './host-writer.js';
 import { isWorkFile } from './host-names.js';
 import { someOf } from './left-out.js';
 import type { Mirror, Pair, Version } from './mirror.js';
@@ -20,7 +20,7 @@ export class Publisher {
 
   constructor(
     private readonly mirror: Mirror,
-    private readonly courier: Courier,
+    private readonly writer: HostWriter,
     private readonly contentOf: (file: DirectoryFile) => Uint8Array,
   ) {}
 
@@ -39,31 +39,38 @@ export class Publisher {
 
   /** Sends every change, at the end of a program. `isCutOff` says that it was stopped. */
   commitAll(isCutOff: boolean): void {
-    const { mirror, courier } = this;
+    const { mirror, writer } = this;
     const { pairs } = mirror;
     this.survey();
-    const changed = [...this.files.values()].filter((file) => !this.isPublished(file));
+    const changed = [...this.files.values()].filter((file) => !mirror.isStored(file));
     const flaws = new Map<DirectoryFile, string>();
+    const moves = changed.filter((file) => this.isMove(file));
+    const open = changed.filter((file) => isCutOff && !this.isFinished(file));
+    const partial = open.filter((file) => file.records > 0 && !isWorkFile(file.name));
     for (const file of changed) {
-      const flaw = this.flawOf(file);
+      const flaw = !partial.includes(file) && this.flawOf(file);
       if (flaw) flaws.set(file, flaw);
     }
-    const moves = changed.filter((file) => this.isMove(file));
     const writes = changed.filter((file) => !flaws.has(file) && !moves.includes(file));
-    const failure = tryAll(writes, (file) =>
-      isCutOff && !this.isFinished(file) ? this.setAside(file) : this.send(file),
-    );
+    const failure = tryAll(writes, (file) => {
+      // A file that was open when its program was stopped is neither old nor new, so it does not get its name.
+      if (partial.includes(file))
+        writer.write(file, this.contentOf(file), { cause: 'was still being written' });
+      else if (open.includes(file)) this.drop(file);
+      else this.send(file);
+    });
 
     const erased = (): Pair[] => [...pairs].flatMap(([key, pair]) => (this.files.has(key) ? [] : [pair]));
-    const isDoubtful = isCutOff || flaws.size > 0 || erased().some((pair) => pair.hasRunOut && isUsers(pair));
+    const isDoubtful =
+      isCutOff || flaws.size > 0 || erased().some((pair) => pair.standing === 'ran-out' && isUsers(pair));
     if (isDoubtful) this.takeBack(flaws, moves, erased().filter(isUsers));
     // What is erased may be the only copy of what could not be written.
     const lastFailure =
       failure ??
       tryAll(isDoubtful ? [] : moves, (file) => this.publish(file)) ??
-      tryAll(erased(), (pair) => courier.erase(pair));
+      tryAll(erased(), (pair) => writer.erase(pair));
     if (lastFailure) throw lastFailure;
-    for (const pair of pairs.values()) pair.history = pair.isVacated = pair.hasRunOut = undefined;
+    for (const pair of pairs.values()) Object.assign(pair, { origin: 'earlier', standing: 'listed' });
     this.closed.clear();
   }
 
@@ -75,12 +82,6 @@ export class Publisher {
   private isUnchanged(file: DirectoryFile): boolean {
     const pair = this.mirror.pairs.get(fileKey(file));
     return pair !== undefined && this.mirror.isIntact(pair, file);
-  }
-
-  private isPublished(file: DirectoryFile): boolean {
-    return (
-      this.isUnchanged(file) && file.attributes === this.mirror.pairs.get(fileKey(file))!.file.attributes
-    );
   }
 
   private isFinished(file: DirectoryFile): boolean {
@@ -98,8 +99,8 @@ export class Publisher {
   }
 
   /** The file that a pair has become by being renamed. */
-  private heirOf(pair: Pair | undefined): DirectoryFile | undefined {
-    if (!pair?.isVacated) return undefined;
+  private renamedTo(pair: Pair | undefined): DirectoryFile | undefined {
+    if (!pair || pair.standing === 'listed') return undefined;
     for (const file of this.files.values()) {
       if (this.isRenamed(pair, file) && !this.isUnchanged(file)) return file;
     }
@@ -107,7 +108,7 @@ export class Publisher {
   }
 
   private isRenamed(pair: Pair, file: DirectoryFile): boolean {
-    if (!pair.isVacated || !this.mirror.isIntact(pair, file)) return false;
+    if (pair.standing === 'listed' || !this.mirror.isIntact(pair, file)) return false;
     // Empty files all look alike, so for them it takes the same directory entry to tell.
     return file.records > 0 || pair.file.slots[0] === file.slots[0];
   }
@@ -115,14 +116,15 @@ export class Publisher {
   /** Whether a file is an old one under another name, and not the program's own work. */
   private isMove(file: DirectoryFile): boolean {
     const source = this.sourceOf(file);
-    return source !== undefined && !source.history && isUsers(source);
+    return source?.origin === 'earlier' && isUsers(source);
   }
 
   /** The pair whose content would be lost to a new file of its name. */
   private endangered(file: DirectoryFile): Pair | undefined {
     const { pairs, folder } = this.mirror;
     const pair = pairs.get(fileKey(file));
-    if (!pair?.isVacated || pair.file.records === 0 || isWorkFile(file.name)) return undefined;
+    if (!pair || pair.standing === 'listed' || pair.file.records === 0 || isWorkFile(file.name))
+      return undefined;
     return !this.isUnchanged(file) && folder.stat(pair.path) ? pair : undefined;
   }
 
@@ -142,20 +144,14 @@ export class Publisher {
     this.publish(file);
   }
 
-  /** A file that was open when its program was stopped is neither old nor new, so it does not get its name. */
-  private setAside(file: DirectoryFile): void {
-    if (file.records === 0 || isWorkFile(file.name)) return this.drop(file);
-    this.courier.write(file, this.contentOf(file), { cause: 'was still being written' });
-  }
-
   /** `isReplaced` says that the file is being sent because another is about to take its former name. */
   private publish(file: DirectoryFile, isReplaced = false): void {
-    const { mirror, courier } = this;
+    const { mirror, writer } = this;
     if (!this.files.has(fileKey(file))) return;
     const pair = mirror.pairs.get(fileKey(file));
     if (pair && this.isUnchanged(file)) {
       if (file.attributes === pair.file.attributes) return;
-      if (!mirror.folder.isLink(pair.path)) return courier.describe(pair, file);
+      if (!mirror.folder.isLink(pair.path)) return writer.describe(pair, file);
     }
     const source = this.sourceOf(file);
     // The host has changed the file before it was read, so the content that the guest renamed is no more.
@@ -164,14 +160,14 @@ export class Publisher {
     }
     // Files that have changed names among themselves cannot each make way for the next, so they are copied.
     const isRing = this.isInRing(file);
-    const heir = isRing ? undefined : this.heirOf(pair);
-    const makeWay = heir && ((): void => this.publish(heir, true));
-    if (source && !isRing && courier.canMove(source)) {
-      if (heir) this.publish(heir);
-      return courier.move(source, file, isReplaced);
+    const renamed = isRing ? undefined : this.renamedTo(pair);
+    const makeWay = renamed && ((): void => this.publish(renamed, true));
+    if (source && !isRing && writer.canMove(source)) {
+      if (renamed) this.publish(renamed);
+      return writer.move(source, file, isReplaced);
     }
     try {
-      courier.write(file, this.contentOf(file), { source, makeWay });
+      writer.write(file, this.contentOf(file), { source, makeWay });
     } catch (error) {
       if (!pair || isReplaced || !(error instanceof InputError)) throw error;
       throw new InputError(`${error.message}; the old one is kept`);
@@ -181,7 +177,7 @@ export class Publisher {
   private isInRing(file: DirectoryFile): boolean {
     const met = new Set<DirectoryFile>();
     let next: DirectoryFile | undefined = file;
-    for (; next && !met.has(next); next = this.heirOf(this.mirror.pairs.get(fileKey(next)))) met.add(next);
+    for (; next && !met.has(next); next = this.renamedTo(this.mirror.pairs.get(fileKey(next)))) met.add(next);
     return next !== undefined;
   }
 
@@ -190,9 +186,9 @@ export class Publisher {
     const { mirror } = this;
     const pair = mirror.pairs.get(fileKey(file));
     mirror.directory.remove(file);
-    mirror.isUndone = true;
+    mirror.hasHiddenChanges = true;
     this.files.delete(fileKey(file));
-    if (pair) this.courier.targets.forget(pair);
+    if (pair) this.writer.targets.forget(pair);
   }
 
   /** Drops the steps of work that was not finished. The next refresh shows those files as the host has them. */
@@ -203,8 +199,8 @@ export class Publisher {
       options.onNotice(`${path} was being rewritten ${flaw}, so the old one is kept`, 'warning');
     }
     for (const file of [...flaws.keys(), ...moves]) if (!this.isUnchanged(file)) this.drop(file);
-    this.mirror.isUndone ||= erased.length > 0;
-    for (const pair of erased) this.courier.targets.forget(pair);
+    this.mirror.hasHiddenChanges ||= erased.length > 0;
+    for (const pair of erased) this.writer.targets.forget(pair);
     const kept = erased.filter(({ path }) => folder.stat(path)).map(({ path }) => folder.describe(path));
     if (kept.length === 0) return;
     options.onNotice(
@@ -216,7 +212,7 @@ export class Publisher {
 
 /** Whether a file is more than a passing one of the program that is running. */
 function isUsers(pair: Pair): boolean {
-  return pair.history !== 'spent' && !isWorkFile(pair.file.name);
+  return pair.origin !== 'passed-on' && !isWorkFile(pair.file.name);
 }
 
 /** Tries each item even if one fails, and returns the first failure. */

@@ -9,14 +9,14 @@ import type { Mirror, Pair } from './mirror.js';
 import type { TextStyle } from './text-style.js';
 
 /** What a file inherits from the one whose place it takes. */
-interface Place {
+interface Inherited {
   readonly path: string;
   readonly permissions?: Permissions;
   readonly style?: TextStyle;
 }
 
 /** Where a file goes on the host. */
-export interface Target extends Place {
+export interface Target extends Inherited {
   /** What to tell the user once it is there. */
   readonly notice?: string;
   /** Set if the file is put beside the one that has its name: the path of that one. */
@@ -32,7 +32,7 @@ export type Obstacle =
 /** Knows the names that are taken on the host, and those that have been given up. */
 export class Targets {
   /** Editors save by renaming the old file away, and the new one should be like it. */
-  private readonly former = new Map<string, Place>();
+  private readonly former = new Map<string, Inherited>();
 
   constructor(
     private readonly mirror: Mirror,
@@ -53,7 +53,7 @@ export class Targets {
   forget(pair: Pair): void {
     const key = fileKey(pair.file);
     this.mirror.pairs.delete(key);
-    if (!pair.isCopy) this.former.set(key, placeOf(pair));
+    if (pair.storedAs === 'own-name') this.former.set(key, inheritedFrom(pair));
   }
 
   /** The place of a file. With `cause`, it goes beside that place, even if there is nothing in it. */
@@ -62,11 +62,11 @@ export class Targets {
     const key = fileKey(file);
     const pair = pairs.get(key);
     const obstacle = pair && this.obstacleTo(pair);
-    if (pair && !obstacle && cause === undefined) return this.inPlaceOf(pair);
+    if (pair && !obstacle && cause === undefined) return this.replacing(pair);
 
     const name = displayName(file.name);
     const inArea = (entry: string): string => hostPath(file.user, entry);
-    const known = pair && !pair.isCopy ? placeOf(pair) : this.former.get(key);
+    const known = pair?.storedAs === 'own-name' ? inheritedFrom(pair) : this.former.get(key);
     const usual = known ?? { path: inArea(hostName(name)) };
     const isShadowed = (path: string): boolean =>
       known !== undefined && this.leftOut.reasons.get(path) === 'same name as another';
@@ -107,20 +107,20 @@ export class Targets {
     };
   }
 
-  private inPlaceOf(pair: Pair): Target {
+  private replacing(pair: Pair): Target {
     const { folder } = this.mirror;
     const stats = folder.stat(pair.path);
     let notice: string | undefined;
     if (folder.isLink(pair.path)) notice = 'was a symbolic link and is now a file; its target is unchanged';
     else if (stats && stats.nlink > 1) notice = 'had other hard links, which keep the old content';
     return {
-      ...placeOf(pair),
+      ...inheritedFrom(pair),
       permissions: stats ?? pair.stats,
       notice: notice && `${folder.describe(pair.path)} ${notice}`,
     };
   }
 }
 
-function placeOf({ path, stats, text }: Pair): Place {
+function inheritedFrom({ path, stats, text }: Pair): Inherited {
   return { path, permissions: stats, style: text?.style };
 }

@@ -1,6 +1,6 @@
 // One side of an A/B run: a machine, and all that is noted of it.
 import { counted } from '../../columns.js';
-import { CR } from '../../keys/text.js';
+import { EndOfInput } from '../../runtime/end-of-input.js';
 import { describeEnd, type RunEnd } from '../../runtime/run-end.js';
 import { Trial, type Experiment } from '../experiment.js';
 import { CallLog } from './call-matcher.js';
@@ -9,7 +9,6 @@ import { OUTPUT_LIMIT, OutputLog } from './output-log.js';
 import { TimelineRecorder } from './timeline.js';
 
 const SLICE = 2_000_000;
-const SPACE = 0x20;
 
 /** How to run a side. */
 export interface SideSettings {
@@ -29,13 +28,14 @@ export class Side {
   end: RunEnd | undefined;
   /** The patient keys that it has been given. */
   moreKeys: Uint8Array | undefined;
-  private hasEndedCommand = false;
+  private readonly endOfInput: EndOfInput;
 
   constructor(
     experiment: Experiment,
     private readonly settings: SideSettings,
   ) {
     const { machine } = (this.trial = new Trial(experiment));
+    this.endOfInput = new EndOfInput(machine);
     this.log = new CallLog(machine, settings.withCcp);
     this.traffic = new TrafficLog(machine);
     this.output = new OutputLog(machine);
@@ -73,10 +73,6 @@ export class Side {
 
   private nextKeys(): Uint8Array | undefined {
     if (!this.moreKeys) return (this.moreKeys = this.settings.moreKeys?.());
-    // As in `cpm run`, the end of the input also ends a command.
-    const isCommandOpen = this.trial.machine.atPrompt && (this.moreKeys.at(-1) ?? CR) >= SPACE;
-    if (!isCommandOpen || this.hasEndedCommand) return undefined;
-    this.hasEndedCommand = true;
-    return Uint8Array.of(CR);
+    return this.endOfInput.nextKey(this.moreKeys.length > 0);
   }
 }

@@ -126,6 +126,15 @@ export class CharacterIo {
     return this.take(this.consoleInput, 0);
   }
 
+  /** CP/M Plus's AUXIST. Once the input has ended, READER gives ^Z without waiting. */
+  readerStatus(): Waiting | undefined {
+    this.settle();
+    const isReady = this.serial.inputEnded || this.serial.receiveBuffer.used > 0;
+    const waiting = isReady ? undefined : this.poll(false);
+    if (!waiting) this.cpu.a = isReady ? 0xff : 0;
+    return waiting;
+  }
+
   /** READER. */
   readerIn(): Waiting | undefined {
     if (!this.serial.inputEnded || this.serial.receiveBuffer.used > 0) return this.take('receive', 0);

@@ -7,6 +7,7 @@ import { readBank, writeBank, type Bank } from '../banks.js';
 import type { Firmware } from './bios-image.js';
 import { DriveTables, allocationSize } from './drive-tables.js';
 import type { EventStream } from '../events.js';
+import type { Family } from '../family/family.js';
 import { readWord } from '../memory.js';
 
 export const DRIVE_COUNT = 16;
@@ -35,7 +36,7 @@ export class DiskIo {
   readonly drives: (Drive | undefined)[] = Array.from({ length: DRIVE_COUNT });
   /** Why SELDSK, READ or WRITE last failed. A BDOS may select another drive before it says so. */
   failure: string | undefined;
-  readonly tables: DriveTables;
+  private readonly tables: DriveTables;
   /** A drive that takes the place of a mounted one for a moment. */
   private lent: { readonly number: number; readonly drive: Drive } | undefined;
   private selected: number | null = null;
@@ -47,8 +48,9 @@ export class DiskIo {
     private readonly cpu: Cpu,
     private readonly events: EventStream,
     private readonly firmware: Firmware,
+    private readonly family: Family,
   ) {
-    this.tables = new DriveTables(cpu, firmware);
+    this.tables = new DriveTables(cpu, firmware, family);
   }
 
   /** Puts a drive in a slot, or empties it. */
@@ -72,7 +74,7 @@ export class DiskIo {
     const { swapped } = this;
     this.allocations = this.allocations.map((held, number) => (swapped & (1 << number) ? null : held));
     if (this.selected !== null && !this.allocations[this.selected]) this.selected = null;
-    if (swapped) this.tables.emptyDirectoryBuffer();
+    if (swapped) this.family.emptyDirectoryBuffer?.();
     this.swapped = 0;
     return swapped;
   }
@@ -104,7 +106,7 @@ export class DiskIo {
     const { cpu } = this;
     const number = cpu.bc & 0xff;
     const drive = this.driveAt(number);
-    cpu.hl = drive ? this.tables.headerAddress(number) : 0;
+    cpu.hl = drive ? this.family.headerAddress(number) : 0;
     if (!drive) return void (this.failure = notMounted(number));
 
     const isLogin = (cpu.de & 1) === 0;
@@ -127,7 +129,8 @@ export class DiskIo {
     } catch (error) {
       this.noteError(number, error);
     }
-    this.cpu.a = this.failure === undefined ? 0 : 1;
+    if (this.failure === undefined) this.cpu.a = 0;
+    else this.cpu.a = isWrite && this.driveAt(number)?.readOnly ? this.family.writeProtectedStatus : 1;
     this.failure ??= earlier;
   }
 
@@ -205,7 +208,7 @@ export class DiskIo {
     this.allocations[number] = vectors;
     if (this.selected === number) tables.fillWindow(vectors, drive);
     tables.raiseEntryCount(number, entriesInUse);
-    tables.emptyDirectoryBuffer();
+    this.family.emptyDirectoryBuffer?.();
     this.events.emit({ type: 'drive-change', tstate: cpu.tstates, drive: number, by: 'host' });
   }
 

@@ -5,6 +5,8 @@ import { BDOS_OFFSETS, BIOS_ENTRIES } from '../../system/system.js';
 import { isBanked, isInSystemBank, visibleWord } from '../banks.js';
 import type { Firmware } from '../bios/bios-image.js';
 import type { CallRegisters, EventStream, OsCall } from '../events.js';
+import type { Family } from '../family/family.js';
+import { readWord } from '../memory.js';
 import { JumpFinder } from './jump-finder.js';
 import { residentOwner } from '../supervision/resident.js';
 import { STOP_FOR, type StopPoints } from '../stop-points.js';
@@ -35,6 +37,7 @@ export interface WatchedParts {
   readonly cpu: Cpu;
   readonly events: EventStream;
   readonly firmware: Firmware;
+  readonly family: Family;
   readonly loader: SystemLoader;
   readonly breakpoints: StopPoints;
 }
@@ -116,7 +119,8 @@ export class CallObserver {
     const { sp, bc } = registers;
     const isBdos = entry === BDOS_ENTRY;
     const number = isBdos ? bc & 0xff : entry - 1;
-    const returnAddress = visibleWord(this.parts.cpu, sp);
+    // A BDOS call that is adopted half way may have the system's banks in, which hide the caller's stack.
+    const returnAddress = isBdos ? readWord(this.parts.cpu.memory, sp) : visibleWord(this.parts.cpu, sp);
     const isNested = !isBdos && this.open[0]?.call.layer === 'bdos';
     const site = (isNested ? this.bdosCallBehindHook(sp) : undefined) ?? returnAddress;
     const origin = this.originOf(site);

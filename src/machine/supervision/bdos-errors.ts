@@ -5,7 +5,7 @@
 import { hasTrait } from '../../system/bdos-functions.js';
 import { printable } from '../../text.js';
 import type { DiskIo } from '../bios/disk-io.js';
-import type { Stop } from '../stop.js';
+import type { Fault } from '../stop.js';
 
 const COMPLAINT_LIMIT = 200;
 const READ_ONLY = /\b(r\/?o|w\/p|read.?only)\b/i;
@@ -17,10 +17,14 @@ export interface BdosErrorState {
   readonly bdosError: string | null;
   /** What the BDOS has printed in the disk call in progress. Absent outside of such a call. */
   readonly complaint?: string;
+  /** The last call has met an error, whether or not the host has been told of it. */
+  readonly hasCallFailed?: boolean;
 }
 
 /** Follows what the BDOS prints during disk calls. */
 export class BdosErrors {
+  /** Whether the last call has met an error. If a warm boot comes before the next call, the error has ended the program. */
+  hasCallFailed = false;
   private error: string | null = null;
   private complaint: string | undefined;
 
@@ -34,6 +38,7 @@ export class BdosErrors {
   /** Notes that a call has entered the BDOS. */
   beginCall(number: number): void {
     this.disks.failure = undefined;
+    this.hasCallFailed = false;
     this.complaint = hasTrait(number, 'device') ? undefined : '';
   }
 
@@ -45,36 +50,38 @@ export class BdosErrors {
   /** Notes that the guest reads a key or boots. */
   confirm(): void {
     const text = this.complaint?.replace(/\s+/g, ' ').trim();
-    if (text) this.error = `BDOS error: ${this.causeOf(text)}`;
+    if (text) this.raise(`BDOS error: ${this.disks.failure ?? causeIn(text)}`);
+  }
+
+  /** Notes an error of the call in progress. */
+  raise(message: string): void {
+    this.error = message;
+    this.hasCallFailed = true;
   }
 
   /** The stop for an error that has not been reported yet. It comes after the BDOS's own message. */
-  take(): Stop | undefined {
+  take(): Fault | undefined {
     const message = this.error;
     if (message === null) return undefined;
-    this.forget();
-    return { reason: 'fault', cause: 'bdos-error', message };
-  }
-
-  /** Drops what is known, as a boot does. */
-  forget(): void {
     this.error = null;
     this.complaint = undefined;
+    return { reason: 'fault', cause: 'bdos-error', message, driveFailure: this.disks.failure };
   }
 
   /** The watch as plain data. */
   save(): BdosErrorState {
-    return { bdosError: this.error, complaint: this.complaint };
+    return { bdosError: this.error, complaint: this.complaint, hasCallFailed: this.hasCallFailed };
   }
 
   /** Puts back what `save` gave. */
   restore(state: BdosErrorState): void {
     this.error = state.bdosError;
     this.complaint = state.complaint;
+    this.hasCallFailed = state.hasCallFailed ?? false;
   }
+}
 
-  private causeOf(text: string): string {
-    if (READ_ONLY.test(text)) return `the ${READ_ONLY_FILE.test(text) ? 'file' : 'disk'} is read-only`;
-    return this.disks.failure ?? printable(text);
-  }
+function causeIn(complaint: string): string {
+  if (!READ_ONLY.test(complaint)) return printable(complaint);
+  return `the ${READ_ONLY_FILE.test(complaint) ? 'file' : 'disk'} is read-only`;
 }

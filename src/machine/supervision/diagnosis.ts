@@ -56,12 +56,15 @@ export function withDamageNoted(message: string, system: System, memory: Uint8Ar
   return `it has overwritten code of the BDOS, from about ${first}h to ${last}h, which led to: ${message}`;
 }
 
-/** What a HALT means. Digital Research's CCP puts one over its own start when the serial numbers differ. */
-export function describeHalt({ ccpBase, plus }: System, memory: Uint8Array, address: number): string {
-  const isSerialCheck =
-    !plus && address === ccpBase + 1 && DI_HALT.every((byte, index) => memory[ccpBase + index] === byte);
+/** Whether Digital Research's CCP has put a HALT over its own start, as it does when the serial numbers differ. */
+export function hasFailedSerialCheck({ ccpBase }: System, memory: Uint8Array): boolean {
+  return DI_HALT.every((byte, index) => memory[ccpBase + index] === byte);
+}
+
+/** What a HALT means. */
+export function describeHalt(system: System, memory: Uint8Array, address: number): string {
   const halt = `HALT at ${hexWord(address)}h`;
-  return isSerialCheck
+  return address === system.ccpBase + 1 && hasFailedSerialCheck(system, memory)
     ? `${halt}: the CCP has stopped because its serial number does not match the BDOS's; use --ccp builtin`
     : halt;
 }

@@ -8,8 +8,8 @@ import { InputError } from '../../errors.js';
 import type { Firmware } from '../bios/bios-image.js';
 import { commandPage } from './command-line.js';
 import { driveName, type DiskIo } from '../bios/disk-io.js';
+import type { Family } from '../family/family.js';
 import { COMMAND_TAIL, DEFAULT_FCB, TPA } from '../memory.js';
-import type { PlusBios } from '../bios/plus-bios.js';
 import type { Program } from './program.js';
 
 const LENT_DRIVE = 15;
@@ -26,12 +26,12 @@ export class Launcher {
     private readonly cpu: Cpu,
     private readonly firmware: Firmware,
     private readonly disks: DiskIo,
-    private readonly plus: PlusBios,
+    private readonly family: Family,
   ) {}
 
   /** Whether the CCP of CP/M Plus is loading it. */
   get isLoading(): boolean {
-    return this.image !== null && this.firmware.system.plus !== undefined;
+    return this.image !== null && this.family.hasTransientCcp;
   }
 
   /** A program's memory image, if the program ends below `limit`. */
@@ -52,7 +52,7 @@ export class Launcher {
     this.restore(image);
     if (!this.isLoading) return;
     const page = this.tailPage();
-    this.plus.chainTo(`${driveName(LENT_DRIVE)}${LENT_NAME}`, page.subarray(1, 1 + page[0]));
+    this.family.chainTo!(`${driveName(LENT_DRIVE)}${LENT_NAME}`, page.subarray(1, 1 + page[0]));
   }
 
   /** Takes back the lent drive, as the CCP is about to start the program that came from it. */

@@ -27,7 +27,7 @@ export function protectResidents(
   { system, bios }: Firmware,
   patches: readonly PlacedPatch[],
 ): void {
-  if (system.plus || bios.set_up_page_zero === undefined) return;
+  if (bios.set_up_page_zero === undefined) return;
   const { code, ccpBase, bdosBase } = system;
   const limit = loadLimit(system, patches);
   const operand = bios.set_up_page_zero + TOP_OPERAND;

@@ -1,6 +1,7 @@
 // Follows whose turn it is in the guest: boots, the start and end of programs, the prompt, BDOS errors.
 // It only watches the BDOS, and never answers for it.
-import { BATCH_FILE, NAME_LENGTH, fcbName } from '../../disk/names.js';
+import { NAME_LENGTH, fcbName } from '../../disk/names.js';
+import { BDOS, hasTrait, bdosFunction } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS } from '../../system/system.js';
 import { latin1Bytes } from '../../text.js';
 import { isInSystemBank, visibleWord } from '../banks.js';
@@ -8,18 +9,19 @@ import { BdosErrors, type BdosErrorState } from './bdos-errors.js';
 import type { BdosEntry, WatchedParts } from '../calls/call-observer.js';
 import type { CharacterIo } from '../bios/character-io.js';
 import { describeOverwrite, hasEntry, tpaSize } from './diagnosis.js';
-import type { DiskIo } from '../bios/disk-io.js';
+import { type DiskIo, driveName } from '../bios/disk-io.js';
+import type { ProgramEnd } from '../events.js';
 import { Launcher } from './launcher.js';
-import { CURRENT_DRIVE, TPA, readBytes, readWord } from '../memory.js';
-import type { PlusBios } from '../bios/plus-bios.js';
+import { TPA, readBytes, readWord } from '../memory.js';
 import type { Program } from './program.js';
 import { loadLimit, residentOwner } from './resident.js';
 import { STOP_FOR } from '../stop-points.js';
 import type { Stop } from '../stop.js';
+import { type OutcomeState, OutcomeTracker, FRESH_OUTCOME } from './outcome.js';
 
-const READ_CONSOLE_BUFFER = 10;
-/** Close, rename, set attributes and truncate, each with the place in its FCB of the name that the file ends up with. */
-const COMMITTING_CALLS: Partial<Record<number, number>> = { 16: 1, 23: 17, 30: 1, 99: 1 };
+/** Where an FCB has the name that a rename gives. */
+const NEW_NAME = 17;
+const DRIVE_P = 15;
 const NOT_LOADED: Stop = {
   reason: 'fault',
   cause: 'bdos-error',
@@ -38,6 +40,7 @@ export interface SupervisorState extends BdosErrorState {
   readonly toLoad: Uint8Array | null;
   /** The launched program has left a batch for the CCP, so the run lasts until the next prompt. */
   readonly inBatch: boolean;
+  readonly outcome: OutcomeState;
   /** A file that is finished once the BDOS call in progress returns. Drive 0 is the current one, 1 is A:. */
   readonly closing: { readonly returnAddress: number; readonly drive: number; readonly name: string } | null;
 }
@@ -46,7 +49,6 @@ export interface SupervisorState extends BdosErrorState {
 interface SupervisorParts extends WatchedParts {
   readonly disks: DiskIo;
   readonly io: CharacterIo;
-  readonly plus: PlusBios;
   readonly warmBoot: WarmBoot;
 }
 
@@ -54,19 +56,17 @@ interface SupervisorParts extends WatchedParts {
 export class Supervisor {
   readonly errors: BdosErrors;
   readonly launcher: Launcher;
+  readonly outcome: OutcomeTracker;
   /** Nothing in the guest depends on this, so it is not saved. */
   private readonly lastCall = { tstate: 0, bc: 0, de: 0, sp: 0 };
   private turn: SupervisorState['turn'] = 'ccp';
-  private inBatch = false;
+  private endsAtPrompt = false;
   private closing: SupervisorState['closing'] = null;
 
   constructor(private readonly parts: SupervisorParts) {
     this.errors = new BdosErrors(parts.disks);
-    this.launcher = new Launcher(parts.cpu, parts.firmware, parts.disks, parts.plus);
-  }
-
-  private get isPlus(): boolean {
-    return this.parts.firmware.system.plus !== undefined;
+    this.launcher = new Launcher(parts.cpu, parts.firmware, parts.disks, parts.family);
+    this.outcome = new OutcomeTracker(parts.cpu, parts.family);
   }
 
   /** Whether the CCP is reading a command line. */
@@ -96,14 +96,16 @@ export class Supervisor {
     return this.isInBdos(cpu.sp) || this.isInBdos(visibleWord(cpu, cpu.sp));
   }
 
-  /** Whether a return address is the CCP's. That of CP/M Plus lies where programs do, so its turn tells. */
+  /** Whether a return address is the CCP's. A transient CCP lies where programs do, so its turn tells. */
   isInCcp(address: number): boolean {
-    return this.isPlus ? !this.inProgram || this.launcher.isLoading : this.parts.loader.isInCcp(address);
+    return this.parts.family.hasTransientCcp
+      ? !this.inProgram || this.launcher.isLoading
+      : this.parts.loader.isInCcp(address);
   }
 
   /** Whether function 10 is in progress. */
   get isReadingLine(): boolean {
-    return ((this.callInProgress?.bc ?? 0) & 0xff) === READ_CONSOLE_BUFFER;
+    return ((this.callInProgress?.bc ?? 0) & 0xff) === BDOS.readLine;
   }
 
   /** BOOT. */
@@ -116,14 +118,7 @@ export class Supervisor {
 
   /** WBOOT. */
   warmBoot(): void {
-    const { cpu } = this.parts;
-    // The CCP selects this drive at once, so an empty one would be an error without end.
-    if (!this.parts.disks.drives[cpu.memory[CURRENT_DRIVE] & 0x0f]) {
-      cpu.writeByte(CURRENT_DRIVE, cpu.memory[CURRENT_DRIVE] & 0xf0);
-    }
-    this.boot('warm', !this.isPlus && this.parts.warmBoot === 'reload');
-    // No drive is logged in again, so this is the moment to look at the host's files.
-    if (this.isPlus) this.parts.disks.refreshAll(true);
+    this.boot('warm', !this.parts.family.hasTransientCcp && this.parts.warmBoot === 'reload');
   }
 
   /** Readies the system for the BIOS's `launch`, keeping a BDOS that is already there. */
@@ -132,37 +127,41 @@ export class Supervisor {
     const image = this.launcher.imageOf(program, loadLimit(firmware.system, loader.chosen));
     this.boot(isFirstBoot ? 'cold' : 'warm', isFirstBoot);
     this.launcher.begin(image);
-    this.inBatch = false;
+    this.endsAtPrompt = false;
+    this.outcome.restore({ ...FRESH_OUTCOME, user: this.outcome.save().user, isLaunched: true });
     this.turn = 'launched';
-  }
-
-  /** Under CP/M Plus, at 0100h: whether what starts there is a program, and not the CCP. */
-  isProgramStart(): boolean {
-    return this.isPlus && !isInSystemBank(this.parts.cpu, TPA) && !this.parts.loader.holdsPlusCcp();
   }
 
   /** Notes that a program is over. The machine stops if the host started it, or if it failed. */
   endProgram(way: 'warm-boot' | 'return'): Stop | undefined {
     const { turn, errors } = this;
-    const by = turn === 'launched' && this.isPlus && this.parts.plus.hasReturned ? 'return' : way;
+    const { family, disks } = this.parts;
+    const cause = turn === 'launched' && family.hasReturned ? 'return' : way;
+    if (cause === 'warm-boot') errors.confirm();
+    const error = errors.take();
+    this.announceEnd(cause === 'warm-boot' && errors.hasCallFailed ? 'bdos-error' : cause);
     this.turn = 'ccp';
-    if (by === 'warm-boot') errors.confirm();
-    if (turn === 'program' || turn === 'launched') {
-      this.parts.events.emit({ type: 'program-end', tstate: this.parts.cpu.tstates, by });
-    }
-    if (turn !== 'launched') return errors.take();
-    this.parts.disks.flushAll();
+    if (turn !== 'launched') return error;
+    disks.flushAll();
     if (this.launcher.isLoading) return NOT_LOADED;
-    this.inBatch = this.isPlus ? this.parts.plus.hasCommandsLeft : this.inBatch && by === 'warm-boot';
-    return errors.take() ?? (this.inBatch ? undefined : { reason: 'ended', cause: by });
+    // A resident CCP looks for a batch only after a warm boot.
+    this.endsAtPrompt = family.hasCommandsLeft ?? (this.outcome.isInBatch && cause === 'warm-boot');
+    return error ?? (this.endsAtPrompt ? undefined : { reason: 'ended', cause });
+  }
+
+  /** Tells the tracker and the listeners why the running program has ended, if one is running. */
+  announceEnd(by: ProgramEnd): void {
+    if (!this.inProgram) return;
+    this.turn = 'ccp';
+    this.outcome.noteProgramEnd(by);
+    this.parts.events.emit({ type: 'program-end', tstate: this.parts.cpu.tstates, by });
   }
 
   /** Looks at an address where the processor has stopped. */
   arrive(address: number): void {
     const { cpu } = this.parts;
-    if (address === TPA && !this.inProgram && this.isProgramStart()) this.turn = 'program';
+    if (address === TPA && !this.inProgram && this.parts.family.isProgramStart?.()) this.turn = 'program';
     if (this.closing?.returnAddress !== address || isInSystemBank(cpu, address)) return;
-    if (this.turn === 'launched' && this.closing.name === BATCH_FILE) this.inBatch = true;
     this.parts.disks.commitFile(this.closing.drive, this.closing.name);
     this.closing = null;
   }
@@ -183,24 +182,24 @@ export class Supervisor {
     lastCall.bc = cpu.bc;
     lastCall.de = cpu.de;
     lastCall.sp = cpu.sp;
-    const nameOffset = COMMITTING_CALLS[number];
-    if (nameOffset !== undefined) this.awaitClose(nameOffset);
+    if (firmware.system.mistakesDriveP && this.stopMistakenCall(number)) return undefined;
+    if (hasTrait(number, 'finishes-file')) this.awaitClose(number === BDOS.rename ? NEW_NAME : 1);
     const fromCcp =
       (this.turn !== 'launched' || this.launcher.isLoading) && this.isInCcp(readWord(cpu.memory, cpu.sp));
+    if (fromCcp && this.turn === 'program') this.announceEnd('return');
+    this.outcome.noteCall(number, fromCcp);
     if (events.wants('bdos-entry')) {
       events.emit({ type: 'bdos-entry', tstate: cpu.tstates, number, de: cpu.de, fromCcp });
     }
-    if (this.turn === 'launched') return fromCcp && number === READ_CONSOLE_BUFFER ? NOT_LOADED : undefined;
+    if (this.turn === 'launched') return fromCcp && number === BDOS.readLine ? NOT_LOADED : undefined;
     if (this.turn === 'prompt') this.parts.disks.refreshAll();
-    if (!fromCcp) {
-      this.turn = 'program';
-      return undefined;
-    }
-    this.endProgram('return');
-    if (number !== READ_CONSOLE_BUFFER || (this.isPlus && this.parts.plus.hasCommandsLeft)) return undefined;
+    this.turn = fromCcp ? 'ccp' : 'program';
+    if (!fromCcp || number !== BDOS.readLine || this.parts.family.hasCommandsLeft) return undefined;
+    this.outcome.notePrompt();
+    events.emit({ type: 'prompt', tstate: cpu.tstates });
     this.parts.disks.flushAll();
-    if (this.inBatch) {
-      this.inBatch = false;
+    if (this.endsAtPrompt) {
+      this.endsAtPrompt = false;
       return { reason: 'ended', cause: 'warm-boot' };
     }
     this.turn = 'prompt';
@@ -209,8 +208,15 @@ export class Supervisor {
 
   /** The supervisor as plain data. */
   save(): SupervisorState {
-    const { turn, inBatch, closing } = this;
-    return { turn, toLoad: this.launcher.save(), inBatch, closing, ...this.errors.save() };
+    const { turn, endsAtPrompt: inBatch, closing } = this;
+    return {
+      turn,
+      toLoad: this.launcher.save(),
+      inBatch,
+      closing,
+      outcome: this.outcome.save(),
+      ...this.errors.save(),
+    };
   }
 
   /** Puts back what `save` gave. */
@@ -218,7 +224,8 @@ export class Supervisor {
     this.turn = state.turn;
     this.launcher.restore(state.toLoad);
     this.errors.restore(state);
-    this.inBatch = state.inBatch;
+    this.outcome.restore(state.outcome);
+    this.endsAtPrompt = state.inBatch;
     this.closing = state.closing;
     if (state.closing) this.parts.breakpoints.set(state.closing.returnAddress, STOP_FOR.host);
   }
@@ -229,6 +236,25 @@ export class Supervisor {
     if (residentOwner(address, firmware.system, loader.applied) === 'bdos') return true;
     // Many programs start their stack at the entry.
     return (address > bdosBase + BDOS_OFFSETS.entry && address < biosBase) || isInSystemBank(cpu, address);
+  }
+
+  /** Ends a program that is about to change a file on P:, since this BDOS would change the current drive's. */
+  private stopMistakenCall(number: number): boolean {
+    const { cpu, firmware } = this.parts;
+    const current = this.outcome.driveOf(0);
+    if (
+      !hasTrait(number, 'changes-file') ||
+      this.outcome.driveOf(cpu.memory[cpu.de]) !== DRIVE_P ||
+      current === DRIVE_P
+    ) {
+      return false;
+    }
+    this.errors.raise(
+      `this BDOS takes P: for the current drive, so function ${number} (${bdosFunction(number).name}) was stopped ` +
+        `before it could change a file on ${driveName(current)}; use a drive other than P:`,
+    );
+    cpu.pc = firmware.bios.warm_boot_entry;
+    return true;
   }
 
   /** Sectors alone do not show that a file is finished: a close may write none, and a seek looks the same. */
@@ -243,12 +269,17 @@ export class Supervisor {
     this.turn = 'ccp';
     this.closing = null;
     this.launcher.restore(null);
-    this.errors.forget();
-    if (kind === 'cold') this.inBatch = false;
+    this.errors.restore({ bdosError: null });
+    if (kind === 'cold') {
+      this.endsAtPrompt = false;
+      this.outcome.restore(FRESH_OUTCOME);
+    }
     this.parts.disks.flushAll();
     if (bdosReloaded) this.parts.disks.forgetLogins();
     this.parts.loader.load(bdosReloaded);
-    if (this.isPlus) this.parts.plus.prepareCcp(kind);
+    this.parts.family.prepareCcp(kind, (drive) => this.parts.disks.drives[drive] !== undefined);
     this.parts.events.emit({ type: 'boot', tstate: this.parts.cpu.tstates, kind, bdosReloaded });
+    // No drive is logged in again, so this is the moment to look at the host's files.
+    if (kind === 'warm' && this.parts.family.hasTransientCcp) this.parts.disks.refreshAll(true);
   }
 }

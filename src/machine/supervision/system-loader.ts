@@ -3,15 +3,13 @@ import type { Cpu } from '../../cpu/cpu.js';
 import type { Hunk, PlacedPatch } from '../../patch/placed-patch.js';
 import { isResident } from '../../patch/resident.js';
 import { CCP_SIZE, type System } from '../../system/system.js';
-import { writeBank } from '../banks.js';
 import type { Firmware } from '../bios/bios-image.js';
 import type { EventStream } from '../events.js';
-import { TPA } from '../memory.js';
-import { protectResidents, residentOwner } from './resident.js';
+import type { Family } from '../family/family.js';
+import { residentOwner } from './resident.js';
 
 /** How many bytes around a return address must be the CCP's for the caller to be the CCP. */
 const CALL_SITE = 3;
-const PLUS_CCP_START = 6;
 
 /** The patches as plain data. */
 export interface PatchState {
@@ -30,6 +28,7 @@ export class SystemLoader {
     private readonly cpu: Cpu,
     private readonly events: EventStream,
     private readonly firmware: Firmware,
+    private readonly family: Family,
   ) {}
 
   private get system(): System {
@@ -49,13 +48,10 @@ export class SystemLoader {
     const { cpu, system } = this;
     const end = withBdos ? system.biosBase : system.bdosBase;
     cpu.write(system.ccpBase, system.code.subarray(0, end - system.ccpBase));
-    if (system.plus) writeBank(cpu, 'program', TPA, system.plus.ccp);
-    const banked = system.plus?.banked;
-    if (banked && withBdos) writeBank(cpu, 'system', banked.base, banked.code);
     const isReloaded = (hunk: Hunk): boolean => hunk.address >= system.ccpBase && hunk.address < end;
     for (const hunk of hunksOf(this.applied).filter(isReloaded)) cpu.write(hunk.address, hunk.after);
     this.switchTo(this.chosen);
-    protectResidents(cpu, this.firmware, this.applied);
+    this.family.finishLoading(withBdos, this.applied);
   }
 
   /**
@@ -88,11 +84,6 @@ export class SystemLoader {
       after.forEach((byte, index) => (patched[address - ccpBase + index] = byte));
     }
     return patched;
-  }
-
-  /** Whether the program in memory is the CCP of CP/M Plus, by the code that it starts with. */
-  holdsPlusCcp(): boolean {
-    return this.holds(TPA, this.system.plus!.ccp.subarray(0, PLUS_CCP_START));
   }
 
   /** Whether a return address lies in the CCP, and not in a program that has taken over its memory. */

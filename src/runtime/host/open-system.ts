@@ -1,8 +1,15 @@
-// Opens the system that a user has chosen, and makes sure that it runs.
+// Opens the system that a user has chosen, and makes sure that it runs and is safe for the user's files.
 import { InputError } from '../../errors.js';
+import { BDOS } from '../../system/bdos-functions.js';
+import { TOOLS_DRIVE } from '../../system/builtin.js';
 import { lackOfRoom } from '../../system/find.js';
-import { inspectSystem, type OpenedSystem, type SystemChoice } from '../../system/host/open.js';
-import { trySystem } from '../system-trial.js';
+import { type SystemChoice, type OpenedSystem, inspectSystem } from '../../system/host/open.js';
+import { type System, CCP_SIZE } from '../../system/system.js';
+import { trySystem, findsFileOfA } from '../system-trial.js';
+
+const DRIVE_B = 1;
+/** By its programmer's manual: the offset of ZSDOS's configuration byte, and the bit that switches its path on. */
+const ZSDOS_PATH = { offset: 0x15, bit: 0x20 };
 
 /** The system to boot. Any but the three that are known by name is tried first, and refused if it fails. */
 export function openSystem(choice: SystemChoice): OpenedSystem {
@@ -11,5 +18,19 @@ export function openSystem(choice: SystemChoice): OpenedSystem {
   const isKnown = /^(builtin|dri|plus)$/i.test(system.name) && choice.ccp === undefined;
   const cause = lackOfRoom(system) ?? (isKnown ? undefined : trySystem(found));
   if (cause) throw new InputError(`${system.name}: ${cause}`);
-  return { system, utilities };
+  return { ...(isKnown || system.plus ? { system } : madeSafe(system)), utilities };
+}
+
+/** A search path is a danger: opening B:X finds A:X and changes the FCB's drive, so PIP then erases A:X as its old output. */
+function madeSafe(given: System): OpenedSystem {
+  const hasPath = (system: System): boolean => findsFileOfA(system, BDOS.open, DRIVE_B);
+  const system = { ...given, mistakesDriveP: findsFileOfA(given, BDOS.search, TOOLS_DRIVE) };
+  if (!hasPath(system)) return { system };
+  const code = system.code.slice();
+  code[CCP_SIZE + ZSDOS_PATH.offset] &= ~ZSDOS_PATH.bit;
+  if (system.title === 'ZSDOS' && !hasPath({ ...system, code })) return { system: { ...system, code } };
+  const warning =
+    `${system.name}: this BDOS looks on A: for a file that is not on the drive that was named, ` +
+    'so a program such as PIP can erase the wrong file; build the BDOS with its search path off';
+  return { system, warning };
 }

@@ -3,12 +3,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { BUFFER_NAMES } from '../../devices/buffer-sizes.js';
 import type { Drive } from '../../disk/drive.js';
 import { blockSize, readRecords } from '../../disk/layout.js';
-import { InputError } from '../../errors.js';
+import { InputError, unlessRefused } from '../../errors.js';
 import type { BiosLabels, Firmware } from '../../machine/bios/bios-image.js';
 import { DRIVE_COUNT } from '../../machine/bios/disk-io.js';
 import { allocationSize } from '../../machine/bios/drive-tables.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineState } from '../../machine/state.js';
+import { NEW_BATCH } from '../../machine/supervision/batch.js';
+import { FRESH_OUTCOME } from '../../machine/supervision/outcome.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
 import type { System } from '../../system/system.js';
 import type { ScreenState } from '../../terminal/screen.js';
@@ -34,7 +36,15 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array
     const allocation = machine.allocationOf(number);
     if (!allocation) return [];
     const digest = disks.swapped & (1 << number) ? null : driveDigest(machine.drives[number], allocation);
-    return [{ number, allocation, digest }];
+    const layout = digest === null ? undefined : unlessRefused(() => machine.drives[number]!.layout?.());
+    return [
+      {
+        number,
+        allocation,
+        digest,
+        layout: layout && { directory: layout.directory, digest: digestOfFiles(layout.contents) },
+      },
+    ];
   });
   return encodeSnapshot({
     system: { ...system, charbuf: system.charbuf ?? null },
@@ -80,10 +90,7 @@ export function loadSnapshot(
   const snapshot = decodeSnapshot(file, path);
   checkFit(snapshot, machine, path);
   const changedDrives = snapshot.drives
-    .filter(
-      ({ number, allocation, digest }) =>
-        !digest || digest !== driveDigest(machine.drives[number], allocation),
-    )
+    .filter((saved) => !restoreDrive(saved, machine))
     .map(({ number }) => number);
   const bringsSystem = !hasSameCode(snapshot, machine);
   const firmware = firmwareOf(snapshot, machine);
@@ -94,10 +101,31 @@ export function loadSnapshot(
   return { screen: snapshot.screen ?? undefined, changedDrives, bringsSystem };
 }
 
+/** Whether a drive is as it was saved. A folder with the same files is first made so, since open FCBs name their blocks. */
+function restoreDrive(
+  { number, allocation, digest, layout }: SnapshotContent['drives'][number],
+  machine: Machine,
+): boolean {
+  const drive = machine.drives[number];
+  if (digest !== null && digest === driveDigest(drive, allocation)) return true;
+  if (!layout || !drive?.adoptLayout) return false;
+  drive.noteCutOff?.({ memory: machine.cpu.memory, number });
+  const isSame = (contents: readonly Uint8Array[]): boolean => digestOfFiles(contents) === layout.digest;
+  return unlessRefused(() => drive.adoptLayout!(layout.directory, isSame)) ?? false;
+}
+
+function digestOfFiles(contents: readonly Uint8Array[]): string {
+  return digestOf(contents.flatMap((content) => [`${content.length}:`, content]));
+}
+
 function checkFit(snapshot: SnapshotContent, machine: Machine, path: string): void {
   const { system, memory, buffers } = snapshot;
   const isSameSystem = system.name === machine.system.name || hasSameCode(snapshot, machine);
-  if (!isSameSystem || memory.length !== machine.cpu.physical.length) {
+  if (
+    !isSameSystem ||
+    !system.plus !== !machine.system.plus ||
+    memory.length !== machine.cpu.physical.length
+  ) {
     const options = system.name.includes('+')
       ? `the --system, --bdos and --ccp of ${system.name}`
       : `--system ${system.name}`;
@@ -159,7 +187,14 @@ function machineState(
       chosen: patches.filter(({ chosen }) => chosen).map(({ patch }) => patch),
       applied: patches.filter(({ applied }) => applied).map(({ patch }) => patch),
     },
-    supervisor,
+    supervisor: {
+      ...supervisor,
+      outcome: supervisor.outcome ?? {
+        ...FRESH_OUTCOME,
+        isLaunched: supervisor.turn === 'launched' || supervisor.inBatch,
+        batch: supervisor.inBatch ? NEW_BATCH : undefined,
+      },
+    },
     openCalls: [],
   };
 }
@@ -192,10 +227,5 @@ function driveDigest(drive: Drive | undefined, allocation: Uint8Array): string |
       yield content;
     }
   }
-  try {
-    return digestOf(pieces());
-  } catch (error) {
-    if (error instanceof InputError) return null;
-    throw error;
-  }
+  return unlessRefused(() => digestOf(pieces())) ?? null;
 }

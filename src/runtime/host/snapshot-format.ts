@@ -58,6 +58,33 @@ const PATCH = v.object({
   applied: v.boolean(),
 });
 
+const line = { number: time, text: text(1024) };
+const selection = { drive: byte, user: byte };
+
+const OUTCOME = v.object({
+  ...selection,
+  dma: word,
+  isLaunched: v.boolean(),
+  hasRunProgram: v.boolean(),
+  code: v.optional(word),
+  batch: v.optional(
+    v.object({
+      line: v.optional(v.object({ ...line, ...selection })),
+      isInLine: v.boolean(),
+      left: byte,
+      read: v.optional(v.object({ record: byte, dma: word })),
+      deletedBy: v.optional(v.picklist(['ccp', 'program'])),
+    }),
+  ),
+  results: v.object({
+    returnCode: v.optional(v.object({ code: word, line: v.optional(v.object(line)), isFirst: v.boolean() })),
+    abandoned: v.optional(v.object({ line: v.object(line), cause: v.picklist(['ccp', 'program', 'lost']) })),
+    fault: v.optional(
+      v.object({ reason: v.literal('fault'), cause: v.picklist(['halt', 'bdos-error']), message: name }),
+    ),
+  }),
+});
+
 /** The labels of the first BIOS for CP/M Plus that the machine cannot do without. */
 const PLUS_LABELS = [
   ...BIOS_1_LABELS.filter((label) => !['host_returned', 'set_up_page_zero'].includes(label)),
@@ -117,14 +144,25 @@ const STATE = {
   extension: v.object({ defaultTimeout: word, waitingSince: v.nullable(time) }),
   selectedDrive: v.nullable(upTo(15)),
   /** The drives that the BDOS has logged in. One with no digest had already been changed. */
-  drives: list(v.object({ number: upTo(15), allocation: bytes(1120), digest: v.nullable(digest) }), 16),
+  drives: list(
+    v.object({
+      number: upTo(15),
+      allocation: bytes(1120),
+      digest: v.nullable(digest),
+      /** For a folder: its directory, and a digest of its files that does not depend on where they lie. */
+      layout: v.optional(v.object({ directory: bytes(0x8000, 0x8000), digest })),
+    }),
+    16,
+  ),
   patches: list(PATCH, 64),
   supervisor: v.object({
     turn: v.picklist(['ccp', 'prompt', 'program', 'launched']),
     toLoad: v.nullable(bytes(MEMORY_SIZE)),
     bdosError: v.nullable(name),
     complaint: v.optional(text(256)),
+    hasCallFailed: v.optional(v.boolean()),
     inBatch: v.boolean(),
+    outcome: v.optional(OUTCOME),
     closing: v.nullable(v.object({ returnAddress: word, drive: upTo(31), name: text(11) })),
   }),
   screen: v.nullable(

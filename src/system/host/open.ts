@@ -6,12 +6,11 @@ import { driveFromImage, openImage } from '../../disk/image/host/open.js';
 import { splitSlice } from '../../disk/image/host/slice-path.js';
 import { systemArea } from '../../disk/image/system-area.js';
 import { createLazyMemoryDrive } from '../../disk/memory-drive.js';
-import { InputError } from '../../errors.js';
+import { InputError, unlessRefused } from '../../errors.js';
 import { kindOfPath, readUserFile } from '../../host-files.js';
 import { builtinSystem } from '../builtin.js';
 import { findSystem, type FoundSystem } from '../find.js';
 import { BUILTIN_RELOCATIONS } from '../generated/builtin.js';
-import { unlessRefused } from '../image.js';
 import { partOf, readPart, withParts, type Part, type PartKind } from '../parts.js';
 import { PLUS_FILES, linkPlus, type FileSet } from '../plus.js';
 import { relocated } from '../relocation.js';
@@ -37,6 +36,8 @@ export interface SystemChoice {
 export interface OpenedSystem {
   readonly system: System;
   readonly utilities?: Drive;
+  /** How it could harm the user's files. */
+  readonly warning?: string;
 }
 
 /** A system and where it was found, whether or not it could boot here. */

@@ -5,7 +5,7 @@ import { mapKey, type KeyMapName } from '../../terminal/key-maps.js';
 import type { Translator } from '../../terminal/translator.js';
 import { latin1Bytes } from '../../text.js';
 import type { HostKey } from '../host/keys.js';
-import { ERASE_LINE, LineHelper } from './line-helper.js';
+import { LineHelper } from './line-helper.js';
 
 const DEL = '\x7f';
 /** An editor sends the cursor somewhere at least this often, counted in lines. */
@@ -72,7 +72,7 @@ export class GuestKeyboard {
   /** Erases what stands at the prompt, and says whether anything did. */
   eraseCommand(): boolean {
     const isThere = this.machine.atPrompt && this.helper.line.text !== '';
-    if (isThere) this.press({ name: ERASE_LINE, text: ERASE_LINE, manner: 'typed' });
+    if (isThere) this.press({ name: 'erasure', text: this.helper.line.erasure, manner: 'pasted' });
     return isThere;
   }
 

@@ -4,8 +4,6 @@ import { complete } from './completion.js';
 import { LineWatch } from './line-watch.js';
 
 const HISTORY_LIMIT = 200;
-/** ^X, with which function 10 erases its line. */
-export const ERASE_LINE = '\x18';
 
 /** Answers Up, Down and Tab. */
 export class LineHelper {
@@ -52,7 +50,7 @@ export class LineHelper {
     const lines = [this.draft, ...this.histories[this.kind].filter(({ length }) => length <= room)];
     if (this.depth + step < 0 || this.depth + step >= lines.length) return '';
     this.depth += step;
-    return ERASE_LINE + lines[this.depth];
+    return this.line.erasure + lines[this.depth];
   }
 
   private completion(): string {

@@ -16,6 +16,8 @@ const UNKNOWN_ROOM = 0x7f;
 export class LineWatch {
   /** What has been typed, as far as the cursor. */
   text = '';
+  /** How far the cursor has moved since the line began, which is at least the line's length. */
+  private width = 0;
   /** The start of the row on which the reading began. */
   prompt = '';
   /** A BDOS made for a teletype shows that it has rubbed a character out by printing it again. */
@@ -42,6 +44,11 @@ export class LineWatch {
     return (address ? this.machine.cpu.memory[address] : UNKNOWN_ROOM) - 1;
   }
 
+  /** The keys that erase the line. Line editors agree on ^H, but not on ^X, which ZPM3 takes for the next line of its history. */
+  get erasure(): string {
+    return '\b'.repeat(this.width);
+  }
+
   /** Forgets the line, for a machine that is no longer reading it. */
   abandon(): void {
     this.end(undefined);
@@ -56,6 +63,8 @@ export class LineWatch {
       return;
     }
     this.follow();
+    if (character === '\b') this.width = Math.max(0, this.width - 1);
+    else if (character >= ' ' || character === '\t') this.width++;
     if (isNewRow) this.text = '';
     else if (character === '\b' || this.isRubbingOut) this.text = this.text.slice(0, -1);
     else if (character >= ' ' && byte !== DEL) this.text += character;
@@ -82,6 +91,7 @@ export class LineWatch {
     this.stopListening?.();
     this.stopListening = this.call = undefined;
     this.text = this.prompt = '';
+    this.width = 0;
     this.onEnd(line);
   }
 }

@@ -171,19 +171,6 @@ test('a mounted image cannot be erased through its folder', () => {
   expect(existsSync(join(cwd, 'b.dsk'))).toBe(true);
 });
 
-test('a file that was being rewritten when the run was cut off keeps its old content', () => {
-  const call = (number: number) => ` ld c,${number}\n ld de,5ch\n call bdos\n`;
-  const cwd = scratchFolder({
-    'cut.com': comFile(`${call(19)}${call(22)}${call(21)} ld c,1\n jp bdos`),
-    'd.txt': 'precious',
-  });
-  expect(cpm(['run', 'cut', 'd.txt'], { cwd })).toMatchObject({
-    status: 3,
-    stderr: expect.stringContaining('the old one is kept'),
-  });
-  expect(readFileSync(join(cwd, 'd.txt'), 'utf8')).toBe('precious');
-});
-
 test('a run does not go on into a batch that an earlier one left', () => {
   const cwd = scratchFolder({ 'e.sub': 'dir c:\nera v.txt\n', 'v.txt': 'v' });
   expect(cpm(['run', 'submit', 'e'], { cwd }).status).toBe(3);

@@ -8,7 +8,6 @@ import { SignalGuard } from '../../../src/cli/host/signals.js';
 import { cpm, cpmCommand, scratchFolder } from '../../support/command.js';
 import { corpusFile } from '../../support/corpus.js';
 import { comFile } from '../../support/guest.js';
-import { systems } from '../../support/machine.js';
 import { PRINT_A, callBios } from '../../support/programs.js';
 
 const returning = (...codes: number[]) =>
@@ -50,32 +49,6 @@ describe('a return code', () => {
     expect(cpm(['run', 'c309-17', 't.c'], { cwd }).status).toBe(0);
     const codes = [[], ['a'], ['a', 'b']].map((args) => cpm(['run', 't', ...args], { cwd }).status);
     expect(codes).toEqual([0, 0, 1]);
-  });
-});
-
-describe.each(systems)('a batch on the $name system', ({ system, option }) => {
-  const eraseBatch = ' ld c,19\n ld de,fcb\n call bdos\n jp 0\nfcb: db 1,"$$$     SUB"\n ds 24,0';
-  const files = {
-    'GOOD.COM': returning(0),
-    'BAD.COM': returning(0xff00),
-    'STOP.COM': comFile(' halt'),
-    'GIVEUP.COM': comFile(eraseBatch),
-    'INNER.SUB': 'good\r\n',
-  };
-  test.skipIf(!system).each([
-    ['good\ndir', 0, /^$/],
-    ['good\np:submit inner', 0, /^$/],
-    ['good\nnosuch x\ngood', 3, /^cpm: batch command 2 \(nosuch x\): the CCP gave up/],
-    ['dir\nnosuch', 3, /^cpm: batch command 2 \(nosuch\): the CCP gave up/],
-    ['giveup\ngood', 3, /^cpm: batch command 1 \(giveup\): the program gave up/],
-    ['good\nstop now\ngood', 3, /^cpm: batch command 2 \(stop now\): HALT/m],
-    ['bad\ngood', 1, /^cpm: batch command 1 \(bad\): the program failed/],
-  ])('%j gives status %i', (lines, status, message) => {
-    const cwd = scratchFolder({ ...files, 'JOB.SUB': `${lines}\n`.replaceAll('\n', '\r\n') });
-    expect(cpm(['run', '--system', option, 'p:submit', 'job'], { cwd })).toMatchObject({
-      status,
-      stderr: expect.stringMatching(message),
-    });
   });
 });
 

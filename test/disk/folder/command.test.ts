@@ -105,20 +105,6 @@ describe('what is left of a batch', () => {
   });
 });
 
-it.each([
-  ['a BDOS error', ' ld e,9\n ld c,14\n call bdos', { a: 'old' }],
-  ['a halt', ' halt', { a: 'old' }],
-  ['its own choice', ' ld c,0\n call bdos', {}],
-])('a file that a program erases is kept unless it ends by choice: %s', (_, end, kept) => {
-  const cwd = scratchFolder({ a: 'old' });
-  const program = join(
-    scratchFolder({ 'p.com': comFile(` ld de,5ch\n ld c,19\n call bdos\n${end}`) }),
-    'p.com',
-  );
-  const { stderr } = cpm(['run', '--quiet', program, 'a'], { cwd });
-  expect([hostFiles(cwd), stderr.includes('kept a, erased')]).toEqual([kept, 'a' in kept]);
-});
-
 onUnix('ERA *.* spares an image that is mounted through a link', () => {
   const cwd = scratchFolder({ 'work.dsk': fs.readFileSync(makeImage('ibm-3740', { A: noise(1) })), a: '' });
   const link = join(scratchFolder(), 'link');

@@ -3,7 +3,9 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
+import type { System } from '../../../src/system/system.js';
 import { scratchFolder } from '../../support/command.js';
+import { everySystem } from '../../support/every-system.js';
 import { hostFiles, mount, noise } from '../support.js';
 import { fillHostDisk, puppet, stamped } from './support.js';
 
@@ -13,7 +15,7 @@ const SEEDS = Number(process.env.CPM_MODEL_RUNS ?? 8);
 const STEPS = 200;
 const NAMES = ['A.TXT', 'B.TXT'];
 
-function explore(seed: number) {
+function explore(seed: number, system: System) {
   const bytes = noise(STEPS * 20, seed * 7919);
   let drawn = 0;
   const pick = <Item>(items: Item[]) => items[bytes[drawn++] % items.length];
@@ -46,7 +48,7 @@ function explore(seed: number) {
     const run = {
       drive,
       notices,
-      guest: puppet(drive),
+      guest: puppet(drive, { system }),
       lookedAt: log.length,
       isWriting: false,
       steps: work(),
@@ -136,7 +138,11 @@ function explore(seed: number) {
       }
       for (const [name, content] of Object.entries(after)) {
         everOnHost.add(content);
-        if (!name.startsWith('WORK')) expect(versions.has(content), `${name} is whole`).toBe(true);
+        // What a stopped program was writing is kept beside the old file, and may be cut short.
+        const isPartial =
+          name.includes('~') && [...versions.keys()].some((whole) => whole.startsWith(content));
+        if (!name.startsWith('WORK') && !isPartial)
+          expect(versions.has(content), `${name} is whole`).toBe(true);
       }
       expect(run.guest.errors.filter((message) => !message.includes('is full'))).toEqual([]);
       before = after;
@@ -148,10 +154,13 @@ function explore(seed: number) {
   return everOnHost.size;
 }
 
-it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
-  'with seed %i, no file is ever other than whole, and none is replaced unseen',
-  (seed) => {
+it.for(
+  everySystem.flatMap((each) => Array.from({ length: SEEDS }, (_, index) => ({ ...each, seed: index + 1 }))),
+)(
+  'on $name with seed $seed, no file is ever other than whole, and none is replaced unseen',
+  ({ isMissing, system, seed }, { skip }) => {
+    skip(isMissing);
     vi.resetAllMocks();
-    expect(explore(seed)).toBeGreaterThan(NAMES.length + 2);
+    expect(explore(seed, system)).toBeGreaterThan(NAMES.length + 2);
   },
 );

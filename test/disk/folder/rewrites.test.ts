@@ -4,7 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { Directory } from '../../../src/disk/directory.js';
 import { RunFiles } from '../../../src/disk/folder/run-files.js';
 import { scratchFolder } from '../../support/command.js';
-import { systems } from '../../support/machine.js';
+import { everySystem } from '../../support/every-system.js';
 import { hostFiles, makeImage, mount, mountFolder, noise } from '../support.js';
 import { fillHostDisk, puppet, stamped } from './support.js';
 
@@ -39,7 +39,7 @@ function start(
   return { ...mounted, folder, at, runFiles, guest, save, saveAsEditor, onHost: () => hostFiles(folder) };
 }
 
-describe.each(systems)('a rewrite that does not finish, on the $name system,', ({ system }) => {
+describe.each(everySystem)('a rewrite that does not finish, on $name,', ({ system }) => {
   const test = it.skipIf(!system);
 
   test.each([0, 3, 300])('keeps the old file if the program exits with %i records unclosed', (records) => {

@@ -34,16 +34,19 @@ export function puppet(drive: Drive, system?: Parameters<typeof testMachine>[0])
   const { machine, run, enter } = testMachine({ ...system, drives: [drive] });
   const errors: string[] = [];
   machine.on(['drive-error'], ({ message }) => errors.push(message));
-  const poke = (address: number, text: string) => machine.cpu.write(address, Buffer.from(text, 'latin1'));
-  const start = () => (machine.launch({ name: 'PUPPET.COM', code: PUPPET, args: [] }), run());
+  const poke = (address: number, text: string) =>
+    machine.cpu.writePhysical(address, Buffer.from(text, 'latin1'));
   const call = (number: number, count = 1) => {
-    machine.edit(() => machine.cpu.write(FUNCTION, Uint8Array.of(number, count, count >> 8)));
+    machine.edit(() => machine.cpu.writePhysical(FUNCTION, Uint8Array.of(number, count, count >> 8)));
     enter(' ');
   };
   const onFile = (number: number, name: string, newName?: string) => {
     poke(FCB, `\0${padName(name)}\0\0\0\0\0${newName ? padName(newName) : ''}`.padEnd(36, '\0'));
     call(number);
   };
+  // CP/M Plus logs a drive in only when it is first used.
+  const logIn = () => call(27);
+  const start = () => (machine.launch({ name: 'PUPPET.COM', code: PUPPET, args: [] }), run(), logIn());
   start();
   return {
     errors,
@@ -54,7 +57,7 @@ export function puppet(drive: Drive, system?: Parameters<typeof testMachine>[0])
     write: (stamp: string, records = 1) => (poke(BUFFER, stamped(stamp, 1)), call(21, records)),
     read: () => (call(20), Buffer.from(machine.cpu.memory.subarray(BUFFER, 0x100)).toString('latin1')),
     close: () => call(16),
-    resetDisks: () => call(13),
+    resetDisks: () => (call(13), logIn()),
     /** Ends the program, and starts the next. */
     exit: () => (call(0), start()),
   };

@@ -1,10 +1,7 @@
-// How a program says that it has failed. CP/M 2.2 has no way, so the host watches for those that grew up around it.
+// Recognises the `exit` of HI-TECH C, which under CP/M 2.2 only leaves its status in memory.
 import type { Cpu } from '../../cpu/cpu.js';
-import { TPA, readWord } from '../../machine/memory.js';
+import { TPA, readWord, BDOS_CALL } from '../memory.js';
 import { latin1Text } from '../../text.js';
-
-/** CP/M 3's function for a program's return code, which with `ASK` in DE sets none. */
-export const RETURN_CODE = { function: 108, ask: 0xffff, firstFailure: 0xff00 } as const;
 
 const HI_TECH_STATUS = 0x80;
 /** How HI-TECH C's library ends: `pop hl`, `ld (80h),hl`, and at once `jp 0`, or `jp c,0` after asking the version. */
@@ -14,10 +11,11 @@ const HI_TECH_MAIN = /\xcd..(?=\xe5\xcd)/s;
 const START_UP_SIZE = 0x100;
 
 /**
- * For a program that has just warm-booted: the return code that CP/M 3 would get, if it is one of HI-TECH C's and
+ * For a program that has just warm-booted: its status, if it is one of HI-TECH C's and
  * has called `exit` with a failure. What `main` returns does not count, as one that returns nothing leaves any value.
  */
-export function hiTechReturnCode({ memory, hl, sp }: Cpu, memoryTop: number): number | undefined {
+export function hiTechExitStatus({ memory, hl, sp }: Cpu): number | undefined {
+  const memoryTop = readWord(memory, BDOS_CALL + 1);
   if (hl === 0 || readWord(memory, HI_TECH_STATUS) !== hl || sp >= memoryTop) return undefined;
   const call = HI_TECH_MAIN.exec(latin1Text(memory.subarray(TPA, TPA + START_UP_SIZE)));
   if (!call) return undefined;
@@ -25,5 +23,5 @@ export function hiTechReturnCode({ memory, hl, sp }: Cpu, memoryTop: number): nu
   let isInMain = false;
   for (let slot = sp; slot < memoryTop && !isInMain; slot++) isInMain = readWord(memory, slot) === afterMain;
   if (!isInMain || !HI_TECH_EXIT.test(latin1Text(memory.subarray(TPA, sp)))) return undefined;
-  return RETURN_CODE.firstFailure | (hl & 0x7f);
+  return hl & 0x7f;
 }

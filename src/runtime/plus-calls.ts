@@ -1,7 +1,7 @@
 // Notices a program that uses one of CP/M 3's calls on a system that lacks it. What the system does decides that.
-import type { Machine } from '../../machine/machine.js';
-import { BDOS, DIRECT } from '../../system/bdos-functions.js';
-import { hasStockLayout } from '../../system/system.js';
+import type { Machine } from '../machine/machine.js';
+import { BDOS, DIRECT } from '../system/bdos-functions.js';
+import { hasStockLayout } from '../system/system.js';
 
 /** Calls `tell` once at the most. */
 export function watchForPlusCalls(machine: Machine, tell: (message: string) => void): void {

@@ -4,7 +4,7 @@ import { padToRecords } from '../layout.js';
 import { OWNER_WRITE, sameStamp, sameVersion } from './host-folder.js';
 import { isWorkFile, nameInPath, spells } from './host-names.js';
 import type { LeftOut } from './left-out.js';
-import type { Mirror, Pair } from './mirror.js';
+import { type Mirror, type Pair, FROM_HOST } from './mirror.js';
 import { updateNote } from './notes.js';
 import { type Target, Targets } from './targets.js';
 import { hostText } from './text-style.js';
@@ -22,16 +22,16 @@ interface WriteOptions {
 }
 
 /** Writes, renames, erases and protects host files. */
-export class Courier {
+export class HostWriter {
   readonly targets: Targets;
   /** By key: the copies that the user has yet to hear of. Most are work files, and are gone before that. */
   private readonly untold = new Map<string, Target>();
 
-  /** With `holds`, what is written stays this run's until `release`. */
+  /** `follows` is the state that what is written has until `release`. */
   constructor(
     private readonly mirror: Mirror,
     private readonly leftOut: LeftOut,
-    private readonly holds: boolean,
+    private readonly follows: Pair['follows'],
   ) {
     this.targets = new Targets(mirror, leftOut);
   }
@@ -52,14 +52,15 @@ export class Courier {
 
     const checkedAt = Date.now();
     // A renamed file keeps its permissions, and a work file takes on those of the file that it replaces.
-    const isOld = source && !source.history && !isWorkFile(source.file.name);
+    const isOld = source?.origin === 'earlier' && !isWorkFile(source.file.name);
     const permissions = isOld ? source.stats : (target.permissions ?? source?.stats);
     const stats = this.changing(pair, () => folder.write(target.path, content, permissions, makeWay));
     const text = mirror.textOf(target.path, content);
-    const isNew = !pair || pair.history === 'made' || pair.history === 'spent';
-    if (source?.history === 'made') source.history = 'spent';
+    const isNew = !pair || pair.origin === 'made' || pair.origin === 'passed-on';
+    if (source?.origin === 'made') source.origin = 'passed-on';
     const { path } = target;
     const written: Pair = {
+      ...FROM_HOST,
       file,
       path,
       stats,
@@ -67,17 +68,17 @@ export class Courier {
       content,
       text,
       writes: mirror.writes,
-      isHeld: this.holds,
-      history: source ? undefined : isNew ? 'made' : 'rewritten',
+      follows: target.isPartial ? 'host' : this.follows,
+      origin: source ? 'earlier' : isNew ? 'made' : 'rewritten',
     };
-    this.arrive(target, written, file, pair?.path === path && pair.isCopy);
+    this.arrive(target, written, file, pair);
   }
 
   /** Whether a pair's host file can simply be given another name. */
   canMove(pair: Pair): boolean {
     const { folder } = this.mirror;
     // Between a look and a rename, another run could put its own file under the name of one that this run wrote.
-    if (pair.isHeld || !folder.stat(pair.path)) return false;
+    if (pair.follows === 'this-run' || !folder.stat(pair.path)) return false;
     return !folder.isLink(pair.path) && !this.targets.obstacleTo(pair);
   }
 
@@ -96,7 +97,7 @@ export class Courier {
     this.targets.forget(pair);
     // Blocks that are still unread hold on to this object.
     pair.path = target.path;
-    this.arrive(target, pair, file, replaced?.path === target.path && replaced.isCopy);
+    this.arrive(target, pair, file, replaced);
     if (!isReplaced) updateNote(folder, from);
   }
 
@@ -107,7 +108,7 @@ export class Courier {
     if (obstacle) {
       this.targets.forget(pair);
       // A work file has been replaced by that of another run, which will erase it.
-      if (pair.isHeld || isWorkFile(pair.file.name)) return;
+      if (pair.follows === 'this-run' || isWorkFile(pair.file.name)) return;
       return options.onNotice(
         `${folder.describe(pair.path)} was erased in CP/M but ${obstacle}, so it is kept`,
         'warning',
@@ -130,7 +131,8 @@ export class Courier {
         const mode = isReadOnly ? stats.mode & ~WRITE_BITS : stats.mode | OWNER_WRITE;
         this.changing(pair, () => folder.setMode(path, mode));
       }
-      const isImplied = pair.isCopy || options.aliases?.has(path) || spells(nameInPath(path), file.name);
+      const isImplied =
+        pair.storedAs === 'beside' || options.aliases?.has(path) || spells(nameInPath(path), file.name);
       updateNote(folder, path, { name: isImplied ? undefined : file.name, attributes: file.attributes });
     }
     pair.file = file;
@@ -142,19 +144,19 @@ export class Courier {
     const files = this.untold.size > 0 ? this.mirror.used.files() : undefined;
     for (const [key, { rival, notice }] of this.untold) {
       const pair = pairs.get(key);
-      if (pair?.isCopy && !files!.has(key)) continue;
+      if (pair?.storedAs === 'beside' && !files!.has(key)) continue;
       this.untold.delete(key);
-      if (!pair?.isCopy) continue;
+      if (pair?.storedAs !== 'beside') continue;
       if (folder.isNameFree(rival!) && pair.content && this.holdsJust(pair.path, pair.content)) {
         this.changing(pair, () => folder.rename(pair.path, rival!));
-        Object.assign(pair, { path: rival, isCopy: false });
+        Object.assign(pair, { path: rival, storedAs: 'own-name' });
       } else options.onNotice(notice!, 'warning');
     }
   }
 
   /** From now on, the host's changes to the files that this run has written count as any others do. */
   release(): void {
-    for (const pair of this.mirror.pairs.values()) pair.isHeld = false;
+    for (const pair of this.mirror.pairs.values()) pair.follows = 'host';
   }
 
   /** Leaves alone a host file that the guest has written with what it held, and says whether it is one. */
@@ -164,16 +166,16 @@ export class Courier {
     const seen = pair.text?.bytes ?? pair.content;
     if (!seen || Buffer.compare(padToRecords(seen), records) !== 0) return false;
     if (!folder.stat(pair.path) || folder.isLink(pair.path)) return false;
-    if (pair.isVacated) {
+    if (pair.standing !== 'listed') {
       // To make, an output that has been built again must look newer than its source.
       if (this.targets.obstacleTo(pair) || !folder.touch(pair.path)) return false;
-      pair.isHeld = this.holds;
-      pair.history ??= 'rewritten';
+      pair.follows = this.follows;
+      if (pair.origin === 'earlier') pair.origin = 'rewritten';
     }
     // Only the blocks are new. If the host has an edit, the next refresh takes it in.
     pair.file = { ...file, attributes: pair.file.attributes };
     pair.writes = mirror.writes;
-    pair.isVacated = pair.hasRunOut = false;
+    pair.standing = 'listed';
     this.describe(pair, file);
     return true;
   }
@@ -189,16 +191,18 @@ export class Courier {
   }
 
   /** Records that a file has reached its target, and brings the attributes along. */
-  private arrive(target: Target, pair: Pair, file: DirectoryFile, wasCopy: boolean | undefined): void {
+  private arrive(target: Target, pair: Pair, file: DirectoryFile, replaced: Pair | undefined): void {
     const { folder, pairs, options } = this.mirror;
     const stats = folder.stat(target.path);
     if (stats && sameVersion(stats, pair.stats)) pair.stats = stats;
-    pair.isCopy = wasCopy || target.rival !== undefined;
-    pair.isVacated = pair.hasRunOut = false;
+    const isStillBeside = replaced?.path === target.path && replaced.storedAs === 'beside';
+    pair.storedAs = isStillBeside || target.rival !== undefined ? 'beside' : 'own-name';
+    pair.standing = 'listed';
     // Until the attributes are on the host, the pair must not claim them.
     pair.file = { ...file, attributes: -1 };
     pairs.set(fileKey(file), pair);
-    if (this.holds && target.rival && !target.isPartial) this.untold.set(fileKey(file), target);
+    if (this.follows === 'this-run' && target.rival && !target.isPartial)
+      this.untold.set(fileKey(file), target);
     else if (target.notice) options.onNotice(target.notice, 'warning');
     this.describe(pair, file);
   }
