@@ -1,5 +1,5 @@
 // Mechanical changes to one instruction: mutants, which are meant to break it, and rewrites that cannot.
-import { isConditional, targetOf } from '../../src/lab/verify/flow.js';
+import { JP, JR, branchOf, targetOf } from '../../src/cpu/branches.js';
 import { wordBytes } from '../../src/machine/memory.js';
 import type { Disassembled } from '../../src/patch/disassembly.js';
 
@@ -10,7 +10,7 @@ export interface Change {
   readonly resident?: readonly number[];
 }
 
-const [DJNZ, JR, HALT, JP, PUSH_AF, POP_AF] = [0x10, 0x18, 0x76, 0xc3, 0xf5, 0xf1];
+const [HALT, PUSH_AF, POP_AF] = [0x76, 0xf5, 0xf1];
 const PREFIXES = [0xcb, 0xed];
 /** OR A and AND A, and XOR A and SUB A, differ only in flags that no jump on zero or carry sees. */
 const SYNONYMS: Partial<Record<number, number>> = { 0xb7: 0xa7, 0xa7: 0xb7, 0xaf: 0x97, 0x97: 0xaf };
@@ -23,7 +23,7 @@ export function mutantsOf({ address, bytes }: Disassembled): Change[] {
     mutants.push({ kind, bytes: bytes.with(index, value & 0xff) });
 
   if (bytes.some((byte) => byte !== 0)) mutants.push({ kind: 'deleted', bytes: bytes.map(() => 0) });
-  if (isConditional(opcode) && opcode !== DJNZ) add('condition inverted', 0, opcode ^ 0x08);
+  if (typeof branchOf(opcode)?.condition === 'object') add('condition inverted', 0, opcode ^ 0x08);
   const operand = PREFIXES.includes(opcode) ? 2 : 1;
   if (bytes.length > operand) {
     const kind = targetOf(address, bytes) === undefined ? 'operand off by one' : 'target off by one';

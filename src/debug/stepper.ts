@@ -2,8 +2,8 @@
 //
 // Calls and returns are matched up as they happen. The stack pointer alone would mislead, because the BDOS
 // moves to a stack of its own.
+import { branchOf, isIndexPrefix } from '../cpu/branches.js';
 import type { Cpu } from '../cpu/cpu.js';
-import { isCallOpcode } from '../cpu/opcodes.js';
 import { visibleWord } from '../machine/banks.js';
 
 /** A routine may leave this many bytes of abandoned calls on the stack when it returns. */
@@ -38,8 +38,9 @@ export class Stepper {
     const { pc, sp } = this.cpu;
     const { before, frames } = this;
     const pushed = (before.sp - sp) & 0xffff;
-    const hasReturned = isReturn(before.opcode, before.second) && pushed === 0xfffe;
-    if (isCallOpcode(before.opcode) && pushed === 2) {
+    const kind = branchOf(before.opcode, before.second)?.kind;
+    const hasReturned = kind === 'return' && pushed === 0xfffe;
+    if (kind === 'call' && pushed === 2) {
       frames.push({ returnAddress: visibleWord(this.cpu, sp), sp: before.sp });
       return false;
     }
@@ -64,9 +65,5 @@ export class Stepper {
 }
 
 function isPushOrPop(opcode: number, second: number): boolean {
-  return ((opcode === 0xdd || opcode === 0xfd ? second : opcode) & 0xcb) === 0xc1;
-}
-
-function isReturn(opcode: number, second: number): boolean {
-  return opcode === 0xc9 || (opcode & 0xc7) === 0xc0 || (opcode === 0xed && (second & 0xc7) === 0x45);
+  return ((isIndexPrefix(opcode) ? second : opcode) & 0xcb) === 0xc1;
 }

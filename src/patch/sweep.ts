@@ -1,11 +1,12 @@
 // Reads code from one end to the other, for where its instructions begin and which addresses they name.
+import { branchOf, endsFlow, targetOf } from '../cpu/branches.js';
 import { disassemble, type Disassembled } from './disassembly.js';
 
 /** An instruction, and what it says about addresses. */
 export interface Swept extends Disassembled {
   /** Its 16-bit operand, which is its last two bytes. */
   readonly word?: number;
-  /** Where it jumps or calls to. */
+  /** Where its operand says to jump or call. */
   readonly target?: number;
   /** Whether it may go somewhere other than to the next instruction, and not come back. */
   readonly branches: boolean;
@@ -19,14 +20,16 @@ export function sweep(code: ArrayLike<number>, origin: number): Swept[] {
   for (let offset = 0; offset < code.length; offset += instructions.at(-1)!.bytes.length) {
     const instruction = disassemble((address) => code[(address - origin) & 0xffff] ?? 0, origin + offset);
     const { text, bytes } = instruction;
-    const digits = /\b0?([\dA-F]{4})h/.exec(text)?.[1];
-    const operand = digits && offset + bytes.length <= code.length ? parseInt(digits, 16) : undefined;
+    const isWhole = offset + bytes.length <= code.length;
+    const digits = isWhole && bytes.length > 2 && /\b0?([\dA-F]{4})h/.exec(text)?.[1];
+    // The disassembler takes an opcode behind a needless prefix for data.
+    const branch = text.startsWith('db ') ? undefined : branchOf(bytes[0], bytes[1]);
     instructions.push({
       ...instruction,
-      word: bytes.length > 2 ? operand : undefined,
-      target: /^(jp|jr|djnz|call) /.test(text) ? operand : undefined,
-      branches: /^(jp|jr|djnz|ret)/.test(text),
-      isFinal: /^(jp [^,]*|jr [^,]*|ret)$/.test(text),
+      word: digits ? parseInt(digits, 16) : undefined,
+      target: isWhole && branch && branch.target !== 'restart' ? targetOf(origin + offset, bytes) : undefined,
+      branches: branch !== undefined && branch.kind !== 'call',
+      isFinal: endsFlow(branch),
     });
   }
   return instructions;

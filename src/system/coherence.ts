@@ -2,12 +2,9 @@
 //
 // A routine usually begins just after a return or a jump. In whole code at its own address most calls land on
 // such a place. At another address, or with its sectors out of order, about one in ten does.
+import { CALL, JP, JR, RET } from '../cpu/branches.js';
 import { wordAt } from '../words.js';
 
-export const JP = 0xc3;
-export const JR = 0x18;
-const CALL = 0xcd;
-const RET = 0xc9;
 /** The least that real code shows, and far more than chance does. */
 const FEWEST_LANDINGS = 10;
 const LOWEST_SHARE = 0.3;
@@ -26,24 +23,24 @@ export function targetsOf(code: Uint8Array, base: number, start = 0, end = code.
 
 /** How many of those targets begin a routine. */
 export function landings(code: Uint8Array, base: number): number {
-  return [...targetsOf(code, base)].filter((target) => beginsRoutine(code, target)).length;
+  return countRoutines(code, targetsOf(code, base));
 }
 
 /** Whether every stretch of the code makes calls that land well, and is landed in well if it is called enough. */
 export function isWhole(code: Uint8Array, base: number): boolean {
-  const landed = (targets: Iterable<number>): number =>
-    [...targets].filter((target) => beginsRoutine(code, target)).length;
   const all = [...targetsOf(code, base)];
   for (let start = 0; start < code.length; start += STRETCH) {
     const within = all.filter((target) => target >= start && target < start + STRETCH);
-    if (within.length >= FEWEST_LANDINGS && landed(within) < LOWEST_SHARE * within.length) return false;
-    if (landed(targetsOf(code, base, start, start + STRETCH)) < 2) return false;
+    if (within.length >= FEWEST_LANDINGS && countRoutines(code, within) < LOWEST_SHARE * within.length)
+      return false;
+    if (countRoutines(code, targetsOf(code, base, start, start + STRETCH)) < 2) return false;
   }
   return true;
 }
 
-function beginsRoutine(code: Uint8Array, offset: number): boolean {
-  return code[offset - 1] === RET || code[offset - 2] === JR || code[offset - 3] === JP;
+function countRoutines(code: Uint8Array, offsets: Iterable<number>): number {
+  return [...offsets].filter((at) => code[at - 1] === RET || code[at - 2] === JR || code[at - 3] === JP)
+    .length;
 }
 
 /** The page for which some code was assembled, given the offset of a JP of its own, or undefined if none fits. */

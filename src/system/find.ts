@@ -1,8 +1,9 @@
 // Finds a CCP and BDOS in a disk image, a SYSGEN image, a bare dump or MOVCPM.COM, and puts them in order.
+import { JP, JR } from '../cpu/branches.js';
 import { RECORD_SIZE } from '../disk/drive.js';
 import { InputError } from '../errors.js';
 import { hexWord } from '../hex.js';
-import { JP, JR, isWhole, landings, originOf } from './coherence.js';
+import { isWhole, landings, originOf } from './coherence.js';
 import { describeForeignSystem, isFirstCcp } from './foreign.js';
 import { viewsOf, type View } from './image.js';
 import { markedOffsets, relocated, type Relocatable } from './relocation.js';

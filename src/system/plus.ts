@@ -1,6 +1,6 @@
 // Links CP/M Plus from Digital Research's distribution files, over our BIOS, which is what GENCPM would do.
+import { JP } from '../cpu/branches.js';
 import { InputError } from '../errors.js';
-import { JP } from './coherence.js';
 import { readPageRelocatable, relocated, type Relocatable } from './relocation.js';
 import { COMMON_BASE, PLUS_BIOS_BASES, SCB } from './plus-layout.js';
 import { BDOS_OFFSETS, type System } from './system.js';

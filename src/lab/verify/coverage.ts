@@ -1,10 +1,11 @@
 // Counts which instructions of the patches run, and tells the rest of their bytes apart: code, data or padding.
+import { branchOf, isTaken } from '../../cpu/branches.js';
 import { hexByte } from '../../hex.js';
 import { comparePatch, disassemble, type Disassembled } from '../../patch/disassembly.js';
 import type { Hunk, PlacedPatch } from '../../patch/placed-patch.js';
 import type { System } from '../../system/system.js';
 import { latin1Text } from '../../text.js';
-import { isConditional, isTaken, needsZ80, reachableCode } from './flow.js';
+import { reachableCode } from './flow.js';
 import type { Range } from './guard.js';
 import type { Player } from './player.js';
 import type { CoveredLine, PatchCoverage } from './report.js';
@@ -17,6 +18,8 @@ const [NOT_TAKEN, TAKEN] = [1, 2];
 const BYTES_IN_LINE = 4;
 const SHORTEST_TEXT = 4;
 const MOST_EXAMPLES = 4;
+/** The first bytes of the instructions that an 8080 lacks. */
+const Z80_OPCODES = [0x08, 0x10, 0x18, 0x20, 0x28, 0x30, 0x38, 0xcb, 0xd9, 0xdd, 0xed, 0xfd];
 
 /** Whether the subject behaves otherwise when these bytes are changed. */
 export type Probe = (ranges: readonly Range[]) => boolean;
@@ -69,9 +72,9 @@ export class Coverage {
     if (this.scenario && examples.length < MOST_EXAMPLES && examples.at(-1) !== this.scenario) {
       examples.push(this.scenario);
     }
-    const opcode = this.image[address];
-    if (!isConditional(opcode)) return;
-    const direction = isTaken(opcode, this.player.rig.cpu) ? TAKEN : NOT_TAKEN;
+    const condition = branchOf(this.image[address])?.condition;
+    if (!condition) return;
+    const direction = isTaken(condition, this.player.rig.cpu) ? TAKEN : NOT_TAKEN;
     if (!(this.directions[address] & direction)) this.reached++;
     this.directions[address] |= direction;
   }
@@ -162,7 +165,7 @@ export class Coverage {
     const directions = this.directions[address];
     const branch = { taken: Boolean(directions & TAKEN), notTaken: Boolean(directions & NOT_TAKEN) };
     const missed = runs === 0 && this.isChanged.subarray(address, address + bytes.length).includes(1);
-    return { ...line, role, runs, missed, ...(isConditional(bytes[0]) && { branch }) };
+    return { ...line, role, runs, missed, ...(branchOf(bytes[0])?.condition && { branch }) };
   }
 
   private gapLines(gap: Range, name: (line: Disassembled) => Disassembled): CoveredLine[] {
@@ -193,6 +196,6 @@ function tally(
   return {
     instructions: { ran: code.filter(({ runs }) => runs > 0).length, total: code.length },
     directions: { ran: ways.filter(Boolean).length, total: ways.length },
-    needsZ80: code.some(({ role, bytes }) => role === 'code' && needsZ80(bytes[0])),
+    needsZ80: code.some(({ role, bytes }) => role === 'code' && Z80_OPCODES.includes(bytes[0])),
   };
 }

@@ -1,9 +1,9 @@
 // Looks for input that reaches the rest of a patch. It takes the fewest steps that get to a branch which has gone
 // only one way, and varies them with the numbers and words that the patch itself holds.
+import { targetOf } from '../../cpu/branches.js';
 import { wordBytes } from '../../machine/memory.js';
 import { latin1Bytes, latin1Text } from '../../text.js';
 import type { Coverage } from './coverage.js';
-import { targetOf } from './flow.js';
 import type { Player } from './player.js';
 import { Random } from './random.js';
 import {

@@ -1,12 +1,11 @@
 // Finds the instruction behind a BDOS call that was made with `jp 5`. The stack does not show it, so every
 // such jump in memory is watched.
+import { branchOf } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
-import { isCallOpcode } from '../../cpu/opcodes.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { BDOS_CALL, TPA, readWord } from '../memory.js';
 
 const CALL_LENGTH = 3;
-/** From here on, a BDOS function may have brought new code into memory. */
 
 /** Where a call came from. */
 export interface CallSite {
@@ -41,11 +40,12 @@ export class JumpFinder {
   siteOf(returnAddress: number, isOwn: boolean): CallSite {
     const { memory, sp, bc } = this.cpu;
     const caller = (returnAddress - CALL_LENGTH) & 0xffff;
-    const isCall = isOwn && isCallOpcode(memory[caller]);
+    const isCall = isOwn && branchOf(memory[caller])?.kind === 'call';
     const isDirect = isCall && readWord(memory, caller + 1) === BDOS_CALL;
     const jump = !isDirect && this.passed?.sp === sp ? this.passed.address : undefined;
     this.passed = undefined;
     if (!isDirect && jump === undefined) this.scan();
+    // A disk function may bring new code into memory.
     this.isStale ||= (bc & 0xff) >= BDOS.resetDisks;
     if (jump === undefined) return { caller };
     return isCall ? { caller, jump } : { caller: jump };
@@ -62,7 +62,9 @@ export class JumpFinder {
 
   private isJumpAt(address: number): boolean {
     const { memory } = this.cpu;
-    const isJump = memory[address] === 0xc3 || (memory[address] & 0xc7) === 0xc2;
-    return isJump && readWord(memory, address + 1) === BDOS_CALL;
+    const branch = branchOf(memory[address]);
+    return (
+      branch?.kind === 'jump' && branch.target === 'absolute' && readWord(memory, address + 1) === BDOS_CALL
+    );
   }
 }

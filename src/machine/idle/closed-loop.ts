@@ -4,8 +4,8 @@
 // A copy of the processor goes round the loop, and then is forced down each branch that it did not take,
 // except for those that a key would make it take. If every such path only comes back to the poll, nothing
 // but a key can end the loop, whatever its variables hold.
+import { branchOf, type BranchForm } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
-import { isCallOpcode } from '../../cpu/opcodes.js';
 import type { Firmware } from '../bios/bios-image.js';
 import { GuestCopy, type CpuState } from './guest-copy.js';
 import { readWord } from '../memory.js';
@@ -16,9 +16,6 @@ const BRANCH_LIMIT = 64;
 const PATH_INSTRUCTIONS = 200_000;
 const TOTAL_INSTRUCTIONS = 1_000_000;
 const DEPTH_LIMIT = 32;
-const DJNZ = 0x10;
-/** The flag that each pair of condition codes tests: Z, C, P/V, S. */
-const CONDITION_FLAGS = [0x40, 0x01, 0x04, 0x80];
 
 /** A point from which the copy can be run again. */
 interface Place extends CpuState {
@@ -79,11 +76,16 @@ export class LoopProver {
     return { ...this.copy.save(), callers: [...this.callers] };
   }
 
+  private nextBranch(): BranchForm | undefined {
+    const copy = this.copy.cpu;
+    return branchOf(copy.readByte(copy.pc), copy.readByte((copy.pc + 1) & 0xffff));
+  }
+
   private reverseCondition(): void {
     const copy = this.copy.cpu;
-    const opcode = copy.readByte(copy.pc);
-    if (opcode === DJNZ) copy.bc = (copy.bc & 0xff) | (copy.bc >> 8 === 1 ? 0x200 : 0x100);
-    else copy.f ^= CONDITION_FLAGS[(opcode >> 4) & (opcode < 0x40 ? 1 : 3)];
+    const condition = this.nextBranch()!.condition!;
+    if (condition === 'counter') copy.bc = (copy.bc & 0xff) | (copy.bc >> 8 === 1 ? 0x200 : 0x100);
+    else copy.f ^= condition.flag;
   }
 
   /** Runs until it has reached CONST so many times. Returns false if it does anything that is not polling. */
@@ -110,13 +112,9 @@ export class LoopProver {
     const { callers, branches } = this;
     const copy = this.copy.cpu;
     const { pc, sp } = copy;
-    const opcode = copy.readByte(pc);
-    const isConditional =
-      opcode === DJNZ || (opcode & 0xe7) === 0x20 || [0xc0, 0xc2, 0xc4].includes(opcode & 0xc7);
-    const isComputed =
-      opcode === 0xc9 ||
-      opcode === 0xe9 ||
-      ((opcode | 0x20) === 0xfd && copy.readByte((pc + 1) & 0xffff) === 0xe9);
+    const form = this.nextBranch();
+    const isConditional = form?.condition !== undefined;
+    const isComputed = form?.target === 'computed';
     // The system's own branches lead nowhere else as long as there is no key.
     const name = (isConditional || isComputed) && !this.copy.isInSystem ? `${pc} ${callers}` : undefined;
     const known = name === undefined ? undefined : branches.get(name);
@@ -130,7 +128,7 @@ export class LoopProver {
     } else if (name && !known && mode !== 'with-key') {
       branches.set(name, { target, untried });
     }
-    if (isCallOpcode(opcode) && copy.sp !== sp) callers.push(readWord(copy.read(copy.sp, 2), 0));
+    if (form?.kind === 'call' && copy.sp !== sp) callers.push(readWord(copy.read(copy.sp, 2), 0));
     else if (callers.includes(target)) callers.length = callers.lastIndexOf(target);
     return callers.length <= DEPTH_LIMIT && branches.size <= BRANCH_LIMIT;
   }

@@ -1,6 +1,7 @@
 // Says why a system has come to grief, where its memory shows it.
+import { JP } from '../../cpu/branches.js';
 import { hexWord } from '../../hex.js';
-import { JP, targetsOf } from '../../system/coherence.js';
+import { targetsOf } from '../../system/coherence.js';
 import { PLUS_BANKED_BDOS_BASE } from '../../system/plus-layout.js';
 import { BDOS_OFFSETS, HIGHEST_BDOS_BASE, type System } from '../../system/system.js';
 import { TPA } from '../memory.js';

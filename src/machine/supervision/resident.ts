@@ -2,10 +2,10 @@
 //
 // One above the BIOS is out of every program's way. Those below the CCP get a fence: a page that begins as a BDOS
 // does, and that the jump at 0005h leads to, so programs take it for the top of their memory.
+import { JP } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
 import { isResident, lowestAddress } from '../../patch/resident.js';
-import { JP } from '../../system/coherence.js';
 import { BDOS_OFFSETS, SERIAL_SIZE, type System } from '../../system/system.js';
 import type { Firmware } from '../bios/bios-image.js';
 import { readWord, wordBytes } from '../memory.js';

@@ -1,3 +1,4 @@
+import { branchOf } from '../../cpu/branches.js';
 import { hexBytes, hexWord } from '../../hex.js';
 import { isInSystemBank } from '../../machine/banks.js';
 import { disassemble, type Disassembled } from '../../patch/disassembly.js';
@@ -11,12 +12,6 @@ const MARGIN = 2;
 /** Disassembly falls into step with the real instructions within a few bytes. */
 const RUN_UP = 16;
 const LABEL_WIDTH = 17;
-
-/** JP, CALL, JR and DJNZ, with or without a condition. */
-function isBranchOpcode(opcode: number): boolean {
-  const isRelative = opcode >= 0x10 && (opcode & 0xc7) === 0;
-  return isRelative || opcode === 0xc3 || opcode === 0xcd || [0xc2, 0xc4].includes(opcode & 0xc7);
-}
 
 /** The debugger's disassembly, with a cursor that follows PC until the user moves it. */
 export class CodeView {
@@ -102,7 +97,7 @@ export class CodeView {
   private at(address: number): Disassembled {
     const { machine, symbols } = this.bench;
     const read = (place: number): number => machine.cpu.readByte(place);
-    const names = isBranchOpcode(read(address)) ? symbols.names : symbols.valueNames;
+    const names = branchOf(read(address)) ? symbols.names : symbols.valueNames;
     // The names are those of the program's banks and the common memory.
     if (isInSystemBank(machine.cpu, address)) return disassemble(read, address);
     return { ...disassemble(read, address, names), label: symbols.names.get(address) };
