@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { hexByte } from '../hex.js';
 import { latin1Bytes, latin1Text } from '../text.js';
 
+export const CTRL_C = 0x03;
 export const CR = 0x0d;
 export const CTRL_Q = 0x11;
 export const CTRL_S = 0x13;

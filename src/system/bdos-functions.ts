@@ -21,6 +21,12 @@ export type Trait =
   | 'looks-up'
   /** It leaves a file complete under the name in its FCB, or under the new name for a rename. */
   | 'finishes-file'
+  /** It makes its FCB ready for reading and writing, unless it returns FFh. */
+  | 'opens-file'
+  /** It leaves a directory record in the DMA buffer, unless it returns FFh. */
+  | 'searches'
+  | 'changes-disk'
+  | 'resets-drives'
   | 'fills-dma'
   | 'writes-record'
   /** It goes by the FCB's random record number. */
@@ -43,32 +49,32 @@ const CPM_22 = {
   readLine:        [10, 'read console buffer', 'line', 'none', 'device', 'console', 'reads-keys', 'waits-for-key'],
   status:          [11, 'console status', 'none', 'byte', 'device', 'console'],
   version:         [12, 'version', 'none', 'word'],
-  resetDisks:      [13, 'reset disks', 'none', 'byte'],
+  resetDisks:      [13, 'reset disks', 'none', 'byte', 'resets-drives'],
   select:          [14, 'select disk', 'drive', 'none'],
-  open:            [15, 'open file', 'fcb', 'byte', 'looks-up'],
-  close:           [16, 'close file', 'fcb', 'byte', 'finishes-file'],
-  search:          [17, 'search first', 'fcb', 'byte', 'looks-up', 'fills-dma'],
-  searchNext:      [18, 'search next', 'none', 'byte', 'fills-dma'],
-  delete:          [19, 'delete file', 'fcb', 'byte', 'looks-up'],
+  open:            [15, 'open file', 'fcb', 'byte', 'looks-up', 'opens-file'],
+  close:           [16, 'close file', 'fcb', 'byte', 'finishes-file', 'changes-disk'],
+  search:          [17, 'search first', 'fcb', 'byte', 'looks-up', 'fills-dma', 'searches'],
+  searchNext:      [18, 'search next', 'none', 'byte', 'fills-dma', 'searches'],
+  delete:          [19, 'delete file', 'fcb', 'byte', 'looks-up', 'changes-disk'],
   read:            [20, 'read sequential', 'fcb', 'byte', 'fills-dma'],
-  write:           [21, 'write sequential', 'fcb', 'byte', 'writes-record'],
-  make:            [22, 'make file', 'fcb', 'byte'],
-  rename:          [23, 'rename file', 'fcb', 'byte', 'finishes-file'],
+  write:           [21, 'write sequential', 'fcb', 'byte', 'writes-record', 'changes-disk'],
+  make:            [22, 'make file', 'fcb', 'byte', 'opens-file', 'changes-disk'],
+  rename:          [23, 'rename file', 'fcb', 'byte', 'finishes-file', 'changes-disk'],
   loginVector:     [24, 'login vector', 'none', 'word'],
   currentDisk:     [25, 'current disk', 'none', 'byte'],
   setDma:          [26, 'set DMA address', 'word', 'none'],
   allocation:      [27, 'allocation vector', 'none', 'address'],
   protectDisk:     [28, 'write-protect disk', 'none', 'none'],
   readOnlyVector:  [29, 'read-only vector', 'none', 'word'],
-  setAttributes:   [30, 'set attributes', 'fcb', 'byte', 'finishes-file'],
+  setAttributes:   [30, 'set attributes', 'fcb', 'byte', 'finishes-file', 'changes-disk'],
   diskParameters:  [31, 'disk parameters', 'none', 'address'],
   user:            [32, 'user code', 'byte', 'byte'],
   readRandom:      [33, 'read random', 'fcb', 'byte', 'random', 'fills-dma'],
-  writeRandom:     [34, 'write random', 'fcb', 'byte', 'random', 'writes-record'],
+  writeRandom:     [34, 'write random', 'fcb', 'byte', 'random', 'writes-record', 'changes-disk'],
   size:            [35, 'file size', 'fcb', 'none', 'looks-up'],
   setRandomRecord: [36, 'set random record', 'fcb', 'none'],
-  resetDrives:     [37, 'reset drives', 'word', 'none'],
-  writeZeroFill:   [40, 'write random with zero fill', 'fcb', 'byte', 'random', 'writes-record'],
+  resetDrives:     [37, 'reset drives', 'word', 'none', 'resets-drives'],
+  writeZeroFill:   [40, 'write random with zero fill', 'fcb', 'byte', 'random', 'writes-record', 'changes-disk'],
 } satisfies Record<string, Row>;
 
 /** The functions that CP/M Plus adds. Their arguments and results are not decoded. */
@@ -105,6 +111,7 @@ export const DIRECT = { input: 0xff, status: 0xfe, wait: 0xfd } as const;
 export interface BdosFunction {
   /** "unknown" for a number that no CP/M uses. */
   readonly name: string;
+  readonly isKnown: boolean;
   readonly argument: Argument;
   readonly result: Result;
   readonly traits: readonly Trait[];
@@ -112,14 +119,14 @@ export interface BdosFunction {
 
 const known: BdosFunction[] = [];
 for (const [number, name, argument, result, ...traits] of Object.values<Row>(CPM_22)) {
-  known[number] = { name, argument, result, traits };
+  known[number] = { name, isKnown: true, argument, result, traits };
 }
 
 /** The function with this number. */
 export function bdosFunction(number: number): BdosFunction {
   if (known[number]) return known[number];
   const [name, ...traits] = PLUS[number] ?? ['unknown'];
-  return (known[number] = { name, argument: 'none', result: 'none', traits });
+  return (known[number] = { name, isKnown: number in PLUS, argument: 'none', result: 'none', traits });
 }
 
 /** Whether the function with this number has a trait. */

@@ -8,11 +8,11 @@ import {
   returnsAddress,
   type CallRecord,
 } from '../../runtime/call-record.js';
-import { isKeyPoll } from '../../keys/console-calls.js';
+import { isCall, isKeyPoll } from '../../keys/console-calls.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { RegisterNotes } from './registers.js';
 
 const CARRY = 1;
-const SETS_ADDRESS = ['set DMA address', 'SETDMA'];
 
 /** A call that one side made. */
 export interface CallReport {
@@ -129,7 +129,8 @@ function leavesA({ name, registers, returned }: CallRecord): boolean {
 /** Addresses depend on the size of the system, so they are left out. */
 function signature(record: CallRecord | undefined): string {
   if (!record) return 'end';
-  if (SETS_ADDRESS.includes(record.name) || returnsAddress(record)) return record.name;
+  const setsAddress = isCall(record, 'bdos', BDOS.setDma) || record.name === 'SETDMA';
+  if (setsAddress || returnsAddress(record)) return record.name;
   return `${describeRequest(record)} ${record.returned ? describeResult(record) : 'unfinished'}`;
 }
 

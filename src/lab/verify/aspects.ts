@@ -4,6 +4,7 @@ import { RECORD_SIZE } from '../../disk/drive.js';
 import { hexByte, hexBytes, hexWord } from '../../hex.js';
 import { quoteKeys } from '../../keys/text.js';
 import { driveName } from '../../machine/bios/disk-io.js';
+import { BDOS, bdosFunction } from '../../system/bdos-functions.js';
 import { latin1Bytes } from '../../text.js';
 import { programView, type Observation } from './observation.js';
 import { TRAFFIC, type Rig } from './rig.js';
@@ -12,7 +13,6 @@ import { describeName } from './words.js';
 
 const SHOWN_BYTES = 12;
 const SHOWN_TEXT = 60;
-const TABLE_FUNCTIONS = [27, 31];
 
 /** One side of a step. The rig is as the step left it. */
 export interface View {
@@ -158,7 +158,7 @@ function output(device: 'console' | 'printer' | 'punch', title: string, verb: st
 function resultOf({ step, seen: { registers, calls } }: View): number[] {
   if (!registers || step.kind !== 'call') return [];
   const { af, bc, hl } = registers;
-  if (TABLE_FUNCTIONS.includes(step.number)) return [((bc & 0xff00) | (af >> 8)) - hl];
+  if (bdosFunction(step.number).result === 'address') return [((bc & 0xff00) | (af >> 8)) - hl];
   return [af >> 8, bc >> 8, hl, calls];
 }
 
@@ -166,7 +166,7 @@ function resultOf({ step, seen: { registers, calls } }: View): number[] {
 function argumentOf({ step, seen: { argument }, isStrict }: View): Uint8Array {
   if (argument.length === 0) return argument;
   if (step.kind !== 'call') return latin1Bytes(programView(argument).join(''));
-  if (step.number === 10) return argument.subarray(0, 2 + argument[1]);
+  if (step.number === BDOS.readLine) return argument.subarray(0, 2 + argument[1]);
   if (isStrict || !takesFcb(step)) return argument;
   return argument
     .slice()

@@ -1,5 +1,6 @@
 // The words in which a patch says what it means to change, and the area that each step belongs to.
 import { InputError } from '../../errors.js';
+import { BDOS, LAST_FUNCTION, hasTrait } from '../../system/bdos-functions.js';
 import type { Step } from './scenario.js';
 
 const COMMANDS = ['dir', 'era', 'ren', 'save', 'type', 'user'];
@@ -9,8 +10,8 @@ const numbers = (first: number, last: number): string[] =>
   Array.from({ length: last - first + 1 }, (_, index) => `${first + index}`);
 
 const GROUPS = new Map([
-  ['console', ['1', '2', '6', '9', '10', '11']],
-  ['files', numbers(13, 40)],
+  ['console', numbers(0, LAST_FUNCTION).filter((number) => hasTrait(+number, 'console'))],
+  ['files', numbers(BDOS.resetDisks, LAST_FUNCTION)],
   ['ccp', CCP_AREAS],
   // A batch runs programs too.
   ['programs', ['programs', 'submit']],

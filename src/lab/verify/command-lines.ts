@@ -1,5 +1,6 @@
 // Makes up command lines for the CCP, on disks that a program has first put some files on.
 import { RECORD_SIZE } from '../../disk/drive.js';
+import { BDOS } from '../../system/bdos-functions.js';
 import { latin1Bytes } from '../../text.js';
 import { COUNTED_PROGRAM, PROGRAM } from './player.js';
 import { DISK_SHAPES } from './ram-disk.js';
@@ -108,11 +109,12 @@ export const commandLines: Generator = (player, { random, length, isPortable, pa
   ];
   const recorder = new Recorder(player, { disks, spoilsRegisters: true });
   const store = (file: FileName, records: readonly (readonly number[])[], times = 1): void => {
-    recorder.call(22, { de: SPARE_FCB, file });
-    for (const data of records) recorder.call(21, { de: SPARE_FCB, data, times });
-    recorder.call(16, { de: SPARE_FCB });
+    recorder.call(BDOS.make, { de: SPARE_FCB, file });
+    for (const data of records) recorder.call(BDOS.write, { de: SPARE_FCB, data, times });
+    recorder.call(BDOS.close, { de: SPARE_FCB });
   };
-  const mark = (name: string): unknown => recorder.call(30, { de: SPARE_FCB, file: { drive: 0, name } });
+  const mark = (name: string): unknown =>
+    recorder.call(BDOS.setAttributes, { de: SPARE_FCB, file: { drive: 0, name } });
 
   const number = (): string =>
     random.pick(NUMBERS).replace(/^(70|200)$/, (count) => `${Math.min(+count, pages)}`);
@@ -154,7 +156,7 @@ export const commandLines: Generator = (player, { random, length, isPortable, pa
         { drive: 1, name: BATCH_FILE },
         batch.map((line) => [line.length, ...latin1Bytes(line), 0]),
       );
-      if (random.oneIn(3)) recorder.call(12, { typed: [0x78] });
+      if (random.oneIn(3)) recorder.call(BDOS.version, { typed: [0x78] });
       recorder.take({ kind: 'line', text: '' });
     }
     // Many patches make the CCP look for a program on another drive or in another user area.

@@ -1,4 +1,6 @@
 // Makes up sequences of disk and file calls, some of them as careless as real programs are.
+import { CR, CTRL_C } from '../../keys/text.js';
+import { BDOS, hasTrait } from '../../system/bdos-functions.js';
 import type { Player } from './player.js';
 import { DISK_SHAPES, type DiskShape, type DiskSpec } from './ram-disk.js';
 import type { Random } from './random.js';
@@ -13,8 +15,12 @@ const LANDMARKS = [0, 0, 8, 128, 128, 256, 384, 1024, 2048, 4096, 4224, 32768, 6
 const RUN_LENGTHS = [1, 1, 2, 9, 9, 40, 130, 270];
 const THIRD_DRIVES = [2, 2, 7, 8, 15];
 const MISSING_DRIVE = 9;
-const [CTRL_C, CR] = [0x03, 0x0d];
-const QUERIES = [12, 24, 24, 25, 27, 27, 29, 29, 31, 38, 39, 41, 255];
+/** Functions that only answer, each as often as it is to be drawn, and then numbers that CP/M 2.2 lacks. */
+// prettier-ignore
+const QUERIES = [
+  BDOS.version, BDOS.loginVector, BDOS.loginVector, BDOS.currentDisk, BDOS.allocation, BDOS.allocation,
+  BDOS.readOnlyVector, BDOS.readOnlyVector, BDOS.diskParameters, 38, 39, 41, 255,
+];
 
 export const fileCalls: Generator = (player, order) => new FileCalls(player, order).run();
 
@@ -36,24 +42,31 @@ class FileCalls {
     [24, () => (this.fcb = this.random.pick(FCBS))],
     [14, () => this.open()],
     [8, () => this.create()],
-    [10, () => this.onFile(16)],
-    [10, () => this.onFile(20, { times: this.random.pick(RUN_LENGTHS) })],
-    [14, () => this.onFile(21, { times: this.random.pick(RUN_LENGTHS) })],
-    [12, () => this.transferAtRandom(33)],
-    [12, () => this.transferAtRandom(34)],
-    [4, () => this.transferAtRandom(40)],
-    [4, () => this.onFile(35)],
-    [4, () => this.onFile(36)],
+    [10, () => this.onFile(BDOS.close)],
+    [10, () => this.onFile(BDOS.read, { times: this.random.pick(RUN_LENGTHS) })],
+    [14, () => this.onFile(BDOS.write, { times: this.random.pick(RUN_LENGTHS) })],
+    [12, () => this.transferAtRandom(BDOS.readRandom)],
+    [12, () => this.transferAtRandom(BDOS.writeRandom)],
+    [4, () => this.transferAtRandom(BDOS.writeZeroFill)],
+    [4, () => this.onFile(BDOS.size)],
+    [4, () => this.onFile(BDOS.setRandomRecord)],
     [5, () => this.search()],
-    [4, () => this.onName(19, this.fileName(true))],
-    [3, () => this.onName(23, this.fileName(this.random.oneIn(4)), { newName: this.fileName(false) })],
+    [4, () => this.onName(BDOS.delete, this.fileName(true))],
+    [
+      3,
+      () => this.onName(BDOS.rename, this.fileName(this.random.oneIn(4)), { newName: this.fileName(false) }),
+    ],
     [3, () => this.setAttribute()],
     [5, () => this.editFcb()],
     [2, () => this.shareFile()],
     [2, () => this.writeBehindGap()],
-    [2, () => this.call(26, { de: this.random.pick(BUFFERS) })],
-    [3, () => this.call(32, { de: this.random.pick([0, 0, 0, 0, 0, 1, 15, 0x3f, 0xff, 0xff, 0xff]) })],
-    [3, () => this.call(14, { de: this.random.oneIn(20) ? MISSING_DRIVE : this.random.pick(this.drives) })],
+    [2, () => this.call(BDOS.setDma, { de: this.random.pick(BUFFERS) })],
+    [3, () => this.call(BDOS.user, { de: this.random.pick([0, 0, 0, 0, 0, 1, 15, 0x3f, 0xff, 0xff, 0xff]) })],
+    [
+      3,
+      () =>
+        this.call(BDOS.select, { de: this.random.oneIn(20) ? MISSING_DRIVE : this.random.pick(this.drives) }),
+    ],
     [8, () => this.call(this.random.pick(QUERIES))],
     [3, () => this.disturbDrives()],
   ];
@@ -88,7 +101,7 @@ class FileCalls {
       ...failure,
       ...details,
     });
-    if (result === undefined || number === 13 || number === 37) this.logInIfNeeded();
+    if (result === undefined || hasTrait(number, 'resets-drives')) this.logInIfNeeded();
     return result;
   }
 
@@ -98,7 +111,7 @@ class FileCalls {
    */
   private logInIfNeeded(): void {
     if (!this.names.includes(BATCH_FILE)) return;
-    for (const de of [...this.drives.slice(1), 0]) this.recorder.call(14, { de, answers: [CR] });
+    for (const de of [...this.drives.slice(1), 0]) this.recorder.call(BDOS.select, { de, answers: [CR] });
   }
 
   private fileName(mayBeWild: boolean): FileName {
@@ -120,51 +133,55 @@ class FileCalls {
 
   private open(file = this.fileName(true)): void {
     const { random, fcb: de } = this;
-    if (this.player.liveFcbs.has(de) && !random.oneIn(4)) this.call(16, { de });
+    if (this.player.liveFcbs.has(de) && !random.oneIn(4)) this.call(BDOS.close, { de });
     const edits = random.oneIn(6)
       ? { [FCB.extent]: random.pick([1, 2, 3, 8, 31]), 13: 7, [FCB.module]: random.below(3), [FCB.count]: 99 }
       : undefined;
-    if (this.call(15, { de, file, edits }) === 0xff && !random.oneIn(8)) this.create();
+    if (this.call(BDOS.open, { de, file, edits }) === 0xff && !random.oneIn(8)) this.create();
   }
 
   private create(): void {
     const { random } = this;
     const file = this.fileName(false);
-    if (!random.oneIn(6)) this.onName(19, file);
+    if (!random.oneIn(6)) this.onName(BDOS.delete, file);
     const edits = random.oneIn(6)
       ? { [FCB.extent]: random.below(3), 13: 7, [FCB.module]: 1, [FCB.count]: 99, 16: 5, 31: 5 }
       : undefined;
-    this.call(22, { de: this.fcb, file, edits });
+    this.call(BDOS.make, { de: this.fcb, file, edits });
   }
 
   /** Two FCBs write to one file, at random or one after the other. */
   private shareFile(): void {
     const file = this.fileName(false);
     const both = FCBS.slice(0, 2);
-    this.onName(22, file);
-    for (const de of both) this.call(15, { de, file });
-    for (const de of both) this.call(34, { de, randomRecord: this.random.pick([0, 1, 40, 127]) });
-    for (const de of both) this.call(16, { de });
+    this.onName(BDOS.make, file);
+    for (const de of both) this.call(BDOS.open, { de, file });
+    for (const de of both)
+      this.call(BDOS.writeRandom, { de, randomRecord: this.random.pick([0, 1, 40, 127]) });
+    for (const de of both) this.call(BDOS.close, { de });
   }
 
   /** A file grows after the one before it has been erased, so the nearest free block is not the lowest. */
   private writeBehindGap(): void {
     const file = { ...this.fileName(false), name: 'GAP        ' };
     const [gap, de] = FCBS.slice(2);
-    this.call(22, { de: gap, file });
-    this.call(21, { de: gap, times: 70 });
-    this.call(16, { de: gap });
-    this.call(22, { de, file: { ...file, name: this.random.pick(this.names) } });
-    this.call(21, { de, times: 33 });
-    this.onName(19, file);
-    this.call(21, { de, times: 40 });
+    this.call(BDOS.make, { de: gap, file });
+    this.call(BDOS.write, { de: gap, times: 70 });
+    this.call(BDOS.close, { de: gap });
+    this.call(BDOS.make, { de, file: { ...file, name: this.random.pick(this.names) } });
+    this.call(BDOS.write, { de, times: 33 });
+    this.onName(BDOS.delete, file);
+    this.call(BDOS.write, { de, times: 40 });
   }
 
   private transferAtRandom(number: number): void {
     const { random } = this;
     const record = Math.max(0, random.pick(LANDMARKS) + random.below(7) - 4);
     this.onFile(number, { randomRecord: random.oneIn(5) ? undefined : record });
-    if (random.oneIn(3)) this.onFile(random.pick([20, 21, 33, 36]), { times: random.pick([1, 6]) });
+    if (random.oneIn(3))
+      this.onFile(random.pick([BDOS.read, BDOS.write, BDOS.readRandom, BDOS.setRandomRecord]), {
+        times: random.pick([1, 6]),
+      });
   }
 
   private search(): void {
@@ -174,13 +191,13 @@ class FileCalls {
       [FCB.extent]: random.pick([0, 0, 1, WILD, WILD]),
       [FCB.module]: random.pick([0, 1, WILD]),
     };
-    let result = this.onName(17, file, { edits });
+    let result = this.onName(BDOS.search, file, { edits });
     // Programs find their place again by searching for one name, and then put the wildcards back.
     const widened = random.oneIn(4)
       ? { de: SPARE_FCB, text: [file.drive, ...Array<number>(11).fill(WILD)] }
       : {};
     for (let left = 8; left > 0 && result !== undefined && result !== 0xff; left--) {
-      result = this.call(18, widened);
+      result = this.call(BDOS.searchNext, widened);
     }
   }
 
@@ -190,15 +207,22 @@ class FileCalls {
     const place = random.pick([0, 0, 1, 1, 6, 7, 8, 8, 9, 10]);
     const marked = String.fromCharCode(name.charCodeAt(place) | 0x80);
     const file = { drive, name: name.slice(0, place) + marked + name.slice(place + 1) };
-    if (this.onName(30, file) === 0xff) {
-      this.onName(22, { drive, name });
-      this.onName(30, file);
+    if (this.onName(BDOS.setAttributes, file) === 0xff) {
+      this.onName(BDOS.make, { drive, name });
+      this.onName(BDOS.setAttributes, file);
     }
     if (random.oneIn(2)) return this.open({ drive, name });
     // Several patches make an attribute mean that every user area sees the file.
-    this.call(32, { de: 1 });
-    for (const number of random.several(3, [15, 17, 19, 30, 35])) this.onName(number, { drive, name });
-    this.call(32, { de: 0 });
+    this.call(BDOS.user, { de: 1 });
+    for (const number of random.several(3, [
+      BDOS.open,
+      BDOS.search,
+      BDOS.delete,
+      BDOS.setAttributes,
+      BDOS.size,
+    ]))
+      this.onName(number, { drive, name });
+    this.call(BDOS.user, { de: 0 });
   }
 
   /** What programs do to an open FCB: rewind it, append to it, or cut it short as the CCP does. */
@@ -208,10 +232,13 @@ class FileCalls {
     const { memory } = this.player.rig;
     const count = memory[fcb + FCB.count];
     const edit = random.below(3);
-    if (edit === 0) this.onFile(20, { edits: { [FCB.record]: 0 }, times: random.pick(RUN_LENGTHS) });
-    else if (edit === 1) this.onFile(random.pick([20, 21]), { edits: { [FCB.record]: count } });
+    if (edit === 0) this.onFile(BDOS.read, { edits: { [FCB.record]: 0 }, times: random.pick(RUN_LENGTHS) });
+    else if (edit === 1)
+      this.onFile(random.pick([BDOS.read, BDOS.write]), { edits: { [FCB.record]: count } });
     else if (count > 0) {
-      this.onFile(16, { edits: { [FCB.module]: memory[fcb + FCB.module] & 0x7f, [FCB.count]: count - 1 } });
+      this.onFile(BDOS.close, {
+        edits: { [FCB.module]: memory[fcb + FCB.module] & 0x7f, [FCB.count]: count - 1 },
+      });
     }
   }
 
@@ -219,12 +246,12 @@ class FileCalls {
     const { random } = this;
     const drive = random.pick(this.drives);
     const disturbance = random.below(4);
-    if (disturbance === 0) this.call(13);
-    else if (disturbance === 1) this.call(28);
-    else if (disturbance === 2) this.call(37, { de: (1 << drive) | random.below(4) });
+    if (disturbance === 0) this.call(BDOS.resetDisks);
+    else if (disturbance === 1) this.call(BDOS.protectDisk);
+    else if (disturbance === 2) this.call(BDOS.resetDrives, { de: (1 << drive) | random.below(4) });
     else if (this.player.rig.disks[drive]!.shape.removable) {
       this.recorder.take({ kind: 'change', drive, entry: random.below(8) });
     }
-    if (random.oneIn(2)) this.call(random.pick([24, 29]));
+    if (random.oneIn(2)) this.call(random.pick([BDOS.loginVector, BDOS.readOnlyVector]));
   }
 }

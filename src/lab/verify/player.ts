@@ -2,8 +2,10 @@
 import type { Registers } from '../../cpu/cpu.js';
 import { RECORD_SIZE } from '../../disk/drive.js';
 import { hexWord } from '../../hex.js';
+import { CR, CTRL_C } from '../../keys/text.js';
 import { allocationSize } from '../../machine/bios/drive-tables.js';
 import { BDOS_CALL, COMMAND_TAIL, DEFAULT_FCB, IOBYTE, TPA } from '../../machine/memory.js';
+import { BDOS, LAST_FUNCTION, hasTrait } from '../../system/bdos-functions.js';
 import { latin1Bytes } from '../../text.js';
 import type { Subject } from '../console/judge.js';
 import { readDirectory, type Directory } from './directory.js';
@@ -13,8 +15,8 @@ import { hashBytes } from './ram-disk.js';
 import { BiosLog, LONGEST_STEP, Rig, type Outcome } from './rig.js';
 // prettier-ignore
 import {
-  CALLER_STACK, FCB, FCB_SIZE, FILL_STEP, FIRST_DISK_FUNCTION, LAST_FUNCTION, SPARE_FCB, WILD, WORK_END,
-  storesOf, takesFcb,
+  CALLER_STACK, FCB, FCB_SIZE, FILL_STEP, FIRST_DISK_FUNCTION, SPARE_FCB, WILD, WORK_END,
+  dmaAfter, storesOf, takesFcb,
   type Call, type CommandLine, type Setting, type Step,
 } from './scenario.js';
 
@@ -35,12 +37,9 @@ export const PROGRAM = [...LD_A_A_RET, ...latin1Bytes('\tsaved\r\n\x1aunseen')];
 /** How each record of a program starts whose loading is checked. Its number of records follows. */
 export const COUNTED_PROGRAM = [...LD_A_A_RET, 0xff];
 
-const CR = 0x0d;
-const CTRL_C = 0x03;
 /** A call may use as much of its caller's stack as the CCP gives a program. */
 const STACK_ALLOWANCE = 16;
 const MOST_QUESTIONS = 8;
-const SEARCHES = [17, 18];
 const DPB_SIZE = 15;
 const NO_BYTES = new Uint8Array();
 const UNSET_PAGE = new Uint8Array(TPA - DEFAULT_FCB).fill(0xee);
@@ -112,7 +111,7 @@ export class Player {
   }
 
   private makesSense(call: Call): boolean {
-    if (call.number === 18) return this.isSearching;
+    if (call.number === BDOS.searchNext) return this.isSearching;
     return !takesFcb(call) || call.file !== undefined || this.liveFcbs.has(call.de);
   }
 
@@ -173,11 +172,11 @@ export class Player {
   private isSabotage({ number, de, failAt, answers }: Call): boolean {
     const { memory } = this.rig;
     if (failAt && answers?.[0] !== CTRL_C) return true;
-    if (number !== 13 && number !== 19 && number !== 37) return false;
+    if (number !== BDOS.delete && !hasTrait(number, 'resets-drives')) return false;
     const pattern = memory.subarray(de + 1, de + FCB.extent);
     const isErased = (fcb: number): boolean =>
       pattern.every((byte, index) => byte === WILD || ((byte ^ memory[fcb + 1 + index]) & 0x7f) === 0);
-    return [...this.liveFcbs].some((fcb) => fcb !== SPARE_FCB && (number !== 19 || isErased(fcb)));
+    return [...this.liveFcbs].some((fcb) => fcb !== SPARE_FCB && (number !== BDOS.delete || isErased(fcb)));
   }
 
   private fillBuffer({ fill = 0, data }: Call, round: number): void {
@@ -189,11 +188,11 @@ export class Player {
 
   private bufferOf({ number }: Call, dma: number): Uint8Array {
     const { cpu } = this.rig;
-    if (number === 31) return cpu.read(cpu.hl, DPB_SIZE);
+    if (number === BDOS.diskParameters) return cpu.read(cpu.hl, DPB_SIZE);
     const disk = this.rig.disks[this.drive];
-    if (number === 27 && disk) return cpu.read(cpu.hl, allocationSize(disk.parameters));
+    if (number === BDOS.allocation && disk) return cpu.read(cpu.hl, allocationSize(disk.parameters));
     // After a search that found nothing, the buffer holds some directory record or other.
-    const isUndefined = number < FIRST_DISK_FUNCTION || (SEARCHES.includes(number) && cpu.a === 0xff);
+    const isUndefined = number < FIRST_DISK_FUNCTION || (hasTrait(number, 'searches') && cpu.a === 0xff);
     return isUndefined ? NO_BYTES : cpu.read(dma, RECORD_SIZE);
   }
 
@@ -202,10 +201,10 @@ export class Player {
     const { number, de } = call;
     if (call.toBios) return;
     if (call.file) this.liveFcbs.add(de);
-    if ((number === 15 || number === 22) && this.rig.cpu.a === 0xff) this.liveFcbs.delete(de);
-    this.isSearching = SEARCHES.includes(number) && this.rig.cpu.a !== 0xff;
-    if (number === 13 || number === 26) this.dma = number === 26 ? de : COMMAND_TAIL;
-    const drive = number === 13 ? 0 : number === 14 ? de & 0xff : this.drive;
+    if (hasTrait(number, 'opens-file') && this.rig.cpu.a === 0xff) this.liveFcbs.delete(de);
+    this.isSearching = hasTrait(number, 'searches') && this.rig.cpu.a !== 0xff;
+    this.dma = dmaAfter(call, this.dma);
+    const drive = number === BDOS.resetDisks ? 0 : number === BDOS.select ? de & 0xff : this.drive;
     if (drive === this.drive) return;
     this.drive = drive;
     // An FCB's block numbers mean nothing on another disk.

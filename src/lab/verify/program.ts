@@ -4,6 +4,7 @@ import { quoteKeys } from '../../keys/text.js';
 import { driveName } from '../../machine/bios/disk-io.js';
 import { COMMAND_TAIL, TPA } from '../../machine/memory.js';
 import { assemble } from '../../patch/assembler.js';
+import { BDOS, hasTrait } from '../../system/bdos-functions.js';
 import { latin1Bytes } from '../../text.js';
 import type { Evidence } from './findings.js';
 import type { Sides } from './judge.js';
@@ -15,7 +16,7 @@ import {
   FCB_SIZE,
   SPARE_FCB,
   WILD,
-  WRITE_FUNCTIONS,
+  dmaAfter,
   storesOf,
   takesFcb,
   type Call,
@@ -25,8 +26,6 @@ import {
 import { describeSteps } from './words.js';
 import { BATCH_FILE } from '../../disk/names.js';
 
-const CHANGING_FUNCTIONS = [...WRITE_FUNCTIONS, 16, 19, 22, 23, 30];
-const BUFFER_FUNCTIONS = [17, 18, 20, 33];
 const SHOWN_BYTES = 32;
 const SHOWN_LINES = 14;
 const TRIAL_TSTATES = 400_000_000;
@@ -127,7 +126,7 @@ class Writer {
     const { steps } = this.scenario;
     const calls = steps.filter((step) => step.kind === 'call');
     const lines = steps.filter((step) => step.kind === 'line').map(({ text }) => text);
-    const changes = calls.filter(({ number, toBios }) => !toBios && CHANGING_FUNCTIONS.includes(number));
+    const changes = calls.filter(({ number, toBios }) => !toBios && hasTrait(number, 'changes-disk'));
     if (changes.length + lines.length > 0) {
       this.say('This writes and erases files on any drive. Use scratch disks. Y to go on: ');
       this.emit('call confirm');
@@ -196,8 +195,8 @@ class Writer {
     this.emit('call print_result');
     if (this.showsRegisters) this.emit('call print_z80_registers');
     if (takesFcb(step) || step.text) this.dump(step.de, step.text?.length ?? FCB_SIZE);
-    if (BUFFER_FUNCTIONS.includes(step.number) && !step.toBios) {
-      this.dump(this.dma, step.number < 20 ? 128 : SHOWN_BYTES);
+    if (hasTrait(step.number, 'fills-dma') && !step.toBios) {
+      this.dump(this.dma, hasTrait(step.number, 'searches') ? 128 : SHOWN_BYTES);
     }
   }
 
@@ -209,7 +208,7 @@ class Writer {
       this.emit(`ld hl,${times}`, 'ld (times_left),hl');
       this.code.push(`${again}:`);
     }
-    if (!toBios && [...WRITE_FUNCTIONS, ...BUFFER_FUNCTIONS].includes(number)) {
+    if (!toBios && (hasTrait(number, 'writes-record') || hasTrait(number, 'fills-dma'))) {
       this.emit(
         ...(times > 1
           ? ['ld hl,times_left', `ld a,${byte((fill + times) & 0xff)}`, 'sub (hl)']
@@ -224,24 +223,24 @@ class Writer {
     this.emit(`ld bc,${word((IDLE_B << 8) | number)}`, `ld de,${word(de)}`, `ld hl,${word(IDLE_HL)}`);
     this.emit(...(toBios ? [`ld a,${3 * number}`, 'call call_bios', 'ld hl,0', 'ld de,0'] : ['call 5']));
     if (times > 1) this.emit('call count_down', `jp nz,${again}`);
-    if (!toBios && (number === 13 || number === 26)) this.dma = number === 26 ? de : COMMAND_TAIL;
+    this.dma = dmaAfter(step, this.dma);
   }
 
   /** What has become of the disk: the record that was last written, and the directory entries of that file. */
   private inspect(calls: readonly Call[], last: Call): void {
     const { de } = last;
-    if (WRITE_FUNCTIONS.includes(last.number)) {
-      if (last.number === 21) {
-        this.take(call(36, { de }), 'the place after the last write');
+    if (hasTrait(last.number, 'writes-record')) {
+      if (last.number === BDOS.write) {
+        this.take(call(BDOS.setRandomRecord, { de }), 'the place after the last write');
         this.emit(`ld hl,(${word(de + 33)})`, 'dec hl', `ld (${word(de + 33)}),hl`);
       }
-      this.take(call(33, { de }), 'that record is read back');
-      this.take(call(16, { de }), 'the file is closed');
+      this.take(call(BDOS.readRandom, { de }), 'that record is read back');
+      this.take(call(BDOS.close, { de }), 'the file is closed');
     }
     const drive = calls.findLast((each) => each.de === de && each.file)?.file!.drive ?? 0;
     const edits = { 12: WILD, 14: WILD };
     this.take(
-      call(17, { file: { drive, name: '?'.repeat(11) }, edits }),
+      call(BDOS.search, { file: { drive, name: '?'.repeat(11) }, edits }),
       'the first record of the directory',
     );
   }
@@ -256,10 +255,10 @@ class Writer {
     this.code.push('', '; The lines go into a batch.');
     if (records.length === 0) return;
     for (const step of [
-      call(19, { file }),
-      call(22, { file }),
-      ...records.map((data) => call(21, { data })),
-      call(16),
+      call(BDOS.delete, { file }),
+      call(BDOS.make, { file }),
+      ...records.map((data) => call(BDOS.write, { data })),
+      call(BDOS.close),
     ]) {
       this.call(step);
     }

@@ -1,4 +1,5 @@
 // Generators make up a scenario while it is played, so that each step can follow from the results before it.
+import { BDOS } from '../../system/bdos-functions.js';
 import type { Observation } from './observation.js';
 import type { Player } from './player.js';
 import type { Random } from './random.js';
@@ -36,7 +37,7 @@ export class Recorder implements Recording {
   ) {
     this.scenario = { ...setting, steps: this.steps };
     player.begin(setting);
-    this.call(13);
+    this.call(BDOS.resetDisks);
   }
 
   get length(): number {

@@ -1,5 +1,6 @@
 // A scenario is some disks and a list of steps. It is plain data, so it can be played again, shrunk and saved.
-import { DEFAULT_FCB, wordBytes } from '../../machine/memory.js';
+import { COMMAND_TAIL, DEFAULT_FCB, wordBytes } from '../../machine/memory.js';
+import { BDOS, bdosFunction } from '../../system/bdos-functions.js';
 import { latin1Bytes } from '../../text.js';
 import type { DiskSpec } from './ram-disk.js';
 
@@ -19,11 +20,8 @@ export const WILD = 0x3f;
 /** Each byte of a filled buffer is this much more than the one before. */
 export const FILL_STEP = 7;
 
-const FCB_FUNCTIONS = [15, 16, 17, 19, 20, 21, 22, 23, 30, 33, 34, 35, 36, 40];
-export const WRITE_FUNCTIONS = [21, 34, 40];
-export const FIRST_DISK_FUNCTION = 12;
-/** Of CP/M 2.2. */
-export const LAST_FUNCTION = 40;
+/** The functions below this one deal with the character devices. */
+export const FIRST_DISK_FUNCTION = BDOS.version;
 
 /** A drive byte, and a name and type of 11 characters, whose high bits are the attributes. */
 export interface FileName {
@@ -94,7 +92,13 @@ export interface Scenario extends Setting {
 
 /** Whether DE is an FCB. */
 export function takesFcb({ number, toBios }: Call): boolean {
-  return !toBios && FCB_FUNCTIONS.includes(number);
+  return !toBios && bdosFunction(number).argument === 'fcb';
+}
+
+/** Where the DMA buffer is after a call, given where it was before. */
+export function dmaAfter({ number, de, toBios }: Call, dma: number): number {
+  if (toBios) return dma;
+  return number === BDOS.setDma ? de : number === BDOS.resetDisks ? COMMAND_TAIL : dma;
 }
 
 /** What a call stores at DE and above, in order. */

@@ -1,4 +1,5 @@
 // Makes a scenario as small and plain as it can be while something still holds of it.
+import { BDOS } from '../../system/bdos-functions.js';
 import { DISK_SHAPES } from './ram-disk.js';
 import type { Call, Scenario, Step } from './scenario.js';
 
@@ -75,7 +76,7 @@ function simpler(step: Step): Step[] {
     ...[0, 128]
       .filter((record) => record < (step.randomRecord ?? 0))
       .map((randomRecord) => ({ randomRecord })),
-    ...(text && number === 9
+    ...(text && number === BDOS.print
       ? shorter(text.slice(0, -1)).map((kept) => ({ text: [...kept, ...text.slice(-1)] }))
       : []),
   ];

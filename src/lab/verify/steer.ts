@@ -2,20 +2,12 @@
 // only one way, and varies them with the numbers and words that the patch itself holds.
 import { targetOf } from '../../cpu/branches.js';
 import { wordBytes } from '../../machine/memory.js';
+import { BDOS, LAST_FUNCTION, bdosFunction, type Argument } from '../../system/bdos-functions.js';
 import { latin1Bytes, latin1Text } from '../../text.js';
 import type { Coverage } from './coverage.js';
 import type { Player } from './player.js';
 import { Random } from './random.js';
-import {
-  FCB,
-  FIRST_DISK_FUNCTION,
-  TEXT,
-  LAST_FUNCTION,
-  takesFcb,
-  type Call,
-  type Scenario,
-  type Step,
-} from './scenario.js';
+import { FCB, FIRST_DISK_FUNCTION, TEXT, takesFcb, type Call, type Scenario, type Step } from './scenario.js';
 import { shrink } from './shrink.js';
 
 /** It gives up after so many variants in a row that reach nothing new, or after so many T-states in all. */
@@ -24,8 +16,7 @@ const TOTAL_TSTATES = 600_000_000;
 const STEP_TSTATES = 10_000_000;
 const SHRINK_TRIALS = 40;
 
-/** Those whose DE is a value, which can be anything. */
-const VALUE_FUNCTIONS = [2, 4, 5, 6, 8, 14, 32, 37];
+const BYTE_ARGUMENTS: readonly Argument[] = ['character', 'request', 'byte', 'drive'];
 /** What a new function finds at DE: the address and length of a text, and room for an answer. */
 const PARAMETER_BLOCK = [...wordBytes(TEXT + 4, 2), ...latin1Bytes('hi$'), 0];
 
@@ -82,6 +73,11 @@ export function steer(
     [idle, frontier, variations] = [0, coverage.frontier(), new Variations(random, coverage, pool)];
     if (frontier.length === 0 && coverage.instructions().length > 0) return;
   }
+}
+
+/** Whether a function's DE is a value, which can be anything, and not an address. */
+function takesAnyValue(number: number): boolean {
+  return BYTE_ARGUMENTS.includes(bdosFunction(number).argument) || number === BDOS.resetDrives;
 }
 
 /** Changes steps at random. */
@@ -173,7 +169,7 @@ class Variations {
         if (other > LAST_FUNCTION) {
           return { number: other, de: TEXT, text: PARAMETER_BLOCK, file: undefined, times: 1 };
         }
-        return VALUE_FUNCTIONS.includes(other)
+        return takesAnyValue(other)
           ? {
               number: other,
               de: this.byte(),
@@ -186,11 +182,11 @@ class Variations {
           : {};
       },
     ];
-    if (VALUE_FUNCTIONS.includes(number)) changes.push(() => ({ de: (de & 0xff00) | this.byte() }));
+    if (takesAnyValue(number)) changes.push(() => ({ de: (de & 0xff00) | this.byte() }));
     if (number > LAST_FUNCTION && text) {
       changes.push(() => ({ edits: { ...edits, [random.pick([2, 4, 5])]: this.byte() } }));
     }
-    if (number === 9 && text) {
+    if (number === BDOS.print && text) {
       changes.push(() => ({ text: [...this.withByte(text.slice(0, -1)), ...text.slice(-1)] }));
     }
     if (!takesFcb(call)) return changes;

@@ -5,19 +5,11 @@ import { displayName } from '../../disk/names.js';
 import { hexByte, hexBytes, hexWord } from '../../hex.js';
 import { quoteKeys } from '../../keys/text.js';
 import { driveName } from '../../machine/bios/disk-io.js';
-import { bdosFunction } from '../../system/bdos-functions.js';
+import { LAST_FUNCTION, bdosFunction } from '../../system/bdos-functions.js';
 import { BIOS_ENTRIES } from '../../system/system.js';
 import { latin1Bytes, latin1Text, printable } from '../../text.js';
 import { DISK_SHAPES, type DiskSpec } from './ram-disk.js';
-import {
-  LAST_FUNCTION,
-  WILD,
-  takesFcb,
-  type Call,
-  type FileName,
-  type Scenario,
-  type Step,
-} from './scenario.js';
+import { WILD, takesFcb, type Call, type FileName, type Scenario, type Step } from './scenario.js';
 
 const ATTRIBUTES = [
   "f1'",
@@ -34,15 +26,11 @@ const ATTRIBUTES = [
 ];
 const FIELDS: Partial<Record<string, string>> = { 0: 'DR', 12: 'EX', 13: 'S1', 14: 'S2', 15: 'RC', 32: 'CR' };
 
-/** Those that take a byte in E. */
-const BYTE_FUNCTIONS = [6, 8, 32];
-const CHARACTER_FUNCTIONS = [2, 4, 5];
-
 /** An area as a finding's title has it, such as "function 15 (open file)". */
 export function describeArea(area: string): string {
   if (/^\d/.test(area)) {
-    const name = bdosFunction(+area).name;
-    return `function ${area}${name === 'unknown' ? '' : ` (${name})`}`;
+    const { name, isKnown } = bdosFunction(+area);
+    return `function ${area}${isKnown ? ` (${name})` : ''}`;
   }
   const others: Partial<Record<string, string>> = {
     programs: 'a command that is not built in',
@@ -117,11 +105,12 @@ function describeCall(call: Call, file: string): string {
 
 function describeArgument({ number, de, text, toBios }: Call): string {
   if (toBios) return '';
-  if (text && number === 9) return ` of ${quoteKeys(text)}`;
-  if (text && number === 10) return ` with room for ${text[0]}`;
+  const { argument } = bdosFunction(number);
+  if (text && argument === 'string') return ` of ${quoteKeys(text)}`;
+  if (text && argument === 'line') return ` with room for ${text[0]}`;
   if (text) return ` with ${hexBytes(text)} at DE`;
-  if (CHARACTER_FUNCTIONS.includes(number)) return ` of ${quoteKeys([de & 0xff])}`;
-  if (BYTE_FUNCTIONS.includes(number)) return ` with E=${hexByte(de & 0xff)}h`;
-  if (number === 14) return ` ${driveName(de & 0xff)}`;
-  return number === 26 || number === 37 || number > LAST_FUNCTION ? ` with DE=${hexWord(de)}h` : '';
+  if (argument === 'character') return ` of ${quoteKeys([de & 0xff])}`;
+  if (argument === 'byte' || argument === 'request') return ` with E=${hexByte(de & 0xff)}h`;
+  if (argument === 'drive') return ` ${driveName(de & 0xff)}`;
+  return argument === 'word' || number > LAST_FUNCTION ? ` with DE=${hexWord(de)}h` : '';
 }
