@@ -47,7 +47,12 @@ export function callerLabel({ caller, jump }: Pick<OsCall, 'caller' | 'jump'>): 
   return `${hexWord(caller)}h${jump === undefined ? '' : ` by the jump at ${hexWord(jump)}h`}`;
 }
 
+/** The shortest name of a call, such as "BDOS 6" or "BIOS CONIN". */
+export function shortCallLabel(call: OsCall): string {
+  return call.layer === 'bdos' ? `BDOS ${call.number}` : `BIOS ${call.name}`;
+}
+
 /** A call in a few words, such as "BDOS 6 (direct console I/O)" or "BIOS CONIN". */
 export function callLabel(call: OsCall): string {
-  return call.layer === 'bdos' ? `BDOS ${call.number} (${call.name})` : `BIOS ${call.name}`;
+  return call.layer === 'bdos' ? `${shortCallLabel(call)} (${call.name})` : shortCallLabel(call);
 }

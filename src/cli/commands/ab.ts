@@ -1,20 +1,22 @@
 // `cpm ab`.
 import type { CommandModule } from 'yargs';
-import { compareExperiments, firstDifferentByte, type Comparison } from '../../lab/ab/compare.js';
+import { compareExperiments, type Comparison } from '../../lab/ab/compare.js';
 import {
+  callRow,
   describeFile,
-  describePartingCall,
   describeTraffic,
-  registerCells,
+  keyRows,
+  outputRows,
+  registerRow,
+  sharedFailure,
   sideLabel,
   summariseComparison,
+  transferRow,
+  type Row,
 } from '../../lab/ab/summary.js';
 import { InputError } from '../../errors.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
-import { summariseKey } from '../../keys/story.js';
-import { quoteKeys } from '../../keys/text.js';
-import { latin1Bytes } from '../../text.js';
 import { columns, counted } from '../../columns.js';
 import { withExperiment } from '../host/experiment.js';
 import { EXIT, printJson, report } from '../messages.js';
@@ -32,11 +34,8 @@ import { withProgram } from './run.js';
 import { openCatalog, openSystem } from '../host/system.js';
 
 const SIDES = 'Sides:';
-/** Keys with the same fate on both sides are listed up to this many. */
-const QUIET_KEY_LIMIT = 8;
 const DIFFERENT_KEY_LIMIT = 20;
 const REGISTER_LIMIT = 12;
-const EXCERPT_LENGTH = 40;
 const WIDEST_PAIR = 100;
 
 /** The options that choose a system, each of which can be given for one side. */
@@ -120,37 +119,30 @@ async function ab(options: AbArguments, guest: readonly string[]): Promise<void>
   );
 
   if (options.json) printJson(comparison);
-  else {
-    console.log(
-      describe(comparison)
-        .filter((section) => section !== '')
-        .join('\n\n'),
-    );
-  }
+  else console.log(describe(comparison).filter(Boolean).join('\n\n'));
   await page?.ab(comparison, guest, piped);
-  const { end } = comparison.a;
+  const failure = sharedFailure(comparison);
   if (comparison.differences.length > 0) {
     process.exitCode = EXIT.finding;
-  } else if (end.failed && end.kind !== 'waiting') {
-    report(`both sides failed: ${end.message}`);
+  } else if (failure !== undefined) {
+    report(`both sides failed: ${failure}`);
     process.exitCode = EXIT.guestFailed;
   }
 }
 
 function describe(comparison: Comparison): string[] {
-  const { a, b, differences, firstCall, files } = comparison;
+  const { a, b, files } = comparison;
+  const call = callRow(comparison);
   return [
     columns([
       ['A', sideLabel(a, b), counted(a.tstates, 'T-state'), a.end.message],
       ['B', sideLabel(b, a), counted(b.tstates, 'T-state'), b.end.message],
     ]),
-    firstCall
-      ? `The sides part after ${counted(firstCall.matched, 'matching call')}:\n  A  ${describePartingCall(firstCall.a)}\n  B  ${describePartingCall(firstCall.b)}`
-      : '',
+    call ? describeRow(`The sides part after ${call.after}`, call) : '',
     describeKeys(comparison),
     describeScreens(comparison),
-    ...(['console', 'printer', 'punch'] as const).map((device) =>
-      differences.includes(device) ? describeText(device, a[device], b[device]) : '',
+    ...outputRows(comparison).map((row) =>
+      describeRow(`The ${row.device} output differs from byte ${row.offset}`, row),
     ),
     files.length > 0 ? ['Files that differ:', ...files.map(describeFile)].join('\n  ') : '',
     describeRegisters(comparison),
@@ -159,32 +151,22 @@ function describe(comparison: Comparison): string[] {
   ];
 }
 
-function describeKeys({ a, b, differentKeys }: Comparison): string {
-  const different = new Set(differentKeys);
-  const lines: string[] = [];
-  let quiet = 0;
-  let loud = 0;
-  for (const [index, { id, name }] of (a.keys.length > b.keys.length ? a : b).keys.entries()) {
-    if (different.has(id) ? ++loud > DIFFERENT_KEY_LIMIT : ++quiet > QUIET_KEY_LIMIT) continue;
-    const [ofA, ofB] = [a.keys.at(index), b.keys.at(index)].map((key) =>
-      key ? summariseKey(key) : 'never typed',
+function describeRow(title: string, { a, b }: Row): string {
+  return `${title}:\n  A  ${a}\n  B  ${b}`;
+}
+
+function describeKeys(comparison: Comparison): string {
+  const { rows, rest } = keyRows(comparison);
+  const hidden = new Set(comparison.differentKeys.slice(DIFFERENT_KEY_LIMIT));
+  const lines = rows
+    .filter(({ id }) => !hidden.has(id))
+    .map(({ name, isDifferent, a, b }) =>
+      a === b
+        ? `Key ${name}: on both sides, ${a}`
+        : describeRow(`Key ${name}${isDifferent ? '' : ', which does not count as different'}`, { a, b }),
     );
-    if (ofA === ofB) lines.push(`Key ${name}: on both sides, ${ofA}`);
-    else {
-      lines.push(
-        `Key ${name}${different.has(id) ? '' : ', which does not count as different'}:`,
-        `  A  ${ofA}`,
-        `  B  ${ofB}`,
-      );
-    }
-  }
-  if (loud > DIFFERENT_KEY_LIMIT) {
-    lines.push(`${counted(loud - DIFFERENT_KEY_LIMIT, 'more key')} fared differently.`);
-  }
-  if (quiet > QUIET_KEY_LIMIT) {
-    lines.push(`${counted(quiet - QUIET_KEY_LIMIT, 'more key')} fared the same on both sides.`);
-  }
-  return lines.join('\n');
+  const more = hidden.size > 0 && `${counted(hidden.size, 'more key')} fared differently.`;
+  return [...lines, more, rest].filter(Boolean).join('\n');
 }
 
 function describeRegisters({ registers }: Comparison): string {
@@ -193,23 +175,25 @@ function describeRegisters({ registers }: Comparison): string {
   const isHalfKept = ({ a, b }: (typeof registers)[number]): number => Number(a.isKept || b.isKept);
   const shown = registers
     .toSorted((one, other) => isHalfKept(other) - isHalfKept(one))
-    .slice(0, REGISTER_LIMIT);
+    .slice(0, REGISTER_LIMIT)
+    .map(registerRow);
   return [
     'Registers that differ after a call, as they first did:',
-    columns(shown.map((register) => ['', ...registerCells(register)])),
+    columns(shown.map(({ call, register, a, b, times }) => ['', call, register, `A ${a}`, `B ${b}`, times])),
     ...(shown.length < registers.length
       ? [`  and ${registers.length - shown.length} more, which --json lists`]
       : []),
   ].join('\n');
 }
 
-function describeDisks({ a, b, firstTransfer }: Comparison): string {
-  if (!firstTransfer) return '';
+function describeDisks(comparison: Comparison): string {
+  const first = transferRow(comparison);
+  if (!first) return '';
   const rows = [
-    ['', 'A', firstTransfer.a ?? 'makes no more', `in all ${describeTraffic(a.traffic)}`],
-    ['', 'B', firstTransfer.b ?? 'makes no more', `in all ${describeTraffic(b.traffic)}`],
+    ['', 'A', first.a, `in all ${describeTraffic(comparison.a.traffic)}`],
+    ['', 'B', first.b, `in all ${describeTraffic(comparison.b.traffic)}`],
   ];
-  return `The BIOS's disk traffic differs after ${counted(firstTransfer.matched, 'matching transfer')}:\n${columns(rows)}`;
+  return `The BIOS's disk traffic differs after ${counted(first.matched, 'matching transfer')}:\n${columns(rows)}`;
 }
 
 function describeScreens({ a, b }: Comparison): string {
@@ -224,11 +208,4 @@ function describeScreens({ a, b }: Comparison): string {
   ]);
   const fits = pair.split('\n').every((line) => line.length <= (process.stdout.columns ?? WIDEST_PAIR));
   return fits ? pair : `${framed('Screen A:', ofA)}\n${framed('Screen B:', ofB)}`;
-}
-
-function describeText(device: string, a: string, b: string): string {
-  const offset = firstDifferentByte(a, b)!;
-  const excerpt = (text: string): string =>
-    quoteKeys(latin1Bytes(text.slice(offset, offset + EXCERPT_LENGTH)));
-  return `The ${device} output differs from byte ${offset}:\n  A  ${excerpt(a)}\n  B  ${excerpt(b)}`;
 }

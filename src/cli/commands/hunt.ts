@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../errors.js';
 import { kindOfPath, writeFileAtomically } from '../../host-files.js';
+import { stepRows, summariseCheck, type CheckWords } from '../../lab/console/summary.js';
 import { DEFAULT_HUNT_BUDGET, DEFAULT_HUNT_TEXT, huntProgram, type HuntReport } from '../../lab/hunt/hunt.js';
 import { failureOf, quoteText, summariseHunt } from '../../lab/hunt/summary.js';
 import { parseKeys } from '../../keys/text.js';
@@ -10,11 +11,10 @@ import { parseMoves } from '../../lab/console/probe.js';
 import { DEFAULT_DEPTH, checkConsole, type PatchCheckReport } from '../../lab/console/search.js';
 import type { HuntBudget } from '../../lab/hunt/timing-search.js';
 import { describePatches } from '../../patch/placed-patch.js';
-import { columns, counted } from '../../columns.js';
+import { columns, counted, indent } from '../../columns.js';
 import { printable } from '../../text.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
-import type { CheckWords } from '../../web/reports/console-check.js';
 import { machineWords, replayCommand, shellLine } from './lab-replay.js';
 import { runSettings } from '../options/settings.js';
 import { withExperiment } from '../host/experiment.js';
@@ -90,7 +90,10 @@ async function hunt(options: HuntArguments, guest: readonly string[]): Promise<v
       positiveNumber(options.depth, 'depth'),
       { only: options.moves === undefined ? undefined : parseMoves(options.moves) },
     );
-    const words = checkWords(result, subject, options);
+    const words: CheckWords = {
+      ...summariseCheck(result, subject, options.moves === undefined),
+      replayOf: (sequence) => shellLine(['cpm', 'hunt', ...machineWords(options), '--moves', sequence]),
+    };
     if (options.json) printJson(result);
     else console.log(describeCheck(result, words).join('\n'));
     await page?.consoleCheck(result, words);
@@ -136,14 +139,13 @@ function parseBudget(text: string | undefined): HuntBudget {
 }
 
 function describeHunt(result: HuntReport, replay: string | null): string[] {
-  const { reach, search, verdict, explanation, notChecked } = summariseHunt(result);
-  const script = (result.finding ?? result.dependence)?.script.trimEnd().replace(/^/gm, '  ');
+  const { reach, search, verdict, leadIn, script, explanation, notChecked } = summariseHunt(result);
   return [
     ...(result.reach ? [...reach, ...describePrompts(result.reach), ''] : []),
     ...search,
     '',
-    verdict,
-    ...(script ? [script, '', ...explanation, `Replay it with: ${replay}`] : []),
+    leadIn ? `${verdict} ${leadIn}` : verdict,
+    ...(script ? [indent(script), '', ...explanation, `Replay it with: ${replay}`] : []),
     notChecked,
   ];
 }
@@ -159,42 +161,16 @@ function describePrompts({ prompts, promptCount }: NonNullable<HuntReport['reach
   return ['The program was asking for keys:', columns(rows), ...more];
 }
 
-function checkWords(result: PatchCheckReport, subject: string, options: HuntArguments): CheckWords {
-  const { depth, moves, manners, counterexamples, alsoNew } = result;
-  const faults = [...counterexamples, ...alsoNew];
-  const tried =
-    options.moves === undefined
-      ? `Tried every sequence of up to ${depth} console calls and keys (${counted(moves, 'move')})`
-      : `Played ${counted(moves, 'move')}`;
-  const fresh = faults.filter(({ status }) => status === 'new').length;
-  const tally = `${fresh} new, ${faults.length - fresh} inherited from the unpatched system`;
-  return {
-    subject,
-    tried: `${tried}, ${subject}.${manners.length > 0 ? ` Taken as its way, and no fault: ${manners.join('; ')}.` : ''}`,
-    notChecked:
-      'Not checked: longer sequences, files, registers and the CCP. cpm verify checks the last three.',
-    verdict:
-      counterexamples.length > 0 ? `${counted(faults.length, 'fault')}: ${tally}.` : 'No counterexample.',
-    replayOf: (sequence) => shellLine(['cpm', 'hunt', ...machineWords(options), '--moves', sequence]),
-  };
-}
-
 function describeCheck({ counterexamples, alsoNew, cured }: PatchCheckReport, words: CheckWords): string[] {
-  const lines = [words.tried];
-  for (const { description, status, sequence, steps, wanted } of [...counterexamples, ...alsoNew]) {
-    lines.push('', `Fault, ${status}: ${description}.`);
-    steps.forEach(({ move, got }, index) => {
-      const outcome = got && (got !== 'prints' || index === steps.length - 1) ? `: it ${got}` : '';
-      const ideal = index === steps.length - 1 ? `, where an ideal console ${wanted}` : '';
-      lines.push(`  ${index + 1}. ${move}${outcome}${ideal}`);
-    });
-    lines.push(`  Replay it with: ${words.replayOf(sequence)}`);
-  }
-  return [
-    ...lines,
+  const faults = [...counterexamples, ...alsoNew].flatMap((fault) => [
     '',
-    ...cured.map(({ description }) => `Cured: ${description}.`),
-    words.notChecked,
-    words.verdict,
-  ];
+    `Fault, ${fault.status}: ${fault.description}.`,
+    ...stepRows(fault).map(
+      ({ text, got, isNotable, ideal }, index) =>
+        `  ${index + 1}. ${text}${isNotable ? `: it ${got}` : ''}${ideal ? `, ${ideal}` : ''}`,
+    ),
+    `  Replay it with: ${words.replayOf(fault.sequence)}`,
+  ]);
+  const cures = cured.map(({ description }) => `Cured: ${description}.`);
+  return [words.tried, ...faults, '', ...cures, words.notChecked, words.verdict];
 }

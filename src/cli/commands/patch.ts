@@ -22,7 +22,7 @@ interface PatchArguments {
 }
 
 interface Verdict {
-  readonly status: string;
+  readonly status: keyof typeof STATUS_WORDS;
   readonly text: string;
   readonly offset?: string;
   readonly warnings?: readonly string[];
@@ -102,7 +102,7 @@ function list(options: Omit<PatchArguments, 'patch'>): void {
   const { system } = inspectSystem(options.image ?? options.system);
   const rows = shippedPatches().map((patch) => ({ ...summary(patch), ...verdict(patch, system) }));
   if (options.json) printJson(rows);
-  else console.log(columns(rows.map(({ name, text, title }) => [name, text.replace(/:.*/, ''), title])));
+  else console.log(columns(rows.map(({ name, status, title }) => [name, STATUS_WORDS[status], title])));
 }
 
 function show(options: PatchArguments): void {

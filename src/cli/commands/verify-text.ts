@@ -1,16 +1,15 @@
 // The report of `cpm verify` as text.
 import { join } from 'node:path';
-import { columns, counted } from '../../columns.js';
+import { columns, counted, indent } from '../../columns.js';
 import { hexWord } from '../../hex.js';
 import type {
   Cost,
-  CoveredLine,
   FunctionCost,
   PatchCoverage,
   VerifyFinding,
   VerifyReport,
 } from '../../lab/verify/report.js';
-import { fails } from '../../lab/verify/summary.js';
+import { fails, shortfallOf } from '../../lab/verify/summary.js';
 
 const MISSED_SHOWN = 12;
 const AREAS_SHOWN = 8;
@@ -40,8 +39,6 @@ export function describeVerification(report: VerifyReport, options: TextOptions)
   ];
   return sections.flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));
 }
-
-const indent = (line: string): string => line.replace(/^/gm, '  ');
 
 /** Inherited faults take a line each, unless all is asked for. */
 function describeFindings({ findings }: VerifyReport, { verbose, out }: TextOptions): string[][] {
@@ -75,14 +72,14 @@ function describePatch(
   { name, hunks, instructions, directions, needsZ80 }: PatchCoverage,
   { verbose }: TextOptions,
 ): string[] {
-  const lines = hunks.flatMap(({ after }) => after).filter((line) => verbose || noteOn(line) !== '');
+  const lines = hunks.flatMap(({ after }) => after).filter((line) => verbose || shortfallOf(line) !== '');
   const shown = verbose ? lines : lines.slice(0, MISSED_SHOWN);
   const rows = shown.map((line) => [
     '',
     `${hexWord(line.address)}h`,
     line.label ? `${line.label}:` : '',
     line.text,
-    noteOn(line),
+    shortfallOf(line),
   ]);
   return [
     `${name}: ${instructions.ran} of ${counted(instructions.total, 'instruction')} ran, and ` +
@@ -92,12 +89,6 @@ function describePatch(
       ? [`  and ${lines.length - shown.length} more, which --verbose shows`]
       : []),
   ];
-}
-
-function noteOn({ missed, role, runs, branch }: CoveredLine): string {
-  if (missed) return role === 'unused' ? 'nothing led here or read it' : 'never ran';
-  if (runs === 0 || !branch || (branch.taken && branch.notTaken)) return '';
-  return branch.taken ? 'always taken' : 'never taken';
 }
 
 function describeCost(cost: readonly FunctionCost[], { verbose }: TextOptions): string[] {

@@ -1,13 +1,33 @@
 // What a comparison comes to, in the words that the text and the page share.
-import { counted } from '../../columns.js';
+import { counted, grouped } from '../../columns.js';
 import { hexWord } from '../../hex.js';
 import { callerLabel } from '../../keys/console-calls.js';
+import { summariseKey } from '../../keys/story.js';
+import { quoteKeys } from '../../keys/text.js';
 import { describeBanks } from '../../runtime/call-record.js';
 import { describePatches } from '../../patch/placed-patch.js';
+import { latin1Bytes } from '../../text.js';
 import type { CallReport } from './call-matcher.js';
-import type { Comparison, FileDifference, SideReport } from './compare.js';
+import { firstDifferentByte, type Comparison, type FileDifference, type SideReport } from './compare.js';
 import type { DiskTraffic } from './disk-traffic.js';
 import type { RegisterDifference } from './registers.js';
+
+/** Keys with the same fate on both sides are listed up to this many. */
+const QUIET_KEY_LIMIT = 8;
+const EXCERPT_LENGTH = 40;
+
+/** What each side did, in words. */
+export interface Row {
+  readonly a: string;
+  readonly b: string;
+}
+
+/** What became of a key. */
+export interface KeyRow extends Row {
+  readonly id: number;
+  readonly name: string;
+  readonly isDifferent: boolean;
+}
 
 /** A side in a few words: its patches, and its system if the other's is different. */
 export function sideLabel(side: SideReport, other: SideReport): string {
@@ -27,8 +47,52 @@ export function summariseComparison(comparison: Comparison): string[] {
   ];
 }
 
-/** One side's call at the parting. */
-export function describePartingCall(call: CallReport | null): string {
+/** How both sides failed, if they failed alike and so show no difference. */
+export function sharedFailure({ differences, a: { end } }: Comparison): string | undefined {
+  return differences.length === 0 && end.failed && end.kind !== 'waiting' ? end.message : undefined;
+}
+
+/** The keys that fare differently and the first few that do not, in the order of typing, and a note of the rest. */
+export function keyRows({ a, b, differentKeys }: Comparison): { rows: KeyRow[]; rest: string | undefined } {
+  const different = new Set(differentKeys);
+  let quiet = 0;
+  const rows = (a.keys.length > b.keys.length ? a : b).keys.flatMap(({ id, name }, index) => {
+    if (!different.has(id) && ++quiet > QUIET_KEY_LIMIT) return [];
+    const fate = ({ keys }: SideReport): string => (keys[index] ? summariseKey(keys[index]) : 'never typed');
+    return { id, name, isDifferent: different.has(id), a: fate(a), b: fate(b) };
+  });
+  const left = quiet - QUIET_KEY_LIMIT;
+  return { rows, rest: left > 0 ? `${counted(left, 'more key')} fared the same on both sides.` : undefined };
+}
+
+/** For each device whose output differs, what each side sent from the first byte that does. */
+export function outputRows({ a, b, differences }: Comparison): (Row & { device: string; offset: number })[] {
+  const devices = (['console', 'printer', 'punch'] as const).filter((each) => differences.includes(each));
+  return devices.map((device) => {
+    const offset = firstDifferentByte(a[device], b[device])!;
+    const excerpt = (text: string): string =>
+      quoteKeys(latin1Bytes(text.slice(offset, offset + EXCERPT_LENGTH)));
+    return { device, offset, a: excerpt(a[device]), b: excerpt(b[device]) };
+  });
+}
+
+/** The first calls that differ, and what came before them. */
+export function callRow({ firstCall: first }: Comparison): (Row & { after: string }) | null {
+  return (
+    first && {
+      after: counted(first.matched, 'matching call'),
+      a: describeCall(first.a),
+      b: describeCall(first.b),
+    }
+  );
+}
+
+/** The first disk transfers that differ. */
+export function transferRow({ firstTransfer: first }: Comparison): (Row & { matched: number }) | null {
+  return first && { ...first, a: first.a ?? 'makes no more', b: first.b ?? 'makes no more' };
+}
+
+function describeCall(call: CallReport | null): string {
   if (!call) return 'makes no more calls';
   const outcome = call.result === null ? ' never returns' : call.result && ` returns ${call.result}`;
   return `${call.request} from ${callerLabel(call)}${call.banks ? ` ${describeBanks(call.banks)}` : ''}${outcome}`;
@@ -41,16 +105,22 @@ export function describeFile({ drive, user, name, a, b }: FileDifference): strin
   return `${drive}${name}${user ? ` (user ${user})` : ''}: A ${state(a)}, B ${state(b)}`;
 }
 
-/** A register that differs, as the cells of a row: the call, the register, each side, and how often. */
-export function registerCells({ call, register, a, b, count }: RegisterDifference): string[] {
+/** A register that differs, and how often it does. */
+export function registerRow({
+  call,
+  register,
+  a,
+  b,
+  count,
+}: RegisterDifference): Row & { call: string; register: string; times: string } {
   const state = ({ value, isKept }: typeof a): string => (isKept ? 'kept' : `${hexWord(value)}h`);
-  return [call, register, `A ${state(a)}`, `B ${state(b)}`, counted(count, 'time')];
+  return { call, register, a: state(a), b: state(b), times: counted(count, 'time') };
 }
 
 /** One side's disk traffic. */
 export function describeTraffic({ reads, writes }: DiskTraffic): string {
   const kinds = Object.entries(writes).filter(([, count]) => count > 0);
   const total = kinds.reduce((sum, [, count]) => sum + count, 0);
-  const detail = kinds.map(([kind, count]) => `${count.toLocaleString('en-US')} ${kind}`).join(', ');
+  const detail = kinds.map(([kind, count]) => `${grouped(count)} ${kind}`).join(', ');
   return `${counted(reads, 'read')}, ${counted(total, 'write')}${detail && ` (${detail})`}`;
 }

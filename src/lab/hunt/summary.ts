@@ -1,5 +1,5 @@
 // What a hunt comes to, in the words that the text and the page share.
-import { counted } from '../../columns.js';
+import { counted, grouped } from '../../columns.js';
 import { harmOf, summariseKey, type Harm, type KeyReport } from '../../keys/story.js';
 import { quoteKeys } from '../../keys/text.js';
 import { describePatches } from '../../patch/placed-patch.js';
@@ -33,8 +33,11 @@ export interface HuntSummary {
   readonly reach: readonly string[];
   /** Which timings were searched. */
   readonly search: readonly string[];
-  /** What was found. The script of the finding, or of the dependence, belongs after it. */
+  /** What was found, and the words that lead from that into the script. */
   readonly verdict: string;
+  readonly leadIn?: string;
+  /** The key script of the finding, or of the dependence. */
+  readonly script: string | undefined;
   /** What the script does, and what cures it. */
   readonly explanation: readonly string[];
   readonly notChecked: string;
@@ -45,7 +48,8 @@ export function summariseHunt(report: HuntReport): HuntSummary {
   return {
     reach: report.reach ? describeReach(report.reach) : [],
     search: describeSearch(report),
-    verdict: verdictOf(report),
+    ...verdictOf(report),
+    script: (report.finding ?? report.dependence)?.script.trimEnd(),
     explanation: explain(report),
     notChecked: `Not checked: ${gapsOf(report).join('; ')}.`,
   };
@@ -67,7 +71,7 @@ export function quoteText(keys: string): string {
 function describeReach({ runs, earlyRuns, instructions, depth, promptCount, stoppedBy }: Reach): string[] {
   const reached = `${counted(instructions, 'instruction')} and ${counted(promptCount, 'prompt')}`;
   return [
-    `Explored in ${counted(runs, 'run')}, ${earlyRuns.toLocaleString('en-US')} of them with keys pressed early.`,
+    `Explored in ${counted(runs, 'run')}, ${grouped(earlyRuns)} of them with keys pressed early.`,
     `It reached ${reached}${depth > 0 ? `, up to ${counted(depth, 'key')} deep` : ''}. ${EXPLORATION_ENDS[stoppedBy]}`,
   ];
 }
@@ -92,23 +96,25 @@ function describeSearch({ subject, searched, coverage }: HuntReport): string[] {
   ].filter((line) => line !== false);
 }
 
-function verdictOf(report: HuntReport): string {
+function verdictOf(report: HuntReport): Pick<HuntSummary, 'verdict' | 'leadIn'> {
   const { finding, coverage, dependence } = report;
   const failure = failureOf(report);
-  if (failure && !finding) return `No verdict, because the run fails with no keys at all: ${failure}.`;
+  if (failure && !finding)
+    return { verdict: `No verdict, because the run fails with no keys at all: ${failure}.` };
   if (dependence) {
-    return 'The BDOS lost no key in these runs, but the output depends on the timing. For example:';
+    const verdict = 'The BDOS lost no key in these runs, but the output depends on the timing.';
+    return { verdict, leadIn: 'For example:' };
   }
-  if (!finding) return 'No key went astray in these runs.';
+  if (!finding) return { verdict: 'No key went astray in these runs.' };
   const kinds = FAULTS.filter((fault) => coverage.faults[fault] > 0).reverse();
   const unfollowed = kinds.reduce((left, fault) => left - coverage.faults[fault], coverage.faulty);
   const counts = [
-    ...kinds.map((fault) => `${coverage.faults[fault].toLocaleString('en-US')} ${fault}`),
-    ...(unfollowed > 0 ? [`${unfollowed.toLocaleString('en-US')} not followed to the end`] : []),
+    ...kinds.map((fault) => `${grouped(coverage.faults[fault])} ${fault}`),
+    ...(unfollowed > 0 ? [`${grouped(unfollowed)} not followed to the end`] : []),
   ];
   const share =
-    coverage.faulty > 0 ? `Faulty: ${counted(coverage.faulty, 'timing')} (${counts.join(', ')}). ` : '';
-  return `${VERDICTS[finding.kind]}. ${share}The smallest:`;
+    coverage.faulty > 0 ? ` Faulty: ${counted(coverage.faulty, 'timing')} (${counts.join(', ')}).` : '';
+  return { verdict: `${VERDICTS[finding.kind]}.${share}`, leadIn: 'The smallest:' };
 }
 
 function explain({ finding, dependence }: HuntReport): string[] {

@@ -1,9 +1,10 @@
 // Turns sightings and the console search's counterexamples into findings.
-import { parseMoves, PROBE_CALLS } from '../console/probe.js';
+import { PROBE_CALLS } from '../console/probe.js';
 import type { Counterexample } from '../console/search.js';
-import { ASPECTS, type View } from './aspects.js';
+import { stepRows } from '../console/summary.js';
+import { ASPECTS } from './aspects.js';
 import { judge, type Sides, type Sighting } from './judge.js';
-import { FAULTS } from './observation.js';
+import { FAULTS, type FaultKind } from './observation.js';
 import { DISK_SHAPES } from './ram-disk.js';
 import { replay } from './recorder.js';
 import type { VerifyFinding } from './report.js';
@@ -15,6 +16,8 @@ import { describeArea, describeSetting, describeSteps } from './words.js';
 export interface Evidence {
   readonly finding: VerifyFinding;
   readonly scenario: Scenario;
+  /** Absent for a difference, and for a fault of the console. */
+  readonly fault?: FaultKind;
 }
 
 /** All the sightings that have one key. */
@@ -35,27 +38,13 @@ export class Lead {
   follow(sides: Sides, mostTrials: number): Evidence {
     const { key } = this.shortest!.sighting;
     const isIt = (sighting: Sighting): boolean => sighting.key === key;
-    const play = (scenario: Scenario): { sighting?: Sighting; views: View[] } => {
-      const recording = replay(sides.reference, scenario);
-      const { sightings, observations } = judge(sides, recording, isIt);
-      const sighting = sightings.find(isIt);
-      if (!sighting) return { views: [] };
-      const [step, { isStrict }] = [scenario.steps[sighting.index], sides];
-      const seen = [observations, recording.observations].map((side) => side[sighting.index]!);
-      return {
-        sighting,
-        views: [sides.subject, sides.reference].map(({ rig }, side) => ({
-          step,
-          seen: seen[side],
-          rig,
-          isStrict,
-        })),
-      };
-    };
-    const scenario = shrink(this.shortest!.scenario, (each) => play(each).sighting?.index ?? -1, mostTrials);
-    const { sighting, views } = play(scenario);
+    const play = (scenario: Scenario): Sighting | undefined =>
+      judge(sides, replay(sides.reference, scenario), isIt).sightings.find(isIt);
+    const scenario = shrink(this.shortest!.scenario, (each) => play(each)?.index ?? -1, mostTrials);
+    const sighting = play(scenario);
     if (!sighting) throw new Error(`"${key}" did not happen a second time`);
 
+    const { views } = sighting;
     const [subject, reference] = views.map((view, side) => {
       if (!sighting.fault) return ASPECTS[sighting.aspect].describe(view, views[1 - side]);
       return view.seen?.faults[sighting.fault] ?? 'does not';
@@ -72,13 +61,15 @@ export class Lead {
       subject,
       reference,
     };
-    return { finding, scenario };
+    return { finding, scenario, fault: sighting.fault };
   }
 }
 
 /** A fault that the console search has found. */
-export function consoleEvidence({ description, status, sequence, steps, wanted }: Counterexample): Evidence {
-  const wrong = `${steps.at(-1)!.got}, where an ideal console ${wanted}`;
+export function consoleEvidence(counterexample: Counterexample): Evidence {
+  const { description, status } = counterexample;
+  const rows = stepRows(counterexample);
+  const wrong = `${rows.at(-1)!.got}, ${rows.at(-1)!.ideal}`;
   const sound = 'has no such fault in this sequence';
   const finding: VerifyFinding = {
     kind: 'fault',
@@ -86,8 +77,8 @@ export function consoleEvidence({ description, status, sequence, steps, wanted }
     declared: false,
     areas: ['console'],
     title: description,
-    steps: steps.map(({ move, got }, index) =>
-      got && got !== 'prints' && index < steps.length - 1 ? `${move}, and ${got}` : move,
+    steps: rows.map(({ text, got, isNotable, ideal }) =>
+      isNotable && !ideal ? `${text}, and ${got}` : text,
     ),
     subject: status === 'cured' ? sound : wrong,
     reference: status === 'new' ? sound : status === 'cured' ? wrong : 'has this kind of fault too',
@@ -95,7 +86,7 @@ export function consoleEvidence({ description, status, sequence, steps, wanted }
 
   const calls: Call[] = [];
   let typed: number[] = [];
-  parseMoves(sequence).forEach((move, index) => {
+  for (const { move, isAnswer } of rows) {
     if (typeof move !== 'number') {
       const { layer, number, de } = PROBE_CALLS[move];
       calls.push({
@@ -107,13 +98,13 @@ export function consoleEvidence({ description, status, sequence, steps, wanted }
         ...(move === 'line' && { de: TEXT, text: [1, 0, 0] }),
       });
       typed = [];
-    } else if (steps[index - 1]?.got === 'waits') {
+    } else if (isAnswer) {
       const waiting = calls.pop()!;
       calls.push({ ...waiting, answers: [...(waiting.answers ?? []), move] });
     } else {
       typed.push(move);
     }
-  });
+  }
   return {
     finding,
     scenario: { disks: [{ drive: 0, shape: DISK_SHAPES.floppy }], spoilsRegisters: false, steps: calls },

@@ -6,7 +6,7 @@ import type { Player } from './player.js';
 import type { Recording } from './recorder.js';
 import type { VerifyFinding } from './report.js';
 import { LONGEST_STEP } from './rig.js';
-import { FIRST_DISK_FUNCTION, type Step } from './scenario.js';
+import { FIRST_DISK_FUNCTION } from './scenario.js';
 
 /** A step hangs if it takes so many times as long as on the reference, plus an allowance for logging a disk in. */
 const HANG_FACTOR = 20;
@@ -33,6 +33,8 @@ export type Sighting = {
   readonly index: number;
   readonly area: string;
   readonly status: VerifyFinding['status'];
+  /** The subject's side and the reference's. If the reference passed over the step, it has seen nothing. */
+  readonly views: readonly View[];
 } & ({ readonly fault: FaultKind } | { readonly fault?: undefined; readonly aspect: AspectName });
 
 /** What came of a scenario on the subject. */
@@ -64,16 +66,14 @@ export function judge(
     );
     observations.push(seen);
     if (!seen) continue;
-    const found = faultsAt(step, index, seen, isInStep ? expected : undefined, sides);
+    const views = [
+      { step, seen, rig: subject.rig, isStrict },
+      { step, seen: expected!, rig: reference.rig, isStrict },
+    ];
+    const found = faultsAt(index, views, isInStep ? expected : undefined, sides);
     const hasCrashed = Boolean(seen.faults.halt ?? seen.faults.hang);
     if (isInStep && expected) {
       compared = index + 1;
-      const views = [seen, expected].map((each, side) => ({
-        step,
-        seen: each,
-        rig: [subject, reference][side].rig,
-        isStrict,
-      }));
       const differences = ASPECT_LIST.filter(
         ([, { onlyStrict, differs }]) => (isStrict || !onlyStrict) && differs(views[0], views[1]),
       );
@@ -98,18 +98,18 @@ export function judge(
 
 /** Once the sides have parted, a fault is new only if the reference never has its kind. */
 function faultsAt(
-  step: Step,
   index: number,
-  seen: Observation,
+  views: readonly View[],
   expected: Observation | undefined,
   { referenceFaults }: Sides,
 ): Sighting[] {
+  const { step, seen } = views[0];
   return FAULT_KINDS.flatMap((fault) => {
     const [isOurs, isTheirs] = [seen.faults[fault], expected?.faults[fault]];
     if (!isOurs && !isTheirs) return [];
     if (!expected && (fault === 'disk' || referenceFaults.has(fault))) return [];
     const status = !isTheirs ? 'new' : isOurs ? 'inherited' : 'cured';
-    return [{ key: `${status} ${fault}`, index, area: areaOf(step), status, fault }];
+    return [{ key: `${status} ${fault}`, index, area: areaOf(step), status, views, fault }];
   });
 }
 
@@ -128,7 +128,7 @@ function differenceAt(
     step.number >= FIRST_DISK_FUNCTION &&
     views.every(({ seen }) => seen.log.console !== '');
   const area = aspect === 'traffic' ? aspect : isError ? 'errors' : areaOf(step);
-  return { key: area, index, area, status: 'new', aspect };
+  return { key: area, index, area, status: 'new', views, aspect };
 }
 
 /** Whether a difference that does not always last does so here: the console, an FCB and the prompt have a state. */

@@ -43,11 +43,11 @@ const call = (number: number, details: Partial<Call> = {}): Call => ({
 
 /** The program, with what it printed on each side in its opening comment. */
 export function programFor(
-  { finding, scenario }: Evidence,
+  { finding, scenario, fault }: Evidence,
   sides: Sides,
   labels: { subject: string; reference: string },
 ): FindingProgram {
-  const writer = new Writer(scenario, finding.title.includes('registers'));
+  const writer = new Writer(scenario, fault === 'registers');
   const body = writer.source();
   const { bytes, symbols } = assemble(body, { file: finding.title });
   const [ours, theirs] = [sides.subject, sides.reference].map((player) =>
@@ -132,7 +132,9 @@ class Writer {
       this.emit('call confirm');
     }
     const words = describeSteps(steps);
-    steps.forEach((step, index) => this.take(step, words[index]));
+    // The program asks for the keys in a line of their own.
+    const headings = describeSteps(steps.map((step) => ({ ...step, typed: undefined, answers: undefined })));
+    steps.forEach((step, index) => this.take(step, words[index], headings[index]));
     if (lines.length > 0) this.submit(lines);
     else if (changes.length > 0) this.inspect(calls, changes.at(-1)!);
     this.emit('jp 0');
@@ -176,14 +178,14 @@ class Writer {
     this.emit(`ld hl,${word(address)}`, `ld b,${length}`, 'call print_bytes');
   }
 
-  private take(step: Step, words: string): void {
+  private take(step: Step, words: string, heading = words): void {
     this.code.push('', `; ${words.replace(/[^ -~]/g, '.')}`);
     if (step.kind === 'line') return;
     if (step.kind === 'change') {
       this.say(`Change the disk in ${driveName(step.drive)}. Y to go on: `);
       return this.emit('call confirm');
     }
-    this.say(`${words.replace(/^".*" is typed; |; if it waits.*/g, '')}: `);
+    this.say(`${heading}: `);
     const { typed = [], answers = [] } = step;
     if (typed.length + answers.length > 0) {
       if (answers.length > 0) this.say(`If it waits, type ${quoteKeys(answers)}. `.replaceAll('\\', '#'));

@@ -1,7 +1,7 @@
 // The verdict, and what was and was not checked, as sentences.
 import { counted } from '../../columns.js';
 import type { System } from '../../system/system.js';
-import type { PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
+import type { CoveredLine, PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
 
 /** How much was played. */
 export interface Tally {
@@ -30,7 +30,15 @@ export function fails({ status, declared }: VerifyFinding): boolean {
 }
 
 export function summarise(facts: Facts): Pick<VerifyReport, 'passed' | 'verdict' | 'checked' | 'notChecked'> {
-  const { findings, patches } = facts;
+  const { passed, sentences } = verdictOf(facts);
+  return { passed, verdict: sentences.join(' '), checked: checked(facts), notChecked: notChecked(facts) };
+}
+
+/** The first sentence says why it passed or failed. A second lists the findings that count for neither. */
+export function verdictOf({ findings, patches }: Pick<VerifyReport, 'findings' | 'patches'>): {
+  passed: boolean;
+  sentences: string[];
+} {
   const count = (test: (finding: VerifyFinding) => boolean): number => findings.filter(test).length;
   const list = (...parts: [number, string, string?][]): string =>
     parts
@@ -52,8 +60,15 @@ export function summarise(facts: Facts): Pick<VerifyReport, 'passed' | 'verdict'
     [count(({ declared }) => declared), 'declared difference'],
   );
   const clean = `no new fault or undeclared difference was found${patches.length > 0 ? ', and all patched code ran' : ''}`;
-  const verdict = `${objections ? `Failed: ${objections}` : `Passed: ${clean}`}.${others && ` Also: ${others}.`}`;
-  return { passed: !objections, verdict, checked: checked(facts), notChecked: notChecked(facts) };
+  const verdict = objections ? `Failed: ${objections}.` : `Passed: ${clean}.`;
+  return { passed: !objections, sentences: others ? [verdict, `Also: ${others}.`] : [verdict] };
+}
+
+/** How a line of a patch falls short of having run in every way, or nothing if it does not. */
+export function shortfallOf({ missed, role, runs, branch }: CoveredLine): string {
+  if (missed) return role === 'unused' ? 'nothing led here or read it' : 'never ran';
+  if (runs === 0 || !branch || (branch.taken && branch.notTaken)) return '';
+  return branch.taken ? 'always taken' : 'never taken';
 }
 
 function checked({ calls, lines, scenarios, steered, isStrict, console }: Facts): string[] {

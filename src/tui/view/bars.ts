@@ -1,5 +1,5 @@
 // The rows at the foot of the window: messages, the status bar and the key bar.
-import { callLabel } from '../../keys/console-calls.js';
+import { shortCallLabel } from '../../keys/console-calls.js';
 import { keyName } from '../../keys/text.js';
 import { describePatches } from '../../patch/placed-patch.js';
 import { hasStockLayout } from '../../system/system.js';
@@ -97,7 +97,7 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
   if (fault) {
     const cure =
       hasPatch(machine.patches, MAIN_PATCH) || !hasStockLayout(machine.system) ? '' : ' F2 patches the bug.';
-    const culprit = fault.call ? callLabel(fault.call).replace(/ \(.*/, '') : 'the BIOS';
+    const culprit = fault.call ? shortCallLabel(fault.call) : 'the BIOS';
     return wrap(
       `Key ${keyName(fault.key.byte)} was stranded: ${culprit} missed it.${cure} F3 tells its story.`,
       width,

@@ -1,27 +1,18 @@
 // `cpm hunt --html`, with no program.
 import type { Counterexample, PatchCheckReport } from '../../lab/console/search.js';
+import { stepRows, type CheckWords } from '../../lab/console/summary.js';
 import { markup, type Markup } from '../markup.js';
 import { STATUS_TONES, chip, listing, paragraphs, reportPage, section } from './parts.js';
-
-/** What the text says around the faults. */
-export interface CheckWords {
-  /** The patches and the system. */
-  readonly subject: string;
-  readonly tried: string;
-  readonly notChecked: string;
-  readonly verdict: string;
-  /** The command that plays a sequence. */
-  readonly replayOf: (sequence: string) => string;
-}
 
 /** The HTML file. */
 export function consoleCheckPage(report: PatchCheckReport, words: CheckWords, command: string): string {
   const faults = [...report.counterexamples, ...report.alsoNew];
-  const card = ({ description, status, steps, wanted, sequence }: Counterexample): Markup => {
-    const items = steps.map(({ move, got }, index) => {
-      const ideal = index === steps.length - 1 && markup`, <strong>where an ideal console ${wanted}</strong>`;
-      return markup`<li>${move}${got && `: it ${got}`}${ideal}</li>`;
-    });
+  const card = (fault: Counterexample): Markup => {
+    const { description, status, sequence } = fault;
+    const items = stepRows(fault).map(
+      ({ text, got, ideal }) =>
+        markup`<li>${text}${got && `: it ${got}`}${ideal && markup`, <strong>${ideal}</strong>`}</li>`,
+    );
     return markup`<article class="finding"><h3>${chip(status, STATUS_TONES[status])} ${description}</h3>
 <ol>${items}</ol>${status !== 'cured' && listing(words.replayOf(sequence))}</article>`;
   };

@@ -15,24 +15,22 @@ import { mapSection } from './timing-map.js';
 export function huntPage(report: HuntReport, replay: string | null, command: string): string {
   const { subject, finding, dependence, reach, map } = report;
   const summary = summariseHunt(report);
-  const script = (finding ?? dependence)?.script;
   return reportPage({
     title: `A hunt for lost keys in ${subject.program}`,
     lede: 'The program was run on CP/M again and again, with keys pressed at a different moment each time.',
     verdict: {
-      // In the text, the verdict ends with words that lead into the script.
-      text: summary.verdict.replace(/ [^.]*:$/, ''),
+      text: summary.verdict,
       tone: finding ? 'bad' : dependence || failureOf(report) ? 'caution' : 'good',
       details: summary.explanation,
     },
     sections: [
       finding && [timelineSection(finding.comparison, labelsOf(finding)), keySection(finding.comparison)],
       map.length > 0 && mapSection(map),
-      script !== undefined &&
+      summary.script !== undefined &&
         section(
           'script',
           finding ? 'The smallest key script that shows it' : 'A key script that shows it',
-          listing(script.trimEnd()),
+          listing(summary.script),
           replay !== null && [note('Replay it with:'), listing(replay)],
         ),
       section(

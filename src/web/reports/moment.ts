@@ -1,5 +1,6 @@
 // What a timeline shows of one moment. The page holds the last, and its script draws the others.
-import { grouped, markup, type Markup } from '../markup.js';
+import { grouped } from '../../columns.js';
+import { markup, type Markup } from '../markup.js';
 import { convert, screenAt, type SideFilm, type TimelineData } from './time-axis.js';
 
 const EVENTS_SHOWN = 3;

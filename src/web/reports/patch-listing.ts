@@ -1,8 +1,10 @@
 // A patch before and after, with what ran marked.
+import { grouped } from '../../columns.js';
 import { hexBytes, hexWord } from '../../hex.js';
 import type { CoveredLine, PatchCoverage } from '../../lab/verify/report.js';
+import { shortfallOf } from '../../lab/verify/summary.js';
 import type { Disassembled } from '../../patch/disassembly.js';
-import { grouped, markup, type Markup } from '../markup.js';
+import { markup, type Markup } from '../markup.js';
 import { chip, legend, note, section } from './parts.js';
 
 const LONGEST_INSTRUCTION = 4;
@@ -53,13 +55,13 @@ function instruction({ address, bytes, label, text }: Disassembled): Markup {
 }
 
 function coveredLine(line: CoveredLine): Markup {
-  const { role, runs, missed, branch } = line;
-  const isOneWay = branch !== undefined && branch.taken !== branch.notTaken;
-  const mark = missed ? 'missed' : runs === 0 ? 'idle' : isOneWay ? 'one-way' : 'ran';
+  const { role, runs, missed } = line;
+  const shortfall = shortfallOf(line);
+  const mark = missed ? 'missed' : runs === 0 ? 'idle' : shortfall ? 'one-way' : 'ran';
   const remarks = {
     ran: `×${grouped(runs)}`,
-    'one-way': `×${grouped(runs)}, ${branch?.taken ? 'always' : 'never'} taken`,
-    missed: role === 'unused' ? 'nothing led here or read it' : 'never ran',
+    'one-way': `×${grouped(runs)}, ${shortfall}`,
+    missed: shortfall,
     idle: role === 'code' ? 'did not run' : role,
   };
   return markup`<li class="${mark}">${instruction(line)}<span class="runs">${remarks[mark]}&nbsp;${MARKS[mark].sign}</span></li>`;

@@ -1,6 +1,7 @@
 // `cpm verify --html`.
 import { counted } from '../../columns.js';
 import type { VerifyFinding, VerifyReport } from '../../lab/verify/report.js';
+import { verdictOf } from '../../lab/verify/summary.js';
 import { markup, type Markup } from '../markup.js';
 import { costSection } from './cost-chart.js';
 import { STATUS_TONES, chip, note, reportPage, section } from './parts.js';
@@ -11,7 +12,7 @@ export function verifyPage(report: VerifyReport, command: string): string {
   const { subject, reference, findings, declared } = report;
   const list = (title: string, sentences: readonly string[]): Markup =>
     markup`<h3>${title}</h3><ul class="sentences">${sentences.map((sentence) => markup`<li>${sentence}</li>`)}</ul>`;
-  const [verdict, ...remarks] = report.verdict.split(/(?<=\.) (?=[A-Z])/);
+  const [verdict, ...remarks] = verdictOf(report).sentences;
   return reportPage({
     title: `A check of ${subject}`,
     lede: `This CP/M (the subject) was given the same calls, keys and commands as ${reference} (the reference).`,
