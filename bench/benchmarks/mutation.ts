@@ -3,7 +3,8 @@ import { hexWord } from '../../src/hex.js';
 import { Baseline } from '../../src/lab/verify/baseline.js';
 import { reachableCode } from '../../src/lab/verify/flow.js';
 import { Random } from '../../src/lab/verify/random.js';
-import { Verification, pagesFor } from '../../src/lab/verify/verify.js';
+import { fails } from '../../src/lab/verify/summary.js';
+import { pagesFor, verifySystem } from '../../src/lab/verify/verify.js';
 import { disassemble, type Disassembled } from '../../src/patch/disassembly.js';
 import type { PlacedPatch } from '../../src/patch/placed-patch.js';
 import { roomFor } from '../../src/patch/resident.js';
@@ -57,7 +58,7 @@ function mutate(system: System, random: Random): void {
 
   const room = roomFor(RESIDENT_SIZE, system, []);
   const objectionTo = (trial: Trial, beside = baseline): string | undefined =>
-    new Verification({ system, patches: [patchOf(trial, room)] }, beside).firstObjection();
+    reasonToFail(system, patchOf(trial, room), beside);
   // Digital Research's instructions are not ours to print.
   const describe = ({ instruction: { address, text }, change }: Trial): string => {
     const mutant = disassemble((at) => change.bytes[at - address] ?? 0, address).text;
@@ -92,6 +93,19 @@ function mutate(system: System, random: Random): void {
   );
   printRow('rewrites passed', `${REWRITES - alarms.length}`);
   if (alarms.length > 0) throw new Error(`harmless rewrites were rejected: ${alarms.join('; ')}`);
+}
+
+/**
+ * Why a patch fails, if it does: a kind of fault, an aspect that differs, "console" or "never ran". A difference in
+ * `traffic` counts only if nothing else does.
+ */
+function reasonToFail(system: System, patch: PlacedPatch, baseline: Baseline): string | undefined {
+  let reason: string | undefined;
+  const { passed, findings } = verifySystem(
+    { system, patches: [patch] },
+    { baseline, stopsAt: (failure) => (reason = failure.fault ?? failure.aspect) !== 'traffic' },
+  );
+  return passed ? undefined : (reason ?? (findings.some(fails) ? 'console' : 'never ran'));
 }
 
 /** So many different instructions, each with one of its changes. */

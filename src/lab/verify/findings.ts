@@ -3,7 +3,7 @@ import { PROBE_CALLS } from '../console/probe.js';
 import type { Counterexample } from '../console/search.js';
 import { stepRows } from '../console/summary.js';
 import { ASPECTS } from './aspects.js';
-import { judge, type Sides, type Sighting } from './judge.js';
+import { isDeclared, judge, type Sides, type Sighting } from './judge.js';
 import { FAULTS, type FaultKind } from './observation.js';
 import { DISK_SHAPES } from './ram-disk.js';
 import { replay } from './recorder.js';
@@ -52,7 +52,7 @@ export class Lead {
     const finding: VerifyFinding = {
       kind: sighting.fault ? 'fault' : 'difference',
       status: sighting.status,
-      declared: !sighting.fault && sides.declared.has(sighting.area),
+      declared: isDeclared(sighting, sides),
       areas: [...this.areas].sort((one, other) => one.localeCompare(other, 'en', { numeric: true })),
       title: sighting.fault
         ? FAULTS[sighting.fault]

@@ -96,6 +96,11 @@ export function judge(
   return { sightings, observations, compared };
 }
 
+/** Whether `@changes` or `--allow` covers it. A fault cannot be declared. */
+export function isDeclared({ fault, area }: Sighting, { declared }: Sides): boolean {
+  return !fault && declared.has(area);
+}
+
 /** Once the sides have parted, a fault is new only if the reference never has its kind. */
 function faultsAt(
   index: number,

@@ -20,12 +20,13 @@ interface Facts extends Tally {
   readonly findings: readonly VerifyFinding[];
   readonly patches: readonly PatchCoverage[];
   readonly isStrict: boolean;
-  readonly console: { readonly depth: number; readonly moves: number };
+  /** Absent if the verification stopped at a failure. */
+  readonly console?: { readonly depth: number; readonly moves: number };
   readonly systems: readonly System[];
 }
 
 /** Whether a finding fails the verdict. */
-export function fails({ status, declared }: VerifyFinding): boolean {
+export function fails({ status, declared }: Pick<VerifyFinding, 'status' | 'declared'>): boolean {
   return status === 'new' && !declared;
 }
 
@@ -77,13 +78,23 @@ function checked({ calls, lines, scenarios, steered, isStrict, console }: Facts)
     `${counted(calls, 'BDOS call')} and ${counted(lines, 'command line')} were compared, in ${counted(scenarios, 'scenario')}${ofThem}.`,
     `Compared were results, output, FCBs, buffers and files${isStrict ? ", every byte of the disks, and the BIOS's disk calls" : ''}.`,
     `Watched for were halts, hangs, clobbered registers, stray writes${isStrict ? ', stack overflow' : ''} and inconsistent disks.`,
-    `Every sequence of up to ${console.depth} console calls and keys was set against an ideal console (${counted(console.moves, 'move')}).`,
-  ];
+    console &&
+      `Every sequence of up to ${console.depth} console calls and keys was set against an ideal console (${counted(console.moves, 'move')}).`,
+  ].filter((sentence) => sentence !== undefined);
 }
 
-function notChecked({ uncompared, unplayed, isStrict, patches, findings, systems }: Facts): string[] {
+function notChecked({
+  uncompared,
+  unplayed,
+  isStrict,
+  patches,
+  findings,
+  systems,
+  console,
+}: Facts): string[] {
   const directions = patches.reduce((sum, { directions }) => sum + directions.total - directions.ran, 0);
   return [
+    !console && 'It stopped at a failure, and left the other scenarios and the console search.',
     uncompared > 0 &&
       `${counted(uncompared, 'call')} or lines came after a lasting difference or a crash, and were not compared.`,
     unplayed > 0 && `${counted(unplayed, 'scenario')} were left out, because the subject kept hanging.`,

@@ -10,12 +10,11 @@ import { CostTable } from './cost.js';
 import { Coverage } from './coverage.js';
 import { Lead, consoleEvidence, type Evidence } from './findings.js';
 import type { Range } from './guard.js';
-import { judge, type Sides, type Sighting } from './judge.js';
+import { isDeclared, judge, type Sides, type Sighting } from './judge.js';
 import { Player } from './player.js';
 import { programFor } from './program.js';
 import { replay, type Recording } from './recorder.js';
 import type { PatchCoverage, VerifyReport } from './report.js';
-import type { Scenario } from './scenario.js';
 import { steer } from './steer.js';
 import { fails, summarise, type Tally } from './summary.js';
 
@@ -39,6 +38,13 @@ export interface VerifySettings {
   /** A factor on the number of scenarios. */
   readonly effort?: number;
   readonly onProgress?: (describe: () => string) => void;
+  /** The reference's side, if many subjects share it. It takes the place of `against` and `effort`. */
+  readonly baseline?: Baseline;
+  /**
+   * For a caller that wants only the verdict, so no finding is shrunk. It hears of each new fault and undeclared
+   * difference in a scenario, and says whether to stop there.
+   */
+  readonly stopsAt?: (failure: Sighting) => boolean;
 }
 
 /** Verifies a system, usually a patched one. */
@@ -55,12 +61,14 @@ export function verifySystem(subject: Subject, settings: VerifySettings = {}): V
   }
   const declared = declaredBy(subject, allow);
   const reference = against ?? { system };
-  const baseline = new Baseline(
-    reference,
-    { isStrict: reference.system === system, pages: pagesFor(subject, reference), effort },
-    (done, total) => onProgress?.(() => `the reference: scenario ${done + 1} of ${total}`),
-  );
-  return new Verification(subject, baseline, declared).report(settings);
+  const baseline =
+    settings.baseline ??
+    new Baseline(
+      reference,
+      { isStrict: reference.system === system, pages: pagesFor(subject, reference), effort },
+      (done, total) => onProgress?.(() => `the reference: scenario ${done + 1} of ${total}`),
+    );
+  return new Verification(subject, baseline, declared, settings).report();
 }
 
 /** The words that the patches and the user declare, and the areas that they stand for. */
@@ -92,7 +100,7 @@ interface Declared {
 }
 
 /** One subject beside a baseline. */
-export class Verification {
+class Verification {
   private readonly sides: Sides;
   private readonly coverage: Coverage;
   private readonly leads = new Map<string, Lead>();
@@ -108,11 +116,13 @@ export class Verification {
     unplayed: 0,
   };
   private hangs = 0;
+  private isStopped = false;
 
   constructor(
     private readonly subject: Subject,
     private readonly baseline: Baseline,
-    private readonly declared: Declared = { words: [], areas: new Set() },
+    private readonly declared: Declared,
+    private readonly settings: VerifySettings,
   ) {
     const { isStrict, footprint, faults } = baseline;
     const player = new Player(subject, isStrict ? footprint : undefined);
@@ -131,28 +141,26 @@ export class Verification {
   }
 
   /** The whole report. */
-  report({ withPrograms, onProgress }: VerifySettings = {}): VerifyReport {
+  report(): VerifyReport {
     const { subject, baseline, sides, declared } = this;
+    const { withPrograms, onProgress, stopsAt } = this.settings;
     baseline.recordings.forEach((recording, index, { length }) => {
       onProgress?.(() => `the subject: scenario ${index + 1} of ${length}`);
       if (this.hangs < MOST_HANGS) this.compare(recording);
       else this.tally.unplayed++;
     });
-    const patches = this.cover((scenario) => {
-      onProgress?.(() => `steering into the patch: ${this.tally.steered} scenarios reached more of it`);
-      this.compare(replay(sides.reference, scenario));
-    });
+    const patches = this.isStopped ? [] : this.cover();
     const { all, most, least } = SHRINK_TRIALS;
-    const trials = Math.max(least, Math.min(most, all / this.leads.size));
+    const trials = stopsAt ? 0 : Math.max(least, Math.min(most, all / this.leads.size));
     const evidence = [...this.leads.values()].map((lead, index) => {
       onProgress?.(() => `shrinking finding ${index + 1} of ${this.leads.size}`);
       return lead.follow(sides, trials);
     });
     onProgress?.(() => 'the console search');
-    const search = this.searchConsole();
+    const search = this.isStopped ? undefined : this.searchConsole();
 
     const labels = { subject: labelOf(subject), reference: labelOf(baseline.reference) };
-    const findings = [...evidence, ...search.evidence]
+    const findings = [...evidence, ...(search?.evidence ?? [])]
       .sort(
         (one, other) =>
           rankOf(one) - rankOf(other) ||
@@ -161,15 +169,10 @@ export class Verification {
       .map((each) =>
         withPrograms ? { ...each.finding, program: programFor(each, sides, labels) } : each.finding,
       );
-    const facts = {
-      findings,
-      patches,
-      isStrict: sides.isStrict,
-      console: { depth: CONSOLE_DEPTH, moves: search.moves },
-    };
+    const systems = [subject.system, baseline.reference.system];
     return {
       ...labels,
-      ...summarise({ ...facts, ...this.tally, systems: [subject.system, baseline.reference.system] }),
+      ...summarise({ ...this.tally, findings, patches, systems, isStrict: sides.isStrict, console: search }),
       declared: declared.words,
       findings,
       patches,
@@ -178,41 +181,17 @@ export class Verification {
     };
   }
 
-  /**
-   * The first reason that `report` would have to fail the subject, found with no more work than it takes: a kind of
-   * fault, an aspect that differs, "console" or "never ran". A difference in `traffic` counts only if nothing else does.
-   */
-  firstObjection(): string | undefined {
-    let objection: string | undefined;
-    const isEnough = (sighting: Sighting): boolean => {
-      if (sighting.status !== 'new' || (!sighting.fault && this.declared.areas.has(sighting.area))) {
-        return false;
-      }
-      objection = sighting.fault ?? sighting.aspect;
-      return objection !== 'traffic';
-    };
-    const isSettled = (): boolean => objection !== undefined && objection !== 'traffic';
-    if (
-      this.baseline.recordings.some((recording) => (this.compare(recording, isEnough), isSettled())) ||
-      objection
-    ) {
-      return objection;
-    }
-    const patches = this.cover(
-      (scenario) => isSettled() || this.compare(replay(this.sides.reference, scenario), isEnough),
-    );
-    if (objection) return objection;
-    if (this.searchConsole().evidence.some(({ finding }) => fails(finding))) return 'console';
-    return patches.some(({ instructions }) => instructions.ran < instructions.total)
-      ? 'never ran'
-      : undefined;
+  private stopsAt(sighting: Sighting): boolean {
+    const isFailure = fails({ status: sighting.status, declared: isDeclared(sighting, this.sides) });
+    return (this.isStopped ||= isFailure && (this.settings.stopsAt?.(sighting) ?? false));
   }
 
-  private compare(recording: Recording, isEnough?: (sighting: Sighting) => boolean): void {
+  private compare(recording: Recording): void {
+    if (this.isStopped) return;
     const { scenario } = recording;
     const { tally, leads } = this;
     this.coverage.scenario = scenario;
-    const judgement = judge(this.sides, recording, isEnough);
+    const judgement = judge(this.sides, recording, (sighting) => this.stopsAt(sighting));
     this.coverage.scenario = undefined;
     for (const sighting of judgement.sightings) {
       if (!leads.has(sighting.key)) leads.set(sighting.key, new Lead());
@@ -231,7 +210,7 @@ export class Verification {
   }
 
   /** Steers towards whatever of the patches has not run, and then says how much has. */
-  private cover(onFound: (scenario: Scenario) => unknown): PatchCoverage[] {
+  private cover(): PatchCoverage[] {
     const { coverage, sides } = this;
     const probe = (ranges: readonly Range[]): boolean => this.dependsOn(ranges);
     const report = coverage.report(probe);
@@ -244,7 +223,10 @@ export class Verification {
     const { reached } = coverage;
     steer({ player: sides.subject, coverage, pool }, (scenario) => {
       this.tally.steered++;
-      onFound(scenario);
+      this.settings.onProgress?.(
+        () => `steering into the patch: ${this.tally.steered} scenarios reached more of it`,
+      );
+      this.compare(replay(sides.reference, scenario));
     });
     return coverage.reached === reached ? report : coverage.report(probe);
   }
@@ -276,17 +258,15 @@ export class Verification {
     });
   }
 
-  private searchConsole(): { evidence: Evidence[]; moves: number } {
+  private searchConsole(): { evidence: Evidence[]; depth: number; moves: number } {
     const on = (subject: Subject): Subject => ({ ...subject, cpu: 'interpreter' });
-    const { counterexamples, alsoNew, cured, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
+    const { counterexamples, alsoNew, cured, depth, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
       against: on(this.baseline.reference),
     });
     // A system that crashes first has not cured what it never gets to.
     const isBroken = counterexamples.some(({ fault }) => fault === 'broken');
-    return {
-      evidence: [...counterexamples, ...alsoNew, ...(isBroken ? [] : cured)].map(consoleEvidence),
-      moves,
-    };
+    const faults = [...counterexamples, ...alsoNew, ...(isBroken ? [] : cured)];
+    return { evidence: faults.map(consoleEvidence), depth, moves };
   }
 }
 

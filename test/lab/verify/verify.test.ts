@@ -2,7 +2,9 @@
 import { describe, expect, test } from 'vitest';
 import { Baseline } from '../../../src/lab/verify/baseline.js';
 import { areasOf } from '../../../src/lab/verify/changes.js';
-import { Verification, verifySystem } from '../../../src/lab/verify/verify.js';
+import { FAULTS } from '../../../src/lab/verify/observation.js';
+import { fails } from '../../../src/lab/verify/summary.js';
+import { verifySystem } from '../../../src/lab/verify/verify.js';
 import { verify } from '../../../src/library/verify.js';
 import { placePatch, readPatch } from '../../../src/patch/patch.js';
 import { builtinSystem } from '../../../src/system/builtin.js';
@@ -27,22 +29,43 @@ const WRAPS = hook(
   ' ld hl,33\n add hl,de\n res 7,(hl)\n inc hl\n ld (hl),0\n jp original',
 );
 
-describe('the first objection', () => {
+describe('a patch that is wrong in one way', () => {
   const baseline = new Baseline({ system }, { isStrict: true, pages: 200, effort: 0.05 });
   test.each([
-    ['result', hook(7, 'get_iobyte', ` ld a,7\n jp ${at('setretval')}`)],
-    ['files', hook(21, 'write_sequential', ' ret')],
-    ['registers', hook(15, 'open_file', ' exx\n inc hl\n exx\n jp original')],
-    ['stack', hook(15, 'open_file', ' ld b,60\nmore: push bc\n djnz more\n halt')],
-    ['stray', hook(15, 'open_file', ' ld (4000h),a\n jp original')],
-    ['code', hook(15, 'open_file', ` ld (${at('set_attributes')}),a\n jp original`)],
-    ['halt', hook(15, 'open_file', ' halt')],
-    ['halt', hook(13, 'reset_disk_system', ' ld hl,100h\n ld (hl),0e9h\n jp (hl)')],
-    ['hang', hook(15, 'open_file', ' jr hooked')],
-    ['never ran', hook(15, 'open_file', ' or a\n jp nc,original\n inc a\n jp original')],
-    [undefined, hook(15, 'open_file', ' push bc\n pop bc\n jp original')],
-  ])('is %s', (objection, text) => {
-    expect(new Verification(subjectWith(text), baseline).firstObjection()).toBe(objection);
+    [
+      'function 7 (get IOBYTE) gives another result',
+      hook(7, 'get_iobyte', ` ld a,7\n jp ${at('setretval')}`),
+    ],
+    ['function 21 (write sequential) leaves other files', hook(21, 'write_sequential', ' ret')],
+    [FAULTS.registers, hook(15, 'open_file', ' exx\n inc hl\n exx\n jp original')],
+    [FAULTS.stack, hook(15, 'open_file', ' ld b,60\nmore: push bc\n djnz more\n halt')],
+    [FAULTS.stray, hook(15, 'open_file', ' ld (4000h),a\n jp original')],
+    [FAULTS.code, hook(15, 'open_file', ` ld (${at('set_attributes')}),a\n jp original`)],
+    [FAULTS.halt, hook(15, 'open_file', ' halt')],
+    [FAULTS.halt, hook(13, 'reset_disk_system', ' ld hl,100h\n ld (hl),0e9h\n jp (hl)')],
+    [FAULTS.hang, hook(15, 'open_file', ' jr hooked')],
+  ])('fails because %s', (title, text) => {
+    const { passed, findings } = verifySystem(subjectWith(text), { baseline });
+    expect(findings.filter(fails).map((finding) => finding.title)).toContain(title);
+    expect(passed).toBe(false);
+  });
+
+  test('fails for code that never ran, and passes without it', () => {
+    const verdictOn = (code: string) =>
+      verifySystem(subjectWith(hook(15, 'open_file', `${code}\n jp original`)), { baseline }).verdict;
+    expect(verdictOn(' or a\n jp nc,original\n inc a')).toMatch(
+      /^Failed: 2 patched instructions that never ran\./,
+    );
+    expect(verdictOn(' push bc\n pop bc')).toMatch(/^Passed/);
+  });
+
+  test('can be left at its first failure, and the report says so', () => {
+    const subject = subjectWith(hook(15, 'open_file', ' halt'));
+    const heard: unknown[] = [];
+    const report = verifySystem(subject, { baseline, stopsAt: ({ fault }) => heard.push(fault) > 0 });
+    expect([heard, report.passed]).toEqual([['halt'], false]);
+    expect(report.notChecked[0]).toContain('stopped at a failure');
+    expect(report.checked.join()).not.toContain('ideal console');
   });
 });
 
