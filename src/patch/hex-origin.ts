@@ -32,7 +32,7 @@ const WEIGHTS = {
 } as const;
 
 /** What is at an offset: something that the code names, the instruction after a branch, another, or none's start. */
-type Place = keyof typeof WEIGHTS.startsAt;
+type OffsetKind = keyof typeof WEIGHTS.startsAt;
 
 /** One reading of a HEX file's addresses. */
 export interface HexOrigin {
@@ -77,7 +77,7 @@ export function rankOrigins(runs: readonly HexRun[], system: System): HexOrigin[
 
 /** What a system's own code shows of itself, by offsets from the CCP. */
 interface Outline {
-  readonly places: readonly Place[];
+  readonly kinds: readonly OffsetKind[];
   readonly jumps: readonly Jump[];
 }
 
@@ -91,26 +91,26 @@ const outlines = new WeakMap<System, Outline>();
 function outlineOf(system: System): Outline {
   const known = outlines.get(system);
   if (known) return known;
-  const places = new Array<Place>(SYSTEM_SIZE + JUMP_TABLE_SIZE).fill('nothing');
+  const kinds = new Array<OffsetKind>(SYSTEM_SIZE + JUMP_TABLE_SIZE).fill('nothing');
   const jumps: Jump[] = [];
   const instructions = sweep(system.code, system.ccpBase);
   instructions.forEach(({ address }, index) => {
-    places[address - system.ccpBase] = instructions[index - 1]?.branches ? 'block' : 'instruction';
+    kinds[address - system.ccpBase] = instructions[index - 1]?.branches ? 'block' : 'instruction';
   });
   for (const { address, word, target } of instructions) {
     const offset = (target ?? word ?? -1) - system.ccpBase;
     if (offset < 0 || offset >= SYSTEM_SIZE) continue;
-    places[offset] = 'named';
+    kinds[offset] = 'named';
     if (target !== undefined) jumps.push({ from: address - system.ccpBase, to: offset });
   }
-  for (let entry = 0; entry < JUMP_TABLE_SIZE; entry += 3) places[SYSTEM_SIZE + entry] = 'named';
-  outlines.set(system, { places, jumps });
-  return { places, jumps };
+  for (let entry = 0; entry < JUMP_TABLE_SIZE; entry += 3) kinds[SYSTEM_SIZE + entry] = 'named';
+  outlines.set(system, { kinds, jumps });
+  return { kinds, jumps };
 }
 
 /** Holds a HEX file's code against a system's. */
 class Judge {
-  private readonly places: Outline['places'];
+  private readonly kinds: Outline['kinds'];
   private readonly jumps: Outline['jumps'];
   private readonly code: Map<HexRun, Swept[]>;
   /** Each address that the patch names, and whether it jumps there. */
@@ -120,7 +120,7 @@ class Judge {
     private readonly runs: readonly HexRun[],
     private readonly system: System,
   ) {
-    ({ places: this.places, jumps: this.jumps } = outlineOf(system));
+    ({ kinds: this.kinds, jumps: this.jumps } = outlineOf(system));
     this.code = new Map(runs.map((run) => [run, sweep(run.bytes, run.address)]));
     for (const { word, target } of [...this.code.values()].flat()) {
       if (word !== undefined && word >= 0x100) this.named.set(word, target !== undefined);
@@ -132,7 +132,7 @@ class Judge {
     const outside = this.runs.filter((run) => !liesInSystem(run, loadBase));
     if (outside.length === 0) return true;
     const isClear = ({ address, bytes }: HexRun): boolean =>
-      address + bytes.length <= loadBase || address >= loadBase + this.places.length;
+      address + bytes.length <= loadBase || address >= loadBase + this.kinds.length;
     const isNamed = (run: HexRun): boolean => [...this.named.keys()].some((address) => holds(run, address));
     return (
       loadBase === codeBase &&
@@ -149,8 +149,8 @@ class Judge {
     }
     for (const [address, isJump] of this.named) {
       const isOwn = this.runs.some((run) => holds(run, address - codeBase + loadBase));
-      const place = this.places[address - codeBase] ?? 'nothing';
-      if (!isOwn) score += (isJump ? WEIGHTS.jumpsTo : WEIGHTS.refersTo)[place];
+      const kind = this.kinds[address - codeBase] ?? 'nothing';
+      if (!isOwn) score += (isJump ? WEIGHTS.jumpsTo : WEIGHTS.refersTo)[kind];
     }
     return score;
   }
@@ -173,8 +173,8 @@ class Judge {
       to > start && to < end && !starts.has(to) && (from < start || from >= end);
     const runsOn = !code.findLast(({ text }) => text !== 'nop')?.isFinal;
     return (
-      WEIGHTS.startsAt[this.places[start]] +
-      (runsOn && this.places[end] === 'nothing' ? WEIGHTS.endsInsideInstruction : 0) +
+      WEIGHTS.startsAt[this.kinds[start]] +
+      (runsOn && this.kinds[end] === 'nothing' ? WEIGHTS.endsInsideInstruction : 0) +
       (this.jumps.some(isBroken) ? WEIGHTS.breaksJumpIntoIt : 0) +
       code.slice(0, 2).reduce((sum, instruction) => sum + likeness(instruction), 0)
     );

@@ -5,7 +5,7 @@ import {
   low,
   set,
   type Operand,
-  type Place,
+  type Destination,
   type Register,
   type Step,
   type Value,
@@ -31,7 +31,7 @@ export class Operands {
   ) {}
 
   /** The register field: B, C, D, E, H, L, -, A. Beside (IX+d), H and L are themselves. */
-  register(code: number): Place {
+  register(code: number): Destination {
     if (code === 7) return 'a';
     const pair = (['bc', 'de', this.prelude.length > 0 ? 'hl' : this.hl] as const)[code >> 1];
     return code & 1 ? low(pair) : high(pair);

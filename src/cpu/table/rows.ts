@@ -12,7 +12,7 @@ import type { Operands } from './operands.js';
 // prettier-ignore
 import {
   add, addWord, and, high, join, load, lookup, low, multiply, or, set, setFlags, shiftLeft, shiftRight, store,
-  type Branch, type Place, type Step, type Value, type Variable,
+  type Branch, type Destination, type Step, type Value, type Variable,
 } from './semantics.js';
 
 /** The steps of an instruction, and last its branch if it has one. */
@@ -123,8 +123,8 @@ function swap(first: Variable, second: Variable): Step[] {
   return [set('value', first), set(first, second), set(second, 'value')];
 }
 
-function loadFrom(address: Value, place: Place, size: 1 | 2): Step[] {
-  return [set(place, load(address, size)), set('wz', addWord(address, 1))];
+function loadFrom(address: Value, destination: Destination, size: 1 | 2): Step[] {
+  return [set(destination, load(address, size)), set('wz', addWord(address, 1))];
 }
 
 function storeA(address: Value): Step[] {

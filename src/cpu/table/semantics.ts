@@ -39,7 +39,7 @@ export type Value =
   | { readonly kind: 'lookup'; readonly table: FlagTable; readonly index: Value };
 
 /** Something that can be set. */
-export type Place = Variable | Half;
+export type Destination = Variable | Half;
 
 /** A write to memory. */
 export interface Store {
@@ -55,7 +55,7 @@ export interface Assignment {
   readonly variable: Variable;
   readonly value: Value;
   /** The same change in other words, if only one half of a pair is set. */
-  readonly byte?: { readonly place: Half; readonly value: Value };
+  readonly byte?: { readonly destination: Half; readonly value: Value };
 }
 
 /** One effect of an instruction. `input` leaves its byte in the temporary `value`. */
@@ -157,11 +157,11 @@ export function store(address: Value, value: Value, size: 1 | 2 = 1): Step {
 }
 
 /** Sets a variable, or one half of it. */
-export function set(place: Place, value: Value): Step {
-  if (typeof place === 'string') return { kind: 'set', variable: place, value };
-  const { pair, isHigh } = place;
+export function set(destination: Destination, value: Value): Step {
+  if (typeof destination === 'string') return { kind: 'set', variable: destination, value };
+  const { pair, isHigh } = destination;
   const whole = isHigh ? join(value, low(pair)) : or(and(pair, 0xff00), value);
-  return { kind: 'set', variable: pair, value: whole, byte: { place, value } };
+  return { kind: 'set', variable: pair, value: whole, byte: { destination, value } };
 }
 
 /** Sets F to the union of the parts, as the ALU does: Q follows. */

@@ -114,7 +114,7 @@ export class InstructionEmitter extends Emitter {
     if (isTemporary(variable)) {
       this.value(value).set(local);
     } else if (byte && !copies.has(variable)) {
-      code.constant(byteAddress(byte.place));
+      code.constant(byteAddress(byte.destination));
       this.value(byte.value).store(1, 0);
     } else {
       code.constant(4 * Slot[variable]);

@@ -65,7 +65,7 @@ function bestFits(image: Image, readings: Reading[], damaged: Reading[]): Readin
     const blank = having('blank', readings).filter((reading) => isBlankIn(image, reading));
     return [isWhole, isUsual, isPointedTo].reduce(prefer, blank);
   }
-  const isFilled = ({ evidence }: Reading): boolean => evidence!.hollows === 0;
+  const isFilled = ({ evidence }: Reading): boolean => evidence!.unwrittenRecords === 0;
   const isAccounted = ({ evidence }: Reading): boolean => evidence!.strays(1) === 0;
   return [isFilled, isAccounted, isWhole, isPointedTo].reduce(prefer, withFiles);
 }
@@ -89,7 +89,7 @@ function readAll(image: Image, formats: DiskFormat[]): Reading[] {
   const larger = image.geometry ? [] : formats.filter((format) => format.imageSize > image.medium().size);
   const readings = read(formats.filter((format) => !larger.includes(format)));
   const isExplained = readings.some(
-    ({ verdict, evidence }) => verdict === 'files' && evidence!.hollows === 0,
+    ({ verdict, evidence }) => verdict === 'files' && evidence!.unwrittenRecords === 0,
   );
   return isExplained ? readings : [...readings, ...read(larger)];
 }

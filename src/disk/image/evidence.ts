@@ -32,9 +32,9 @@ export interface Evidence extends Claims {
    */
   strays(most?: number): number;
   /** Records of files that look as if they were never written. */
-  readonly hollows: number;
-  /** Blocks that are hollow throughout, as not even a sparse file's are, beside others of the file that are not. */
-  readonly hollowBlocks: number;
+  readonly unwrittenRecords: number;
+  /** Blocks that look unwritten throughout, as not even a sparse file's do, beside others of the file that do not. */
+  readonly unwrittenBlocks: number;
   /** Whether the directory seems to start earlier or end later than the format says. */
   readonly isLonger: boolean;
   /** What is in the tracks and blocks that the format reserves. */
@@ -46,12 +46,12 @@ export function weigh(drive: ImageDrive): Evidence {
   const { format, parameters } = drive;
   const { bsh, dsm, directoryBlocks } = parameters;
   const claims = claimsOf(Directory.of(drive));
-  let [hollows, hollowBlocks] = [0, 0];
+  let [unwrittenRecords, unwrittenBlocks] = [0, 0];
   for (const records of claims.records) {
-    const blocks = records.filter((record) => isHollow(drive, record)).map((record) => record >> bsh);
-    hollows += blocks.length;
+    const blocks = records.filter((record) => isUnwritten(drive, record)).map((record) => record >> bsh);
+    unwrittenRecords += blocks.length;
     if (blocks.length === records.length) continue;
-    hollowBlocks += blocks.filter((block, index) => blocks[index + (1 << bsh) - 1] === block).length;
+    unwrittenBlocks += blocks.filter((block, index) => blocks[index + (1 << bsh) - 1] === block).length;
   }
 
   const first = directoryBlocks << bsh;
@@ -75,7 +75,7 @@ export function weigh(drive: ImageDrive): Evidence {
   const isLonger =
     isFirstSkipped &&
     (holds(drive, format.recordPosition(first), isDirectory) || holds(drive, before.at(-1), hasEntries));
-  return { ...claims, strays, hollows, hollowBlocks, isLonger, reserved };
+  return { ...claims, strays, unwrittenRecords, unwrittenBlocks, isLonger, reserved };
 }
 
 /** Whether the bytes that a format's offset passes over hold a directory, as a card's earlier slices do. */
@@ -87,7 +87,7 @@ export function skipsDirectory(drive: ImageDrive): boolean {
 }
 
 /** Whether a record, counted from the start of the directory, is as formatting left it. */
-export function isHollow(drive: ImageDrive, record: number): boolean {
+export function isUnwritten(drive: ImageDrive, record: number): boolean {
   return holds(drive, drive.format.recordPosition(record), (bytes) => bytes.every((byte) => byte === EMPTY));
 }
 

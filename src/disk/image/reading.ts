@@ -4,7 +4,7 @@ import { usesOneSide } from '../container/tracks.js';
 import { Directory } from '../directory.js';
 import { type CheckReport, checkImage } from './check.js';
 import type { DiskDefinition } from './diskdefs.js';
-import { type Evidence, isHollow, skipsDirectory, weigh } from './evidence.js';
+import { type Evidence, isUnwritten, skipsDirectory, weigh } from './evidence.js';
 import { DiskFormat, possibleFormats } from './format.js';
 import { ImageDrive } from './image-drive.js';
 
@@ -57,9 +57,9 @@ function judge(
   evidence: Evidence,
 ): Reading['verdict'] {
   const { isWhole, soundEntries, unsoundEntries, fillsFromStart } = facts;
-  const { erased, strays, hollows, misshapen, reserved } = evidence;
+  const { erased, strays, unwrittenRecords, misshapen, reserved } = evidence;
   if (evidence.isLonger || evidence.hasOverlap) return 'doubtful';
-  const isAccounted = (): boolean => hollows === 0 && strays(1) === 0;
+  const isAccounted = (): boolean => unwrittenRecords === 0 && strays(1) === 0;
   if (soundEntries === 0 && !(erased > 0 && fillsFromStart)) {
     const { geometry } = drive.image;
     const isAllSeen = !geometry || !usesOneSide(geometry, drive.format);
@@ -74,9 +74,9 @@ function judge(
   const isAgainst =
     unsoundEntries >= soundEntries + erased ||
     (misshapen * 4 > soundEntries && !isAccounted()) ||
-    (!fillsFromStart && hollows > 0) ||
-    (evidence.hollowBlocks > 1 && !drive.format.definition.usual && strays(1) > 0) ||
-    (hollows > 0 && hasBetterVariant(drive, evidence));
+    (!fillsFromStart && unwrittenRecords > 0) ||
+    (evidence.unwrittenBlocks > 1 && !drive.format.definition.usual && strays(1) > 0) ||
+    (unwrittenRecords > 0 && hasBetterVariant(drive, evidence));
   return isAgainst ? 'doubtful' : 'files';
 }
 
@@ -98,11 +98,11 @@ function hasBetterVariant({ image, format }: ImageDrive, ours: Evidence): boolea
     const drive = new ImageDrive(image, variant);
     // The last track in use is seldom full, so a wrong skew soon shows there.
     const isSkewed = variant.parameters.bsh === format.parameters.bsh;
-    if (isSkewed && records.findLast((record) => isHollow(drive, record)) !== undefined) return false;
+    if (isSkewed && records.findLast((record) => isUnwritten(drive, record)) !== undefined) return false;
     const report = checkImage(drive);
     if (!isClean(report) || report.soundEntries < ours.records.length) return false;
     const evidence = weigh(drive);
-    return evidence.hollows === 0 && evidence.strays() <= ours.strays();
+    return evidence.unwrittenRecords === 0 && evidence.strays() <= ours.strays();
   });
 }
 

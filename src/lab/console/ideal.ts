@@ -1,5 +1,5 @@
 // What console calls would do if keys waited in one queue that every call could see.
-import type { Manners } from './manners.js';
+import type { ConsoleChoices } from './choices.js';
 import type { Move, ProbeCall, Reply } from './probe.js';
 import { CR, CTRL_Q, CTRL_S } from '../../keys/text.js';
 
@@ -33,17 +33,17 @@ const TASKS: Record<ProbeCall, readonly Task[]> = {
 export function playIdeal(
   before: IdealConsole,
   move: Move,
-  manners: Manners,
+  choices: ConsoleChoices,
 ): { after: IdealConsole; reply: Reply } {
   const isKey = typeof move === 'number';
   const queue = isKey ? [...before.queue, move] : [...before.queue];
   const call = isKey ? before.call : move;
   const tasks = [...(isKey ? before.tasks : TASKS[move])];
   let result = isKey ? before.result : undefined;
-  const stopsAtCtrlS = (call === 'direct' && manners.directStops) || (call === 'input' && manners.inputStops);
+  const stopsAtCtrlS = (call === 'direct' && choices.directStops) || (call === 'input' && choices.inputStops);
   const stopAt = (position: number, ...then: Task[]): void => {
     queue.splice(position, 1);
-    tasks.unshift({ discardAt: position, until: manners.needsCtrlQ ? CTRL_Q : undefined }, ...then);
+    tasks.unshift({ discardAt: position, until: choices.needsCtrlQ ? CTRL_Q : undefined }, ...then);
   };
 
   for (let task = tasks.shift(); task !== undefined; task = tasks.shift()) {
@@ -58,15 +58,15 @@ export function playIdeal(
       if (!queue.includes(CTRL_S)) continue;
       // A status call that has dealt with a ^S may answer either way.
       if (call === 'status') tasks.length = 0;
-      stopAt(queue.indexOf(CTRL_S), ...(manners.looksAgain ? [task] : []));
+      stopAt(queue.indexOf(CTRL_S), ...(choices.looksAgain ? [task] : []));
     } else if (task === 'status') {
       result = Number(queue.length > 0);
     } else if (stopsAtCtrlS && queue[0] === CTRL_S) {
       stopAt(0, task);
     } else {
       result = queue.shift() ?? 0;
-      if (call === 'line' && manners.lineNeedsCr) tasks.push({ discardAt: 0, until: CR });
-      if (!manners.echoesBlindly) tasks.push(...Array<Task>(echoLength(call, result)).fill('look'));
+      if (call === 'line' && choices.lineNeedsCr) tasks.push({ discardAt: 0, until: CR });
+      if (!choices.echoesBlindly) tasks.push(...Array<Task>(echoLength(call, result)).fill('look'));
     }
   }
   return { after: { queue, tasks }, reply: { state: 'done', result } };

@@ -1,7 +1,7 @@
 // Plays moves on a real system and on the ideal console, and names the fault when they disagree.
 import type { Machine } from '../../machine/machine.js';
 import { ConsoleProbe, PROBE_CALLS, describeReply, type Move, type ProbeCall, type Reply } from './probe.js';
-import { mannersOf, probeMachine, type Manners, type Subject } from './manners.js';
+import { choicesOf, probeMachine, type ConsoleChoices, type Subject } from './choices.js';
 import { EMPTY_CONSOLE, playIdeal, type IdealConsole } from './ideal.js';
 import { KeyLedger } from '../../keys/ledger.js';
 import { CTRL_S } from '../../keys/text.js';
@@ -36,7 +36,7 @@ export interface Judgement {
 /** A real machine and the ideal console, in step. */
 export class ConsoleJudge {
   readonly machine: Machine;
-  readonly manners: Manners;
+  readonly choices: ConsoleChoices;
   ideal: IdealConsole = EMPTY_CONSOLE;
   private readonly probe: ConsoleProbe;
   private readonly ledger: KeyLedger;
@@ -44,7 +44,7 @@ export class ConsoleJudge {
   constructor(subject: Subject) {
     this.machine = probeMachine(subject);
     this.probe = new ConsoleProbe(this.machine);
-    this.manners = mannersOf(subject, this.probe);
+    this.choices = choicesOf(subject, this.probe);
     this.ledger = new KeyLedger(this.machine);
   }
 
@@ -57,7 +57,7 @@ export class ConsoleJudge {
   play(move: Move): Judgement {
     const call = typeof move === 'number' ? this.probe.pending : move;
     const real = this.probe.play(move);
-    const { after, reply: ideal } = playIdeal(this.ideal, move, this.manners);
+    const { after, reply: ideal } = playIdeal(this.ideal, move, this.choices);
     this.ideal = after;
     if (!call) return { got: '', wanted: '', fault: undefined };
     const fault = this.faultOf(call, real, ideal);

@@ -5,7 +5,7 @@ import { TPA } from '../../machine/memory.js';
 import { hashMemory } from '../memory-hash.js';
 import { CONSOLE_FAULTS, ConsoleJudge, type ConsoleFault, type Subject } from './judge.js';
 import { awaitedKey } from './ideal.js';
-import { MANNERS, type Manners } from './manners.js';
+import { CONSOLE_CHOICES, type ConsoleChoices } from './choices.js';
 import { PROBE_CALLS, describeMove, formatMoves, type Move, type ProbeCall } from './probe.js';
 import { CTRL_S } from '../../keys/text.js';
 
@@ -91,9 +91,9 @@ export function checkConsole(
         each,
       ),
   );
-  const manners = (Object.keys(MANNERS) as (keyof Manners)[])
-    .filter((name) => judge.manners[name])
-    .map((name) => MANNERS[name]);
+  const manners = (Object.keys(CONSOLE_CHOICES) as (keyof ConsoleChoices)[])
+    .filter((name) => judge.choices[name])
+    .map((name) => CONSOLE_CHOICES[name]);
   return { depth: limits.depth, moves, manners, counterexamples, alsoNew, cured };
 }
 

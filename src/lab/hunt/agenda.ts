@@ -5,7 +5,7 @@ const TASK_LIMIT = 1000;
 /** A run of so many T-states doubles the cost of the next in its task. */
 const SLOW_RUN = 1_000_000;
 
-/** Runs to make from one place, in order. */
+/** Runs to make from one resume point, in order. */
 export interface Task {
   readonly runs: Iterator<{ readonly tstates: number }, void>;
   /** What the next one costs, given how many have been made. */

@@ -22,7 +22,7 @@ import {
   type Burst,
   type Found,
 } from './timing.js';
-import { Walker, type Leg } from './walker.js';
+import { Walker, type ProgramRun } from './walker.js';
 
 /** What the exploration may spend for each timing of the budget. */
 const RUNS_PER_TIMING = 6;
@@ -31,15 +31,15 @@ const TSTATES_PER_TIMING = 300_000;
 const STALE_LIMIT = 300;
 /** A behaviour is rare until it has been seen this often. */
 const RARE = 16;
-/** Answers that behave alike may still set different switches, so a few are kept at each place. */
+/** Answers that behave alike may still set different switches, so a few are kept at each resume point. */
 const ALIKE_KEPT = 3;
-/** How many places with the same prompt and no new code are given every answer. */
+/** How many resume points with the same prompt and no new code are given every answer. */
 const SWEEPS_PER_PROMPT = 48;
-/** What the first answer at a new place costs. Each one after it costs one more. */
+/** What the first answer at a new resume point costs. Each one after it costs one more. */
 const HANDICAP = 4;
 /** Dear enough for the likeliest answers to come first, so that routes are made of patient keys where they can be. */
 const EARLY_KEY_COST = 7.5;
-/** Lines wait until single keys have shown whether the place takes them. */
+/** Lines wait until single keys have shown whether the resume point takes them. */
 const LINE_HANDICAP = 16;
 const LINE_LIMIT = 16;
 
@@ -68,12 +68,12 @@ export interface ExplorerSettings {
   readonly onProgress?: (reach: Readonly<Reach>) => void;
 }
 
-/** The end of a leg that is worth going on from. */
-interface Place {
-  readonly leg: Leg;
+/** The end of a run that is worth going on from. */
+interface ResumePoint {
+  readonly run: ProgramRun;
   readonly route: readonly Burst[];
   readonly restore: () => void;
-  /** How many legs have gone by since the last new code. */
+  /** How many runs have gone by since the last new code. */
   readonly staleness: number;
   /** The last answer on the route, and the latest that was given to each prompt. */
   readonly answer: string;
@@ -99,7 +99,7 @@ export class Explorer {
   private readonly startedAt = performance.now();
   private readonly agenda = new Agenda();
   private readonly prompts = new PromptList();
-  /** How often each behaviour, path, state, seam and so on has been met. */
+  /** How often each behaviour, path, state, transition and so on has been met. */
   private readonly tally = new Map<string, number>();
   private tstates = 0;
 
@@ -114,14 +114,14 @@ export class Explorer {
   /** Explores until a key is lost, or the answers or the budget run out. */
   run(): this {
     // Going back never goes behind the prelude, whose script cannot be rewound.
-    const start = this.placeAt(this.walker.playPrelude(), undefined, '');
-    if (start.leg.end !== 'over') this.visit(start, { keys: '', isHabit: true });
+    const start = this.pointAt(this.walker.playPrelude(), undefined, '');
+    if (start.run.end !== 'over') this.visit(start, { keys: '', isHabit: true });
     while (!this.isOver()) this.agenda.advance();
     if (this.found) this.found = this.shorten(this.found, start);
     return this;
   }
 
-  private shorten(found: Found, start: Place): Found {
+  private shorten(found: Found, start: ResumePoint): Found {
     start.restore();
     const { end, polls } = this.walker.walk([]);
     if (end !== 'waiting') return found;
@@ -133,154 +133,154 @@ export class Explorer {
     return isSound ? { ...found, timing } : found;
   }
 
-  /** Gives one answer at a place, and follows up whatever is new in what comes of it. */
-  private visit(from: Place, answer: Answer): Leg {
+  /** Gives one answer at a resume point, and follows up whatever is new in what comes of it. */
+  private visit(from: ResumePoint, answer: Answer): ProgramRun {
     const bursts = patiently(latin1Bytes(answer.keys));
-    if (bursts.length > 0 && from.leg.end === 'busy') {
-      bursts[0] = { ...bursts[0], when: { kind: 'at-poll', count: from.leg.polls + 1 } };
+    if (bursts.length > 0 && from.run.end === 'busy') {
+      bursts[0] = { ...bursts[0], when: { kind: 'at-poll', count: from.run.polls + 1 } };
     }
-    const leg = this.walk(from, bursts);
+    const run = this.walk(from, bursts);
     const isOnlyEchoed =
-      leg.end === 'waiting' && leg.site === from.leg.site && lastLine(leg.text).length <= 1;
-    if (answer.keys === 'A' && isOnlyEchoed) from.afterLetter = leg.behaviour;
-    if (answer.keys === '\r' && from.afterLetter) from.takesLines ||= leg.behaviour !== from.afterLetter;
+      run.end === 'waiting' && run.site === from.run.site && lastLine(run.text).length <= 1;
+    if (answer.keys === 'A' && isOnlyEchoed) from.afterLetter = run.behaviour;
+    if (answer.keys === '\r' && from.afterLetter) from.takesLines ||= run.behaviour !== from.afterLetter;
     // The program may have been counting, and now looks at the answer as it did not before.
-    if (leg.hasNewCode && answer.isHabit && answer.keys) this.sweep(from, true);
-    if (this.count(leg.path) === 1 || leg.hasNewCode) this.guessOn(from, answer, leg);
+    if (run.hasNewCode && answer.isHabit && answer.keys) this.sweep(from, true);
+    if (this.count(run.path) === 1 || run.hasNewCode) this.guessOn(from, answer, run);
 
-    // A rare behaviour is kept again at each place, as the right key of a combination is.
+    // A rare behaviour is kept again at each resume point, as the right key of a combination is.
     const isRare =
-      this.count(leg.behaviour) <= RARE && this.count(`${leg.behaviour} ${keysOf(from.route)}`) <= ALIKE_KEPT;
-    if (leg.hasNewCode || isRare || answer.isHabit) this.keep(leg, from, answer.keys);
-    this.planEarlyKeys(from, leg);
-    return leg;
+      this.count(run.behaviour) <= RARE && this.count(`${run.behaviour} ${keysOf(from.route)}`) <= ALIKE_KEPT;
+    if (run.hasNewCode || isRare || answer.isHabit) this.keep(run, from, answer.keys);
+    this.planEarlyKeys(from, run);
+    return run;
   }
 
-  private *visitEach(place: Place, answers: Iterable<Answer>): Generator<Leg, void> {
+  private *visitEach(point: ResumePoint, answers: Iterable<Answer>): Generator<ProgramRun, void> {
     for (const answer of answers) {
       // New code cuts an answer short, and is not new the next time.
-      let leg: Leg;
-      do yield (leg = this.visit(place, answer));
-      while (leg.hasNewCode && leg.bursts.length < answer.keys.length);
+      let run: ProgramRun;
+      do yield (run = this.visit(point, answer));
+      while (run.hasNewCode && run.bursts.length < answer.keys.length);
     }
   }
 
-  /** Plans to press keys at each seam of a leg that has not been met before. */
-  private planEarlyKeys(from: Place, { seams, bursts }: Leg): void {
+  /** Plans to press keys at each transition of a run that has not been met before. */
+  private planEarlyKeys(from: ResumePoint, { transitions, bursts }: ProgramRun): void {
     const { keys } = this.settings;
     const last = bursts.at(-1);
     const timingAt = (poll: number | undefined, early: Uint8Array): Burst[] =>
       poll === undefined
         ? bursts.with(-1, { when: last!.when, keys: Uint8Array.of(...last!.keys, ...early) })
         : [...bursts, { when: { kind: 'at-poll', count: poll }, keys: early }];
-    // The last seams come first: they give the plainest scripts.
-    const timings = seams
-      .filter(({ name, poll }) => (poll !== undefined || last) && this.count(`seam ${name}`) === 1)
+    // The last transitions come first: they give the plainest scripts.
+    const timings = transitions
+      .filter(({ name, poll }) => (poll !== undefined || last) && this.count(`transition ${name}`) === 1)
       .reverse()
       .flatMap(({ poll }) => [timingAt(poll, keys.subarray(0, 1)), timingAt(poll, keys)]);
     if (timings.length === 0) return;
     this.agenda.add({ runs: this.pressEarly(from, timings), cost: () => EARLY_KEY_COST, isPromising: true });
   }
 
-  private *pressEarly(from: Place, timings: readonly Burst[][]): Generator<Leg, void> {
+  private *pressEarly(from: ResumePoint, timings: readonly Burst[][]): Generator<ProgramRun, void> {
     for (const timing of timings) {
-      const leg = this.walk(from, timing);
+      const run = this.walk(from, timing);
       this.reach.earlyRuns++;
       // A key may open a way that is there only while the program is busy.
-      if (leg.hasNewCode) {
-        this.keep(leg, from, '');
-        this.planEarlyKeys(from, leg);
+      if (run.hasNewCode) {
+        this.keep(run, from, '');
+        this.planEarlyKeys(from, run);
       }
-      yield leg;
+      yield run;
     }
   }
 
-  private walk(from: Place, bursts: readonly Burst[]): Leg {
+  private walk(from: ResumePoint, bursts: readonly Burst[]): ProgramRun {
     from.restore();
-    const leg = this.walker.walk(bursts);
+    const run = this.walker.walk(bursts);
     this.reach.runs++;
-    this.tstates += leg.tstates;
-    const timing = [...from.route, ...leg.bursts];
-    if (leg.hasNewCode) {
+    this.tstates += run.tstates;
+    const timing = [...from.route, ...run.bursts];
+    if (run.hasNewCode) {
       this.routes.push(timing);
       this.reach.depth = Math.max(this.reach.depth, keysOf(timing).length);
     }
-    // The key may yet arrive, after the leg has been cut short. Only a script of its own settles that.
-    if (isWorse(leg.fault, this.found?.fault) && this.count(`${leg.fault} ${leg.end} ${leg.site}`) === 1) {
+    // The key may yet arrive, after the run has been cut short. Only a script of its own settles that.
+    if (isWorse(run.fault, this.found?.fault) && this.count(`${run.fault} ${run.end} ${run.site}`) === 1) {
       const script = withBursts(this.experiment, timing);
-      const { fault, trial } = replay(script, leg.fault);
+      const { fault, trial } = replay(script, run.fault);
       const isOwnDoing =
         fault === 'hang' && overwritesBdos({ ...script, maxCycles: trial.ledger.call?.tstate });
       if (fault && !isOwnDoing && isWorse(fault, this.found?.fault)) this.found = { timing, fault };
     }
-    return leg;
+    return run;
   }
 
-  /** Makes a place of where the machine stands, unless it has stood there before. */
-  private keep(leg: Leg, from: Place, answer: string): void {
-    if (leg.end === 'over' || this.count(`state ${this.walker.stateName()}`) > 1) return;
-    const place = this.placeAt(leg, from, answer);
-    this.prompts.add(leg, place.route);
-    if (place.staleness > STALE_LIMIT) return;
-    this.sweep(place, leg.hasNewCode);
-    const habit = leg.end === 'busy' ? '' : (place.habits.get(promptName(leg)) ?? place.answer);
-    if (habit === '' && leg.end === 'waiting') return;
+  /** Makes a resume point of where the machine stands, unless it has stood there before. */
+  private keep(run: ProgramRun, from: ResumePoint, answer: string): void {
+    if (run.end === 'over' || this.count(`state ${this.walker.stateName()}`) > 1) return;
+    const point = this.pointAt(run, from, answer);
+    this.prompts.add(run, point.route);
+    if (point.staleness > STALE_LIMIT) return;
+    this.sweep(point, run.hasNewCode);
+    const habit = run.end === 'busy' ? '' : (point.habits.get(promptName(run)) ?? point.answer);
+    if (habit === '' && run.end === 'waiting') return;
     this.agenda.add({
-      runs: this.visitEach(place, [{ keys: habit, isHabit: true }]),
-      cost: () => 2 * (place.staleness + 1) * (1 + Math.log2(this.timesMet(leg.behaviour))),
-      isPromising: leg.hasNewCode,
+      runs: this.visitEach(point, [{ keys: habit, isHabit: true }]),
+      cost: () => 2 * (point.staleness + 1) * (1 + Math.log2(this.timesMet(run.behaviour))),
+      isPromising: run.hasNewCode,
     });
   }
 
-  private placeAt(leg: Leg, from: Place | undefined, answer: string): Place {
+  private pointAt(run: ProgramRun, from: ResumePoint | undefined, answer: string): ResumePoint {
     const habits = new Map(from?.habits);
-    if (from && answer) habits.set(promptName(from.leg), answer);
+    if (from && answer) habits.set(promptName(from.run), answer);
     return {
-      leg,
-      route: [...(from?.route ?? []), ...leg.bursts],
+      run,
+      route: [...(from?.route ?? []), ...run.bursts],
       restore: this.walker.checkpoint(),
-      staleness: from && !leg.hasNewCode ? from.staleness + 1 : 0,
+      staleness: from && !run.hasNewCode ? from.staleness + 1 : 0,
       answer: answer || (from?.answer ?? ''),
       habits,
     };
   }
 
-  /** Plans to give every answer at a place. */
-  private sweep(place: Place, isPromising: boolean): void {
-    const { leg, staleness } = place;
-    if (place.isSwept || !leg.asking || (!isPromising && this.timesMet(leg.behaviour) > RARE)) return;
-    const repeats = isPromising ? 0 : this.count(`sweep ${promptName(leg)}`);
+  /** Plans to give every answer at a resume point. */
+  private sweep(point: ResumePoint, isPromising: boolean): void {
+    const { run, staleness } = point;
+    if (point.isSwept || !run.asking || (!isPromising && this.timesMet(run.behaviour) > RARE)) return;
+    const repeats = isPromising ? 0 : this.count(`sweep ${promptName(run)}`);
     if (repeats > SWEEPS_PER_PROMPT) return;
-    place.isSwept = true;
-    const weight = (): number => (isPromising ? 1 : staleness + repeats * this.timesMet(leg.behaviour));
+    point.isSwept = true;
+    const weight = (): number => (isPromising ? 1 : staleness + repeats * this.timesMet(run.behaviour));
     const plan = (answers: Iterable<Answer>, handicap: number): void =>
       this.agenda.add({
-        runs: this.visitEach(place, answers),
+        runs: this.visitEach(point, answers),
         cost: (made) => weight() * (made + handicap),
         isPromising,
       });
-    const isLine = (place.takesLines = isCall(leg.asking, 'bdos', BDOS.readLine));
+    const isLine = (point.takesLines = isCall(run.asking, 'bdos', BDOS.readLine));
     const keys = (isLine ? ['\r'] : KEYS).map((key) => ({ keys: key }));
-    const characters = provided(() => place.takesLines, variations('', 0));
-    const words = provided(() => place.takesLines || place.afterLetter, longerLines(leg.text, this.words));
+    const characters = provided(() => point.takesLines, variations('', 0));
+    const words = provided(() => point.takesLines || point.afterLetter, longerLines(run.text, this.words));
     plan(keys, HANDICAP);
     plan(characters, isLine ? HANDICAP + 1 : LINE_HANDICAP);
     plan(words, LINE_HANDICAP);
   }
 
   /** A line that takes another path than the others may begin the right one, or have the right length. */
-  private guessOn(place: Place, { keys, varied }: Answer, { path, hasNewCode }: Leg): void {
+  private guessOn(point: ResumePoint, { keys, varied }: Answer, { path, hasNewCode }: ProgramRun): void {
     if (varied === undefined) return;
     const positions = [
       ...(varied + 1 < LINE_LIMIT ? [varied + 1] : []),
       ...(hasNewCode && varied > 0 ? [0] : []),
     ];
-    const repeats = hasNewCode ? 1 : this.count(`guess ${promptName(place.leg)}`);
+    const repeats = hasNewCode ? 1 : this.count(`guess ${promptName(point.run)}`);
     for (const position of positions) {
       this.agenda.add({
-        runs: this.visitEach(place, variations(keys.slice(0, -1), position)),
+        runs: this.visitEach(point, variations(keys.slice(0, -1), position)),
         cost: (made) =>
-          (place.staleness + repeats * (1 + Math.log2(this.timesMet(path)))) * (made + HANDICAP),
+          (point.staleness + repeats * (1 + Math.log2(this.timesMet(path)))) * (made + HANDICAP),
         isPromising: hasNewCode,
       });
     }

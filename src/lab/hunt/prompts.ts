@@ -1,7 +1,7 @@
 // The places where a program was seen to ask for keys, in a form for people.
 import { describeCall } from '../../keys/story.js';
 import { keysOf, type Burst } from './timing.js';
-import type { Leg } from './walker.js';
+import type { ProgramRun } from './walker.js';
 
 const PROMPT_LIMIT = 100;
 const PROMPT_LENGTH = 60;
@@ -22,8 +22,8 @@ export class PromptList {
   private readonly callers = new Set<number>();
   private readonly texts = new Set(['']);
 
-  /** Looks at where a leg has ended. */
-  add({ asking, end, text: printed, hasNewCode }: Leg, route: readonly Burst[]): void {
+  /** Looks at where a run has ended. */
+  add({ asking, end, text: printed, hasNewCode }: ProgramRun, route: readonly Burst[]): void {
     if (!asking) return;
     const line = end === 'waiting' ? lastLine(printed) : '';
     // Short lines are mostly an editor's echo, unless they end as a prompt does.
@@ -38,8 +38,8 @@ export class PromptList {
   }
 }
 
-/** Equal for legs that end by asking the same question. */
-export function promptName({ site, text }: Leg): string {
+/** Equal for runs that end by asking the same question. */
+export function promptName({ site, text }: ProgramRun): string {
   return `${site} ${withoutNumbers(lastLine(text))}`;
 }
 

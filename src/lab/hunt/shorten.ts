@@ -8,7 +8,7 @@ const CUTS = [16, 8, 4, 3, 2, 1];
 /** No more cuts are tried after this many T-states. */
 const ALLOWANCE = 300_000_000;
 
-/** The same fault by fewer keys, as far as legs show. `restart` puts the walker back where the program first waits. */
+/** The same fault by fewer keys, as far as runs show. `restart` puts the walker back where the program first waits. */
 export function shortenRoute(walker: Walker, restart: () => number, found: Found): readonly Burst[] {
   const last = found.timing.at(-1);
   let route = found.timing.slice(0, -1);
@@ -21,10 +21,10 @@ export function shortenRoute(walker: Walker, restart: () => number, found: Found
   const approach = (bursts: readonly Burst[]): number | undefined => {
     let polls = restart();
     for (const burst of bursts.slice(0, -1)) {
-      const leg = walker.walk([burst]);
-      spent += leg.tstates;
-      if (leg.end !== 'waiting') return undefined;
-      polls = leg.polls;
+      const run = walker.walk([burst]);
+      spent += run.tstates;
+      if (run.end !== 'waiting') return undefined;
+      polls = run.polls;
     }
     return polls;
   };
@@ -43,9 +43,9 @@ export function shortenRoute(walker: Walker, restart: () => number, found: Found
         when.kind === 'at-poll'
           ? { ...last, when: { ...when, count: when.count + polls - lastKeyAt } }
           : last;
-      const leg = walker.walk([shorter.at(-1)!, moved]);
-      spent += leg.tstates;
-      if (leg.fault !== found.fault || leg.bursts.length < 2) continue;
+      const run = walker.walk([shorter.at(-1)!, moved]);
+      spent += run.tstates;
+      if (run.fault !== found.fault || run.bursts.length < 2) continue;
       [route, timing] = [shorter, [...shorter, moved]];
       from = Math.min(from, route.length - size);
     }

@@ -10,9 +10,9 @@ import { hashMemory } from '../memory-hash.js';
 import { WHEN_WAITING, faultIn, type Burst, type Fault } from './timing.js';
 
 /** A program that has not waited after so many T-states, or polls, is left where it is for the time being. */
-const LEG_TSTATES = 20_000_000;
-const LEG_POLLS = 4000;
-/** A leg goes on by this much at a time while the BDOS may be hanging. */
+const RUN_TSTATES = 20_000_000;
+const RUN_POLLS = 4000;
+/** A run goes on by this much at a time while the BDOS may be hanging. */
 const OVERTIME = 1_000_000;
 /** Only a program that has been sent astray, as by BASIC's CALL, runs the middle of page zero's jumps, or so many NOPs. */
 const NEVER_CODE = [1, 2, 3, 4, 6, 7];
@@ -20,34 +20,34 @@ const EMPTY_MEMORY = 64;
 const TEXT_LIMIT = 2000;
 
 /** A console call that is followed by a different one. A key that comes at the first may be missed by the second. */
-export interface Seam {
+export interface CallTransition {
   readonly name: string;
   /** The first call's poll, or undefined if that is the call which was given the last key. */
   readonly poll: number | undefined;
 }
 
 /** What the program did with some keys, up to where it next waited. */
-export interface Leg {
+export interface ProgramRun {
   /** The bursts that it got as far as. */
   readonly bursts: readonly Burst[];
   readonly end: 'waiting' | 'busy' | 'over';
   /** A name for its latest console call, with that call's place on the stack. */
   readonly site: string;
-  /** How many polls there have been since the program began, and this leg's last call that asked for a key. */
+  /** How many polls there have been since the program began, and this run's last call that asked for a key. */
   readonly polls: number;
   readonly asking: OsCall | undefined;
   /** The end of what it printed, without the echo of the keys. */
   readonly text: string;
-  /** Equal for legs that took the same path, going by the T-states spent outside the system; and that printed the same too. */
+  /** Equal for runs that took the same path, going by the T-states spent outside the system; and that printed the same too. */
   readonly path: string;
   readonly behaviour: string;
   readonly hasNewCode: boolean;
-  readonly seams: readonly Seam[];
+  readonly transitions: readonly CallTransition[];
   readonly tstates: number;
   readonly fault: Fault | undefined;
 }
 
-/** One machine, which can be put back to the end of any leg. */
+/** One machine, which can be put back to the end of any run. */
 export class Walker {
   readonly trial: Trial;
   /** How many of the program's instructions have run. */
@@ -80,18 +80,22 @@ export class Walker {
   }
 
   /** Plays the experiment's own script, and stops at once. A script that is stuck leaves nothing to walk. */
-  playPrelude(): Leg {
+  playPrelude(): ProgramRun {
     const { player, machine } = this.trial;
     let stop: RunnerStop = { reason: 'budget' };
     while (!player.isFinished && endOf(stop) === 'busy') {
       this.pauseAtPoll = this.polls.count + 1;
-      stop = this.step(LEG_TSTATES);
+      stop = this.step(RUN_TSTATES);
     }
-    return this.legTo(player.isFinished && endOf(stop) !== 'over' ? 'busy' : 'over', [], machine.tstates);
+    return this.describeRun(
+      player.isFinished && endOf(stop) !== 'over' ? 'busy' : 'over',
+      [],
+      machine.tstates,
+    );
   }
 
   /** Plays some bursts from where the machine is, and runs on until the program waits. */
-  walk(bursts: readonly Burst[]): Leg {
+  walk(bursts: readonly Burst[]): ProgramRun {
     const { machine, ledger } = this.trial;
     const from = machine.tstates;
     const notes = (this.notes = freshNotes());
@@ -111,10 +115,10 @@ export class Walker {
       played.push(burst);
       this.echo = keys[0];
       this.latest = { ...this.latest, poll: undefined };
-      notes.seams.clear();
+      notes.transitions.clear();
       stop = undefined;
     }
-    return this.legTo(endOf(stop ?? this.runOn()), played, from);
+    return this.describeRun(endOf(stop ?? this.runOn()), played, from);
   }
 
   /** Equal for states that the program cannot tell apart. */
@@ -146,7 +150,7 @@ export class Walker {
     };
   }
 
-  private legTo(end: Leg['end'], bursts: readonly Burst[], from: number): Leg {
+  private describeRun(end: ProgramRun['end'], bursts: readonly Burst[], from: number): ProgramRun {
     const { notes, trial } = this;
     const { site } = this.latest;
     const text = notes.text.slice(-TEXT_LIMIT);
@@ -157,16 +161,16 @@ export class Walker {
       path,
       behaviour: `${path} ${hashText(text)}`,
       hasNewCode: notes.hasNewCode,
-      seams: Array.from(notes.seams, ([name, poll]) => ({ name: `${name} ${site}`, poll })),
+      transitions: Array.from(notes.transitions, ([name, poll]) => ({ name: `${name} ${site}`, poll })),
       tstates: trial.machine.tstates - from,
       fault: faultIn(trial),
     };
   }
 
-  /** Runs to a poll, or for one leg. */
-  private runOn(poll = this.polls.count + LEG_POLLS): RunnerStop {
+  /** Runs to a poll, or until the limits of one run are reached. */
+  private runOn(poll = this.polls.count + RUN_POLLS): RunnerStop {
     const { machine, hangWatch } = this.trial;
-    const end = machine.tstates + LEG_TSTATES;
+    const end = machine.tstates + RUN_TSTATES;
     let stop: RunnerStop = { reason: 'budget' };
     this.pauseAtPoll = poll;
     while (
@@ -188,7 +192,7 @@ export class Walker {
     const isEmpty = machine.cpu.memory.subarray(address, address + EMPTY_MEMORY).every((byte) => byte === 0);
     if (isOwn && (isEmpty || NEVER_CODE.includes(address))) {
       // Whatever it does from here says nothing about the program.
-      this.notes.seams.clear();
+      this.notes.transitions.clear();
       return { reason: 'ended', cause: 'quit' };
     }
     machine.setBreakpoint(address, false);
@@ -208,7 +212,7 @@ export class Walker {
     const site = `${call.name} ${call.caller} ${call.registers.sp}`;
     if (site !== latest.site && latest.site !== '') {
       const name = `${latest.site} ${site}`;
-      if (!notes.seams.has(name)) notes.seams.set(name, latest.poll);
+      if (!notes.transitions.has(name)) notes.transitions.set(name, latest.poll);
     }
     this.latest = { site, poll: this.polls.count };
   }
@@ -219,14 +223,14 @@ interface Notes {
   work: number;
   hasNewCode: boolean;
   asking?: OsCall;
-  readonly seams: Map<string, number | undefined>;
+  readonly transitions: Map<string, number | undefined>;
 }
 
 function freshNotes(): Notes {
-  return { text: '', work: 0, hasNewCode: false, seams: new Map() };
+  return { text: '', work: 0, hasNewCode: false, transitions: new Map() };
 }
 
-function endOf(stop: RunnerStop): Leg['end'] {
+function endOf(stop: RunnerStop): ProgramRun['end'] {
   if (stop.reason === 'waiting' && stop.device === 'keyboard') return 'waiting';
   return stop.reason === 'budget' || stop.reason === 'breakpoint' ? 'busy' : 'over';
 }

@@ -1,9 +1,9 @@
-// Turns sightings and the console search's counterexamples into findings.
+// Turns occurrences and the console search's counterexamples into findings.
 import { PROBE_CALLS } from '../console/probe.js';
 import type { Counterexample } from '../console/search.js';
 import { stepRows } from '../console/summary.js';
 import { ASPECTS } from './aspects.js';
-import { isDeclared, judge, type Sides, type Sighting } from './judge.js';
+import { isDeclared, judge, type Sides, type Occurrence } from './judge.js';
 import { FAULTS, type FaultKind } from './observation.js';
 import { DISK_SHAPES } from './ram-disk.js';
 import { replay } from './recorder.js';
@@ -20,48 +20,48 @@ export interface Evidence {
   readonly fault?: FaultKind;
 }
 
-/** All the sightings that have one key. */
-export class Lead {
+/** All the occurrences that have one key. */
+export class OccurrenceGroup {
   readonly areas = new Set<string>();
-  private shortest: { scenario: Scenario; sighting: Sighting } | undefined;
+  private shortest: { scenario: Scenario; occurrence: Occurrence } | undefined;
 
-  add(scenario: Scenario, sighting: Sighting): void {
-    this.areas.add(sighting.area);
-    if (sighting.index >= (this.shortest?.sighting.index ?? Infinity)) return;
+  add(scenario: Scenario, occurrence: Occurrence): void {
+    this.areas.add(occurrence.area);
+    if (occurrence.index >= (this.shortest?.occurrence.index ?? Infinity)) return;
     this.shortest = {
-      scenario: { ...scenario, steps: scenario.steps.slice(0, sighting.index + 1) },
-      sighting,
+      scenario: { ...scenario, steps: scenario.steps.slice(0, occurrence.index + 1) },
+      occurrence,
     };
   }
 
   /** Shrinks the shortest, and puts it in words. */
-  follow(sides: Sides, mostTrials: number): Evidence {
-    const { key } = this.shortest!.sighting;
-    const isIt = (sighting: Sighting): boolean => sighting.key === key;
-    const play = (scenario: Scenario): Sighting | undefined =>
-      judge(sides, replay(sides.reference, scenario), isIt).sightings.find(isIt);
+  toEvidence(sides: Sides, mostTrials: number): Evidence {
+    const { key } = this.shortest!.occurrence;
+    const isIt = (occurrence: Occurrence): boolean => occurrence.key === key;
+    const play = (scenario: Scenario): Occurrence | undefined =>
+      judge(sides, replay(sides.reference, scenario), isIt).occurrences.find(isIt);
     const scenario = shrink(this.shortest!.scenario, (each) => play(each)?.index ?? -1, mostTrials);
-    const sighting = play(scenario);
-    if (!sighting) throw new Error(`"${key}" did not happen a second time`);
+    const occurrence = play(scenario);
+    if (!occurrence) throw new Error(`"${key}" did not happen a second time`);
 
-    const { views } = sighting;
+    const { views } = occurrence;
     const [subject, reference] = views.map((view, side) => {
-      if (!sighting.fault) return ASPECTS[sighting.aspect].describe(view, views[1 - side]);
-      return view.seen?.faults[sighting.fault] ?? 'does not';
+      if (!occurrence.fault) return ASPECTS[occurrence.aspect].describe(view, views[1 - side]);
+      return view.seen?.faults[occurrence.fault] ?? 'does not';
     });
     const finding: VerifyFinding = {
-      kind: sighting.fault ? 'fault' : 'difference',
-      status: sighting.status,
-      declared: isDeclared(sighting, sides),
+      kind: occurrence.fault ? 'fault' : 'difference',
+      status: occurrence.status,
+      declared: isDeclared(occurrence, sides),
       areas: [...this.areas].sort((one, other) => one.localeCompare(other, 'en', { numeric: true })),
-      title: sighting.fault
-        ? FAULTS[sighting.fault]
-        : `${describeArea(sighting.area)} ${ASPECTS[sighting.aspect].title}`,
+      title: occurrence.fault
+        ? FAULTS[occurrence.fault]
+        : `${describeArea(occurrence.area)} ${ASPECTS[occurrence.aspect].title}`,
       steps: [...describeSetting(scenario), ...describeSteps(scenario.steps)],
       subject,
       reference,
     };
-    return { finding, scenario, fault: sighting.fault };
+    return { finding, scenario, fault: occurrence.fault };
   }
 }
 

@@ -28,7 +28,7 @@ export interface Sides {
 }
 
 /** A fault or a difference at one step. Those with one key make one finding. */
-export type Sighting = {
+export type Occurrence = {
   readonly key: string;
   readonly index: number;
   readonly area: string;
@@ -39,21 +39,21 @@ export type Sighting = {
 
 /** What came of a scenario on the subject. */
 export interface Judgement {
-  readonly sightings: readonly Sighting[];
+  readonly occurrences: readonly Occurrence[];
   readonly observations: readonly (Observation | undefined)[];
   /** How many steps were taken before the sides parted. Later ones are only watched for faults. */
   readonly compared: number;
 }
 
-/** Plays as far as the end, a crash, or a sighting that `isEnough`. */
+/** Plays as far as the end, a crash, or an occurrence that `isEnough`. */
 export function judge(
   sides: Sides,
   recording: Recording,
-  isEnough?: (sighting: Sighting) => boolean,
+  isEnough?: (occurrence: Occurrence) => boolean,
 ): Judgement {
   const { subject, reference, isStrict } = sides;
   const { scenario } = recording;
-  const sightings: Sighting[] = [];
+  const occurrences: Occurrence[] = [];
   const observations: (Observation | undefined)[] = [];
   let [compared, isInStep] = [0, true];
   subject.begin(scenario);
@@ -90,14 +90,14 @@ export function judge(
         isInStep = false;
       }
     }
-    sightings.push(...found);
+    occurrences.push(...found);
     if ((isEnough && found.some(isEnough)) || hasCrashed) break;
   }
-  return { sightings, observations, compared };
+  return { occurrences, observations, compared };
 }
 
 /** Whether `@changes` or `--allow` covers it. A fault cannot be declared. */
-export function isDeclared({ fault, area }: Sighting, { declared }: Sides): boolean {
+export function isDeclared({ fault, area }: Occurrence, { declared }: Sides): boolean {
   return !fault && declared.has(area);
 }
 
@@ -107,7 +107,7 @@ function faultsAt(
   views: readonly View[],
   expected: Observation | undefined,
   { referenceFaults }: Sides,
-): Sighting[] {
+): Occurrence[] {
   const { step, seen } = views[0];
   return FAULT_KINDS.flatMap((fault) => {
     const [isOurs, isTheirs] = [seen.faults[fault], expected?.faults[fault]];
@@ -123,7 +123,7 @@ function differenceAt(
   aspect: AspectName,
   views: readonly View[],
   { declared }: Sides,
-): Sighting {
+): Occurrence {
   const { step } = views[0];
   const isError =
     ERROR_ASPECTS.includes(aspect) &&

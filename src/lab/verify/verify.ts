@@ -8,9 +8,9 @@ import { Baseline } from './baseline.js';
 import { areasOf } from './changes.js';
 import { CostTable } from './cost.js';
 import { Coverage } from './coverage.js';
-import { Lead, consoleEvidence, type Evidence } from './findings.js';
+import { OccurrenceGroup, consoleEvidence, type Evidence } from './findings.js';
 import type { Range } from './guard.js';
-import { isDeclared, judge, type Sides, type Sighting } from './judge.js';
+import { isDeclared, judge, type Sides, type Occurrence } from './judge.js';
 import { Player } from './player.js';
 import { programFor } from './program.js';
 import { replay, type Recording } from './recorder.js';
@@ -44,7 +44,7 @@ export interface VerifySettings {
    * For a caller that wants only the verdict, so no finding is shrunk. It hears of each new fault and undeclared
    * difference in a scenario, and says whether to stop there.
    */
-  readonly stopsAt?: (failure: Sighting) => boolean;
+  readonly stopsAt?: (failure: Occurrence) => boolean;
 }
 
 /** Verifies a system, usually a patched one. */
@@ -103,7 +103,7 @@ interface Declared {
 class Verification {
   private readonly sides: Sides;
   private readonly coverage: Coverage;
-  private readonly leads = new Map<string, Lead>();
+  private readonly groups = new Map<string, OccurrenceGroup>();
   private readonly cost = new CostTable();
   /** What the subject did. */
   private readonly played: Recording[] = [];
@@ -151,10 +151,10 @@ class Verification {
     });
     const patches = this.isStopped ? [] : this.cover();
     const { all, most, least } = SHRINK_TRIALS;
-    const trials = stopsAt ? 0 : Math.max(least, Math.min(most, all / this.leads.size));
-    const evidence = [...this.leads.values()].map((lead, index) => {
-      onProgress?.(() => `shrinking finding ${index + 1} of ${this.leads.size}`);
-      return lead.follow(sides, trials);
+    const trials = stopsAt ? 0 : Math.max(least, Math.min(most, all / this.groups.size));
+    const evidence = [...this.groups.values()].map((group, index) => {
+      onProgress?.(() => `shrinking finding ${index + 1} of ${this.groups.size}`);
+      return group.toEvidence(sides, trials);
     });
     onProgress?.(() => 'the console search');
     const search = this.isStopped ? undefined : this.searchConsole();
@@ -181,24 +181,24 @@ class Verification {
     };
   }
 
-  private stopsAt(sighting: Sighting): boolean {
-    const isFailure = fails({ status: sighting.status, declared: isDeclared(sighting, this.sides) });
-    return (this.isStopped ||= isFailure && (this.settings.stopsAt?.(sighting) ?? false));
+  private stopsAt(occurrence: Occurrence): boolean {
+    const isFailure = fails({ status: occurrence.status, declared: isDeclared(occurrence, this.sides) });
+    return (this.isStopped ||= isFailure && (this.settings.stopsAt?.(occurrence) ?? false));
   }
 
   private compare(recording: Recording): void {
     if (this.isStopped) return;
     const { scenario } = recording;
-    const { tally, leads } = this;
+    const { tally, groups } = this;
     this.coverage.scenario = scenario;
-    const judgement = judge(this.sides, recording, (sighting) => this.stopsAt(sighting));
+    const judgement = judge(this.sides, recording, (occurrence) => this.stopsAt(occurrence));
     this.coverage.scenario = undefined;
-    for (const sighting of judgement.sightings) {
-      if (!leads.has(sighting.key)) leads.set(sighting.key, new Lead());
-      leads.get(sighting.key)!.add(scenario, sighting);
+    for (const occurrence of judgement.occurrences) {
+      if (!groups.has(occurrence.key)) groups.set(occurrence.key, new OccurrenceGroup());
+      groups.get(occurrence.key)!.add(scenario, occurrence);
     }
     this.played.push({ scenario, observations: judgement.observations });
-    if (judgement.sightings.some(({ fault, status }) => fault === 'hang' && status === 'new')) this.hangs++;
+    if (judgement.occurrences.some(({ fault, status }) => fault === 'hang' && status === 'new')) this.hangs++;
     if (tally.steered === 0) this.cost.add(recording, judgement);
     tally.scenarios++;
     scenario.steps.forEach(({ kind }, index) => {
@@ -248,11 +248,11 @@ class Verification {
       isStrict: true,
       declared: new Set<string>(),
     };
-    const isDifference = ({ fault, status }: Sighting): boolean =>
+    const isDifference = ({ fault, status }: Occurrence): boolean =>
       !fault || (status === 'new' && fault !== 'disk');
     return this.played.some(({ scenario, observations }) => {
       const steps = scenario.steps.slice(0, observations.length);
-      return judge(sides, { scenario: { ...scenario, steps }, observations }, isDifference).sightings.some(
+      return judge(sides, { scenario: { ...scenario, steps }, observations }, isDifference).occurrences.some(
         isDifference,
       );
     });

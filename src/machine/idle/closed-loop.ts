@@ -18,7 +18,7 @@ const TOTAL_INSTRUCTIONS = 1_000_000;
 const DEPTH_LIMIT = 32;
 
 /** A point from which the copy can be run again. */
-interface Place extends CpuState {
+interface SavedState extends CpuState {
   readonly callers: readonly number[];
 }
 
@@ -26,7 +26,7 @@ interface Place extends CpuState {
 interface Branch {
   readonly target: number;
   /** Where a conditional one was first met, until its other way is accounted for. */
-  untried: Place | undefined;
+  untried: SavedState | undefined;
 }
 
 /** Looks ahead from a machine that is in CONST with no key. */
@@ -67,12 +67,12 @@ export class LoopProver {
     }
   }
 
-  private goTo(place: Place): void {
-    this.copy.restore(place);
-    this.callers = [...place.callers];
+  private goTo(state: SavedState): void {
+    this.copy.restore(state);
+    this.callers = [...state.callers];
   }
 
-  private here(): Place {
+  private here(): SavedState {
     return { ...this.copy.save(), callers: [...this.callers] };
   }
 

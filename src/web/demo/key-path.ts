@@ -3,8 +3,8 @@ import { markup, type Markup } from '../markup.js';
 
 export const BOX = { width: 112, height: 52 } as const;
 
-/** Each place's name, and the top left corner of its box. */
-export const PLACES = {
+/** Each box's name and top left corner. */
+export const BOXES = {
   keyboard: { name: 'Keyboard', x: 1, y: 67 },
   bios: { name: 'BIOS', x: 135, y: 67 },
   lookahead: { name: 'Lookahead buffer', x: 253, y: 1 },
@@ -12,7 +12,7 @@ export const PLACES = {
   prompt: { name: 'A> prompt', x: 387, y: 1 },
 } as const;
 
-export type Place = keyof typeof PLACES;
+export type BoxName = keyof typeof BOXES;
 
 /** Each arrow's line, and where its head points. */
 const ARROWS = [
@@ -25,7 +25,7 @@ const ARROWS = [
 
 /** The picture, with no key in it. */
 export function keyPathPicture(): Markup {
-  const boxes = Object.entries(PLACES).map(
+  const boxes = Object.entries(BOXES).map(
     ([place, { name, x, y }]) => markup`<g class="place ${place}">
 <rect x="${x}" y="${y}" width="${BOX.width}" height="${BOX.height}" rx="8"/>
 <text x="${x + BOX.width / 2}" y="${y + 16}" ${place === 'lookahead' && markup`textLength="102" lengthAdjust="spacingAndGlyphs"`}>${name}</text></g>`,

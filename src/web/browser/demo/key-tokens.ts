@@ -2,7 +2,7 @@
 import type { LedgerEntry } from '../../../keys/ledger.js';
 import { isFault } from '../../../keys/story.js';
 import { keyName } from '../../../keys/text.js';
-import { BOX, PLACES, type Place } from '../../demo/key-path.js';
+import { BOX, BOXES, type BoxName } from '../../demo/key-path.js';
 import { markup } from '../../markup.js';
 import { fill } from '../dom.js';
 
@@ -12,7 +12,7 @@ const SPACING = 32;
 
 interface Token {
   readonly element: SVGGElement;
-  place: Place | undefined;
+  place: BoxName | undefined;
   /** The wall time at which it will have made all the moves that it has been given. */
   busyUntil: number;
 }
@@ -50,7 +50,7 @@ export class KeyTokens {
     if (!token || entry.fate === 'read' || entry.fate === 'left-for-next') return;
     const act = (): void => {
       if (isFault(entry)) token.element.classList.add('lost');
-      else this.move(token, placeAfter(entry));
+      else this.move(token, boxAfter(entry));
     };
     if (this.isInstant) return act();
     setTimeout(act, token.busyUntil - performance.now());
@@ -58,10 +58,10 @@ export class KeyTokens {
   }
 
   /** Without a place, the key is gone. */
-  private move(token: Token, place: Place | undefined): void {
+  private move(token: Token, place: BoxName | undefined): void {
     token.place = place;
     token.element.dataset.place = place;
-    for (const [name, { x, y }] of Object.entries(PLACES)) {
+    for (const [name, { x, y }] of Object.entries(BOXES)) {
       const here = [...this.tokens.values()].filter((other) => other.place === name);
       const isEnd = name === 'program' || name === 'prompt';
       const shown = isEnd ? here.slice(-KEYS_IN_A_BOX) : here.slice(0, KEYS_IN_A_BOX);
@@ -81,7 +81,7 @@ export class KeyTokens {
   }
 }
 
-function placeAfter({ fate, call }: LedgerEntry): Place | undefined {
+function boxAfter({ fate, call }: LedgerEntry): BoxName | undefined {
   if (fate === 'typed') return 'bios';
   if (fate === 'held') return 'lookahead';
   if (fate === 'delivered') return call?.origin === 'ccp' ? 'prompt' : 'program';

@@ -13,7 +13,7 @@ const A = 0x41;
 export type Subject = Pick<Experiment, 'system' | 'patches' | 'cpu'>;
 
 /** Each way of differing from CP/M 2.2, in words. */
-export const MANNERS = {
+export const CONSOLE_CHOICES = {
   needsCtrlQ: 'only ^Q restarts the output after ^S',
   looksAgain: 'it looks for another ^S as soon as the output restarts',
   directStops: 'function 6 stops at a ^S',
@@ -23,9 +23,9 @@ export const MANNERS = {
 } as const;
 
 /** Which of them a system has. */
-export type Manners = Readonly<Record<keyof typeof MANNERS, boolean>>;
+export type ConsoleChoices = Readonly<Record<keyof typeof CONSOLE_CHOICES, boolean>>;
 
-const ofSystems = new WeakMap<System, Manners>();
+const ofSystems = new WeakMap<System, ConsoleChoices>();
 
 /** A machine with nothing on its drive. */
 export function probeMachine({ system, patches, cpu }: Subject): Machine {
@@ -33,10 +33,10 @@ export function probeMachine({ system, patches, cpu }: Subject): Machine {
 }
 
 /**
- * The manners of the unpatched system, so that no patch can pass off a fault as one. A patch may still ask for ^Q,
+ * The choices of the unpatched system, so that no patch can pass off a fault as one. A patch may still ask for ^Q,
  * which is a well-known choice and no accident. `probe` is on the patched machine, and is left as it was.
  */
-export function mannersOf(subject: Subject, probe: ConsoleProbe): Manners {
+export function choicesOf(subject: Subject, probe: ConsoleProbe): ConsoleChoices {
   const { system, patches = [] } = subject;
   if (!ofSystems.has(system)) {
     ofSystems.set(
@@ -47,7 +47,7 @@ export function mannersOf(subject: Subject, probe: ConsoleProbe): Manners {
   return { ...ofSystems.get(system)!, needsCtrlQ: needsCtrlQ(probe) };
 }
 
-function measure(probe: ConsoleProbe): Manners {
+function measure(probe: ConsoleProbe): ConsoleChoices {
   return {
     needsCtrlQ: needsCtrlQ(probe),
     looksAgain: waitsFor(probe, [CTRL_S, CTRL_Q, CTRL_S, 'print'], [CTRL_Q]),
