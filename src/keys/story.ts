@@ -25,6 +25,12 @@ export interface KeyReport {
   readonly steps: readonly KeyStepReport[];
 }
 
+/** After any other fate, a key is still on its way. */
+// prettier-ignore
+export const FINAL_FATES: readonly KeyFate[] = [
+  'delivered', 'flow-control', 'overrun', 'purged', 'overwritten', 'destroyed', 'dropped',
+];
+
 /** Whether an entry shows the bug: a key that was asked for and not given, or given too late. */
 export function isFault({ fate }: { readonly fate: KeyFate }): boolean {
   return fate === 'missed' || fate === 'overtaken';

@@ -1,6 +1,6 @@
 // Runs a program on two sides with the same keys, and says how they differ.
 import { grouped } from '../../columns.js';
-import { harmOf, reportKeys, type KeyReport } from '../../keys/story.js';
+import { FINAL_FATES, harmOf, reportKeys, type KeyReport } from '../../keys/story.js';
 import { driveName } from '../../machine/bios/disk-io.js';
 import type { RunEnd } from '../../runtime/run-end.js';
 import type { TerminalName } from '../../terminal/names.js';
@@ -16,7 +16,6 @@ import type { Timeline } from './timeline.js';
 /** Without a limit of the user's: how long a side may run in all, and how long once the sides have parted. */
 const HORIZON = 2_000_000_000;
 const AFTER_PARTING = 100_000_000;
-const FINAL_FATES = ['delivered', 'flow-control', 'overrun', 'purged', 'overwritten', 'destroyed', 'dropped'];
 
 /** What is compared. */
 const ASPECTS = ['calls', 'console', 'printer', 'punch', 'keys', 'files', 'end'] as const;

@@ -28,7 +28,7 @@ export class TimingMap {
   ): void {
     const row = { point, tstate, points: 1, tried: 1, faulty: Number(isFaulty), worst: fault ?? null };
     const known = this.byTstate.get(tstate);
-    this.byTstate.set(tstate, known ? { ...merge(known, row), points: 1 } : row);
+    this.byTstate.set(tstate, known ? { ...mergeRows(known, row), points: 1 } : row);
   }
 
   /** In the order of time, and no more than the limit. */
@@ -36,12 +36,13 @@ export class TimingMap {
     const rows = [...this.byTstate.values()].sort((a, b) => a.tstate - b.tstate);
     const size = Math.max(1, Math.ceil(rows.length / ROW_LIMIT));
     return Array.from({ length: Math.ceil(rows.length / size) }, (_, index) =>
-      rows.slice(index * size, (index + 1) * size).reduce(merge),
+      rows.slice(index * size, (index + 1) * size).reduce(mergeRows),
     );
   }
 }
 
-function merge(first: MapRow, next: MapRow): MapRow {
+/** Two neighbours as one row. */
+export function mergeRows(first: MapRow, next: MapRow): MapRow {
   return {
     ...first,
     points: first.points + next.points,

@@ -1,6 +1,7 @@
 // Makes up command lines for the CCP, on disks that a program has first put some files on.
 import { RECORD_SIZE } from '../../disk/drive.js';
 import { BDOS } from '../../system/bdos-functions.js';
+import { TOOLS_DRIVE } from '../../system/builtin.js';
 import { latin1Bytes } from '../../text.js';
 import { COUNTED_PROGRAM, PROGRAM } from './player.js';
 import { DISK_SHAPES } from './ram-disk.js';
@@ -91,7 +92,6 @@ const ODD_LINES = [
     '\x03',
   ],
 ];
-const TOOLS_DRIVE = 15;
 /** Sizes of programs, in records. */
 const LARGER_THAN_MEMORY = 500;
 const TWO_EXTENTS = 150;

@@ -6,12 +6,11 @@ import type { Hunk, PlacedPatch } from '../../patch/placed-patch.js';
 import type { System } from '../../system/system.js';
 import { latin1Text } from '../../text.js';
 import { reachableCode } from './flow.js';
-import type { Range } from './guard.js';
+import { MEMORY_SIZE, type Range } from './guard.js';
 import type { Player } from './player.js';
 import type { CoveredLine, PatchCoverage } from './report.js';
 import type { Scenario } from './scenario.js';
 
-const MEMORY_SIZE = 0x10000;
 /** A hunk may begin in the middle of an instruction. */
 const LONGEST_INSTRUCTION = 4;
 const [NOT_TAKEN, TAKEN] = [1, 2];

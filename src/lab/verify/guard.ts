@@ -7,7 +7,7 @@ import type { Rig } from './rig.js';
 /** From an address up to another. */
 export type Range = readonly [start: number, end: number];
 
-const MEMORY_SIZE = 0x10000;
+export const MEMORY_SIZE = 0x10000;
 /** A stack pointer that moves further than this has gone to another stack. */
 const LONGEST_DESCENT = 64;
 /** So many unchanged bytes below a stack are not pushes that happened to equal what was there. */
@@ -126,16 +126,17 @@ export class Guard {
           const isCode =
             footprint?.isCode[address] && !footprint.isVariable[address] && !this.isPatched[address];
           if (isCode) damage.code ??= `changes its own code at ${hexWord(address)}h`;
-        } else if (allowed && !this.isAllowed(address, allowed)) {
+        } else if (allowed && !isInRanges(address, allowed)) {
           damage.stray ??= `writes at ${hexWord(address)}h, in the ${address < biosBase ? "program's memory" : 'BIOS'}`;
         }
       }
     }
     return damage;
   }
+}
 
-  private isAllowed(address: number, allowed: readonly Range[]): boolean {
-    for (const [start, end] of allowed) if (address >= start && address < end) return true;
-    return false;
-  }
+/** Whether an address lies in one of some ranges. */
+export function isInRanges(address: number, ranges: readonly Range[]): boolean {
+  for (const [start, end] of ranges) if (address >= start && address < end) return true;
+  return false;
 }

@@ -9,7 +9,7 @@ import { areasOf } from './changes.js';
 import { CostTable } from './cost.js';
 import { Coverage } from './coverage.js';
 import { OccurrenceGroup, consoleEvidence, type Evidence } from './findings.js';
-import type { Range } from './guard.js';
+import { isInRanges, type Range } from './guard.js';
 import { isDeclared, judge, type Sides, type Occurrence } from './judge.js';
 import { Player } from './player.js';
 import { programFor } from './program.js';
@@ -233,13 +233,11 @@ class Verification {
 
   /** Whether the subject does anything else when some bytes of its patches are inverted. Then they are data. */
   private dependsOn(ranges: readonly Range[]): boolean {
-    const isInside = (address: number): boolean =>
-      ranges.some(([start, end]) => address >= start && address < end);
     const patches = this.subject.patches!.map((patch) => ({
       ...patch,
       hunks: patch.hunks.map((hunk) => ({
         ...hunk,
-        after: hunk.after.map((byte, index) => (isInside(hunk.address + index) ? ~byte : byte)),
+        after: hunk.after.map((byte, index) => (isInRanges(hunk.address + index, ranges) ? ~byte : byte)),
       })),
     }));
     const sides = {

@@ -1,5 +1,5 @@
 // One side of a timeline: a lane for each place that a key can be, and each key's way across them.
-import { isFault } from '../../keys/story.js';
+import { FINAL_FATES, isFault } from '../../keys/story.js';
 import type { SideReport } from '../../lab/ab/compare.js';
 import type { KeyWay, Station } from '../../lab/ab/timeline.js';
 import { markup, type Markup } from '../markup.js';
@@ -18,8 +18,6 @@ const TRACKS = [0, -6, 6];
 const NAMES_SHOWN = 3;
 /** A key that arrives within so many T-states needs no second label. */
 const AT_ONCE = 5000;
-/** After any other step, a key is still somewhere. */
-const LAST_FATES = ['delivered', 'flow-control', 'overrun', 'purged', 'overwritten', 'destroyed', 'dropped'];
 
 /** The steps that are drawn. Every key is read from the BIOS on its way to somewhere else. */
 export function drawnSteps({ steps }: KeyWay): KeyWay['steps'] {
@@ -48,7 +46,7 @@ export function drawLanes(side: SideReport, anchors: readonly number[], differen
           index > 0 ? lane(steps[index - 1].station) : y('keyboard'),
           lane(step.station),
         ];
-        const isLast = LAST_FATES.includes(step.fate);
+        const isLast = FINAL_FATES.includes(step.fate);
         const next = x(
           steps[index + 1]?.tstate ?? (isLast ? step.tstate : Math.max(step.tstate, side.tstates)),
         );

@@ -1,6 +1,6 @@
 // A hunt's map of which timings fail.
 import { counted, grouped } from '../../columns.js';
-import type { MapRow } from '../../lab/hunt/timing-map.js';
+import { mergeRows, type MapRow } from '../../lab/hunt/timing-map.js';
 import { markup, type Markup } from '../markup.js';
 import { legend, note, section, table } from './parts.js';
 
@@ -47,14 +47,7 @@ function stretchesOf(map: readonly MapRow[]): MapRow[] {
   for (const row of map) {
     const last = stretches.at(-1);
     if (!last || outcomeOf(last) !== outcomeOf(row) || last.worst !== row.worst) stretches.push(row);
-    else {
-      const sums = {
-        points: last.points + row.points,
-        tried: last.tried + row.tried,
-        faulty: last.faulty + row.faulty,
-      };
-      stretches[stretches.length - 1] = { ...last, ...sums };
-    }
+    else stretches[stretches.length - 1] = mergeRows(last, row);
   }
   return stretches;
 }
