@@ -1,8 +1,8 @@
 // How many one-instruction mutants of a BDOS `cpm verify` rejects, and whether it passes harmless rewrites.
 import { hexWord } from '../../src/hex.js';
-import { Baseline } from '../../src/lab/verify/baseline.js';
-import { reachableCode } from '../../src/lab/verify/flow.js';
-import { Random } from '../../src/lab/verify/random.js';
+import { Baseline } from '../../src/lab/verify/scenarios/baseline.js';
+import { reachableCode } from '../../src/lab/verify/coverage/reachable-code.js';
+import { Random } from '../../src/lab/verify/scenarios/random.js';
 import { fails } from '../../src/lab/verify/summary.js';
 import { pagesFor, verifySystem } from '../../src/lab/verify/verify.js';
 import { disassemble, type Disassembled } from '../../src/patch/disassembly.js';

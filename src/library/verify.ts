@@ -1,6 +1,6 @@
 // `cpm verify` as a function.
 import { InputError } from '../errors.js';
-import { changeWords } from '../lab/verify/changes.js';
+import { changeWords } from '../lab/verify/compare/changes.js';
 import type { VerifyReport } from '../lab/verify/report.js';
 import { verifySystem, type VerifySettings } from '../lab/verify/verify.js';
 import { openPatchCatalog } from '../patch/host/open.js';

@@ -2,11 +2,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { commandPage } from '../../src/machine/supervision/command-line.js';
-import { randomArguments } from '../../src/lab/verify/command-lines.js';
-import { programView } from '../../src/lab/verify/observation.js';
-import { Player } from '../../src/lab/verify/player.js';
-import { DISK_SHAPES } from '../../src/lab/verify/ram-disk.js';
-import { Random } from '../../src/lab/verify/random.js';
+import { randomArguments } from '../../src/lab/verify/scenarios/command-lines.js';
+import { programView } from '../../src/lab/verify/play/observation.js';
+import { Player } from '../../src/lab/verify/play/player.js';
+import { DISK_SHAPES } from '../../src/lab/verify/play/ram-disk.js';
+import { Random } from '../../src/lab/verify/scenarios/random.js';
 import type { System } from '../../src/system/system.js';
 import { latin1Bytes } from '../../src/text.js';
 import { comFile } from '../support/guest.js';

@@ -1,7 +1,7 @@
 // The built-in system and Digital Research's get the same seeded input, and must do the same.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { takesFcb } from '../../src/lab/verify/scenario.js';
+import { takesFcb } from '../../src/lab/verify/scenarios/scenario.js';
 import { COMPARISONS, digest, RECORDING, Transcriber } from './support/comparisons.js';
 import { builtin, dri } from './support/systems.js';
 

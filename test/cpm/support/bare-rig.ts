@@ -1,6 +1,6 @@
 // The rig of `cpm verify`, for tests that make single calls.
-import { DISK_SHAPES, type DiskShape } from '../../../src/lab/verify/ram-disk.js';
-import { Rig } from '../../../src/lab/verify/rig.js';
+import { DISK_SHAPES, type DiskShape } from '../../../src/lab/verify/play/ram-disk.js';
+import { Rig } from '../../../src/lab/verify/play/rig.js';
 import { builtin } from './systems.js';
 
 /** The built-in system with two empty disks, where a program would start. */

@@ -1,14 +1,14 @@
 // The three ways in which the built-in system is compared with Digital Research's, by the generators of `cpm verify`.
 import { crc32 } from 'node:zlib';
-import { commandLines } from '../../../src/lab/verify/command-lines.js';
-import { consoleCalls } from '../../../src/lab/verify/console-calls.js';
-import { fileCalls } from '../../../src/lab/verify/file-calls.js';
-import { programView, type Observation } from '../../../src/lab/verify/observation.js';
-import { Player } from '../../../src/lab/verify/player.js';
-import { Random } from '../../../src/lab/verify/random.js';
-import type { Generator } from '../../../src/lab/verify/recorder.js';
-import { TRAFFIC } from '../../../src/lab/verify/rig.js';
-import type { Step } from '../../../src/lab/verify/scenario.js';
+import { commandLines } from '../../../src/lab/verify/scenarios/command-lines.js';
+import { consoleCalls } from '../../../src/lab/verify/scenarios/console-calls.js';
+import { fileCalls } from '../../../src/lab/verify/scenarios/file-calls.js';
+import { programView, type Observation } from '../../../src/lab/verify/play/observation.js';
+import { Player } from '../../../src/lab/verify/play/player.js';
+import { Random } from '../../../src/lab/verify/scenarios/random.js';
+import type { Generator } from '../../../src/lab/verify/scenarios/recorder.js';
+import { TRAFFIC } from '../../../src/lab/verify/play/rig.js';
+import type { Step } from '../../../src/lab/verify/scenarios/scenario.js';
 import type { System } from '../../../src/system/system.js';
 
 /** The lines of a transcript that one recorded checksum covers. */

@@ -1,8 +1,8 @@
 // Patches that are each wrong, or right, in one way.
 import { describe, expect, test } from 'vitest';
-import { Baseline } from '../../../src/lab/verify/baseline.js';
-import { areasOf } from '../../../src/lab/verify/changes.js';
-import { FAULTS } from '../../../src/lab/verify/observation.js';
+import { Baseline } from '../../../src/lab/verify/scenarios/baseline.js';
+import { areasOf } from '../../../src/lab/verify/compare/changes.js';
+import { FAULTS } from '../../../src/lab/verify/play/observation.js';
 import { fails } from '../../../src/lab/verify/summary.js';
 import { verifySystem } from '../../../src/lab/verify/verify.js';
 import { verify } from '../../../src/library/verify.js';

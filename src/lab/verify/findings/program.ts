@@ -1,16 +1,16 @@
 // Writes a finding as a CP/M program for real hardware, and tries that on both sides.
-import { hexByte, hexWord } from '../../hex.js';
-import { quoteKeys } from '../../keys/text.js';
-import { driveName } from '../../machine/bios/disk-io.js';
-import { COMMAND_TAIL, TPA } from '../../machine/memory.js';
-import { assemble } from '../../patch/assembler.js';
-import { BDOS, hasTrait } from '../../system/bdos-functions.js';
-import { latin1Bytes } from '../../text.js';
+import { hexByte, hexWord } from '../../../hex.js';
+import { quoteKeys } from '../../../keys/text.js';
+import { driveName } from '../../../machine/bios/disk-io.js';
+import { COMMAND_TAIL, TPA } from '../../../machine/memory.js';
+import { assemble } from '../../../patch/assembler.js';
+import { BDOS, hasTrait } from '../../../system/bdos-functions.js';
+import { latin1Bytes } from '../../../text.js';
 import type { Evidence } from './findings.js';
-import type { Sides } from './judge.js';
-import { IDLE_B, IDLE_HL, KEPT_REGISTERS, type Player } from './player.js';
+import type { Sides } from '../compare/judge.js';
+import { IDLE_B, IDLE_HL, KEPT_REGISTERS, type Player } from '../play/player.js';
 import { PROGRAM_HEAD, PROGRAM_ROUTINES } from './program-text.js';
-import type { FindingProgram } from './report.js';
+import type { FindingProgram } from '../report.js';
 import {
   CALLER_STACK,
   FCB_SIZE,
@@ -22,9 +22,9 @@ import {
   type Call,
   type Scenario,
   type Step,
-} from './scenario.js';
+} from '../scenarios/scenario.js';
 import { describeSteps } from './words.js';
-import { BATCH_FILE } from '../../disk/names.js';
+import { BATCH_FILE } from '../../../disk/names.js';
 
 const SHOWN_BYTES = 32;
 const SHOWN_LINES = 14;

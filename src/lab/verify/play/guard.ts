@@ -1,7 +1,7 @@
 // Notices a system that writes where it should not: in the program's memory, the BIOS, or its own code.
-import { hexWord } from '../../hex.js';
-import { disassemble } from '../../patch/disassembly.js';
-import type { System } from '../../system/system.js';
+import { hexWord } from '../../../hex.js';
+import { disassemble } from '../../../patch/disassembly.js';
+import type { System } from '../../../system/system.js';
 import type { Rig } from './rig.js';
 
 /** From an address up to another. */

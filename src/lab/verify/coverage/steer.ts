@@ -1,14 +1,22 @@
 // Looks for input that reaches the rest of a patch. It takes the fewest steps that get to a branch which has gone
 // only one way, and varies them with the numbers and words that the patch itself holds.
-import { targetOf } from '../../cpu/branches.js';
-import { wordBytes } from '../../machine/memory.js';
-import { BDOS, LAST_FUNCTION, bdosFunction, type Argument } from '../../system/bdos-functions.js';
-import { latin1Bytes, latin1Text } from '../../text.js';
+import { targetOf } from '../../../cpu/branches.js';
+import { wordBytes } from '../../../machine/memory.js';
+import { BDOS, LAST_FUNCTION, bdosFunction, type Argument } from '../../../system/bdos-functions.js';
+import { latin1Bytes, latin1Text } from '../../../text.js';
 import type { Coverage } from './coverage.js';
-import type { Player } from './player.js';
-import { Random } from './random.js';
-import { FCB, FIRST_DISK_FUNCTION, TEXT, takesFcb, type Call, type Scenario, type Step } from './scenario.js';
-import { shrink } from './shrink.js';
+import type { Player } from '../play/player.js';
+import { Random } from '../scenarios/random.js';
+import {
+  FCB,
+  FIRST_DISK_FUNCTION,
+  TEXT,
+  takesFcb,
+  type Call,
+  type Scenario,
+  type Step,
+} from '../scenarios/scenario.js';
+import { shrink } from '../findings/shrink.js';
 
 /** It gives up after so many variants in a row that reach nothing new, or after so many T-states in all. */
 const PATIENCE = 1500;

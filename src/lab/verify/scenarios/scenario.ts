@@ -1,8 +1,8 @@
 // A scenario is some disks and a list of steps. It is plain data, so it can be played again, shrunk and saved.
-import { COMMAND_TAIL, DEFAULT_FCB, wordBytes } from '../../machine/memory.js';
-import { BDOS, bdosFunction } from '../../system/bdos-functions.js';
-import { latin1Bytes } from '../../text.js';
-import type { DiskSpec } from './ram-disk.js';
+import { COMMAND_TAIL, DEFAULT_FCB, wordBytes } from '../../../machine/memory.js';
+import { BDOS, bdosFunction } from '../../../system/bdos-functions.js';
+import { latin1Bytes } from '../../../text.js';
+import type { DiskSpec } from '../play/ram-disk.js';
 
 /** Where the imaginary program keeps things. All lie below `WORK_END`. */
 export const FCBS = [DEFAULT_FCB, 0x200, 0x2f0, 0x340];

@@ -1,9 +1,9 @@
 // What each function costs on the two sides, over the steps that both took alike.
-import { bdosFunction } from '../../system/bdos-functions.js';
+import { bdosFunction } from '../../../system/bdos-functions.js';
 import type { Judgement } from './judge.js';
-import type { Observation } from './observation.js';
-import type { Recording } from './recorder.js';
-import type { Cost, FunctionCost } from './report.js';
+import type { Observation } from '../play/observation.js';
+import type { Recording } from '../scenarios/recorder.js';
+import type { Cost, FunctionCost } from '../report.js';
 
 /** Command lines come after every function. */
 const COMMAND_LINES = 256;

@@ -1,13 +1,13 @@
 // Plays a scenario's steps on one system, and writes down all that a program or a user could see of each.
-import type { Registers } from '../../cpu/cpu.js';
-import { RECORD_SIZE } from '../../disk/drive.js';
-import { hexWord } from '../../hex.js';
-import { CR, CTRL_C } from '../../keys/text.js';
-import { allocationSize } from '../../machine/bios/drive-tables.js';
-import { BDOS_CALL, COMMAND_TAIL, DEFAULT_FCB, IOBYTE, TPA } from '../../machine/memory.js';
-import { BDOS, LAST_FUNCTION, hasTrait } from '../../system/bdos-functions.js';
-import { latin1Bytes } from '../../text.js';
-import type { Subject } from '../console/judge.js';
+import type { Registers } from '../../../cpu/cpu.js';
+import { RECORD_SIZE } from '../../../disk/drive.js';
+import { hexWord } from '../../../hex.js';
+import { CR, CTRL_C } from '../../../keys/text.js';
+import { allocationSize } from '../../../machine/bios/drive-tables.js';
+import { BDOS_CALL, COMMAND_TAIL, DEFAULT_FCB, IOBYTE, TPA } from '../../../machine/memory.js';
+import { BDOS, LAST_FUNCTION, hasTrait } from '../../../system/bdos-functions.js';
+import { latin1Bytes } from '../../../text.js';
+import type { Subject } from '../../console/judge.js';
 import { readDirectory, type Directory } from './directory.js';
 import { Guard, type Footprint, type Range } from './guard.js';
 import type { Observation } from './observation.js';
@@ -18,7 +18,7 @@ import {
   CALLER_STACK, FCB, FCB_SIZE, FILL_STEP, FIRST_DISK_FUNCTION, SPARE_FCB, WILD, WORK_END,
   dmaAfter, storesOf, takesFcb,
   type Call, type CommandLine, type Setting, type Step,
-} from './scenario.js';
+} from '../scenarios/scenario.js';
 
 /** What a caller has in the registers that no call may change. */
 export const KEPT_REGISTERS = {

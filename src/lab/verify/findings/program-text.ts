@@ -1,7 +1,7 @@
 // The parts that every program for a finding has. They print through the BIOS, so that the BDOS sees only the
 // calls that are being shown, and they suit an 8080 unless the finding is about a Z80's registers.
-import { hexWord } from '../../hex.js';
-import { FILL_STEP, WORK_END } from './scenario.js';
+import { hexWord } from '../../../hex.js';
+import { FILL_STEP, WORK_END } from '../scenarios/scenario.js';
 
 /** The first page, which SAVE can make a program of, and then the room for FCBs, buffers and the stack. */
 export const PROGRAM_HEAD = `BIOS_CONST      equ 06h

@@ -1,15 +1,15 @@
 // Counts which instructions of the patches run, and tells the rest of their bytes apart: code, data or padding.
-import { branchOf, isTaken } from '../../cpu/branches.js';
-import { hexByte } from '../../hex.js';
-import { comparePatch, disassemble, type Disassembled } from '../../patch/disassembly.js';
-import type { Hunk, PlacedPatch } from '../../patch/placed-patch.js';
-import type { System } from '../../system/system.js';
-import { latin1Text } from '../../text.js';
-import { reachableCode } from './flow.js';
-import { MEMORY_SIZE, type Range } from './guard.js';
-import type { Player } from './player.js';
-import type { CoveredLine, PatchCoverage } from './report.js';
-import type { Scenario } from './scenario.js';
+import { branchOf, isTaken } from '../../../cpu/branches.js';
+import { hexByte } from '../../../hex.js';
+import { comparePatch, disassemble, type Disassembled } from '../../../patch/disassembly.js';
+import type { Hunk, PlacedPatch } from '../../../patch/placed-patch.js';
+import type { System } from '../../../system/system.js';
+import { latin1Text } from '../../../text.js';
+import { reachableCode } from './reachable-code.js';
+import { MEMORY_SIZE, type Range } from '../play/guard.js';
+import type { Player } from '../play/player.js';
+import type { CoveredLine, PatchCoverage } from '../report.js';
+import type { Scenario } from '../scenarios/scenario.js';
 
 /** A hunk may begin in the middle of an instruction. */
 const LONGEST_INSTRUCTION = 4;

@@ -1,15 +1,15 @@
 // Scenarios in plain words.
-import { counted } from '../../columns.js';
-import { blockSize } from '../../disk/layout.js';
-import { displayName } from '../../disk/names.js';
-import { hexByte, hexBytes, hexWord } from '../../hex.js';
-import { quoteKeys } from '../../keys/text.js';
-import { driveName } from '../../machine/bios/disk-io.js';
-import { LAST_FUNCTION, bdosFunction } from '../../system/bdos-functions.js';
-import { BIOS_ENTRIES } from '../../system/system.js';
-import { latin1Bytes, latin1Text, printable } from '../../text.js';
-import { DISK_SHAPES, type DiskSpec } from './ram-disk.js';
-import { WILD, takesFcb, type Call, type FileName, type Scenario, type Step } from './scenario.js';
+import { counted } from '../../../columns.js';
+import { blockSize } from '../../../disk/layout.js';
+import { displayName } from '../../../disk/names.js';
+import { hexByte, hexBytes, hexWord } from '../../../hex.js';
+import { quoteKeys } from '../../../keys/text.js';
+import { driveName } from '../../../machine/bios/disk-io.js';
+import { LAST_FUNCTION, bdosFunction } from '../../../system/bdos-functions.js';
+import { BIOS_ENTRIES } from '../../../system/system.js';
+import { latin1Bytes, latin1Text, printable } from '../../../text.js';
+import { DISK_SHAPES, type DiskSpec } from '../play/ram-disk.js';
+import { WILD, takesFcb, type Call, type FileName, type Scenario, type Step } from '../scenarios/scenario.js';
 
 const ATTRIBUTES = [
   "f1'",

@@ -1,14 +1,14 @@
 // Makes up command lines for the CCP, on disks that a program has first put some files on.
-import { RECORD_SIZE } from '../../disk/drive.js';
-import { BDOS } from '../../system/bdos-functions.js';
-import { TOOLS_DRIVE } from '../../system/builtin.js';
-import { latin1Bytes } from '../../text.js';
-import { COUNTED_PROGRAM, PROGRAM } from './player.js';
-import { DISK_SHAPES } from './ram-disk.js';
+import { RECORD_SIZE } from '../../../disk/drive.js';
+import { BDOS } from '../../../system/bdos-functions.js';
+import { TOOLS_DRIVE } from '../../../system/builtin.js';
+import { latin1Bytes } from '../../../text.js';
+import { COUNTED_PROGRAM, PROGRAM } from '../play/player.js';
+import { DISK_SHAPES } from '../play/ram-disk.js';
 import type { Random } from './random.js';
 import { Recorder, type Generator } from './recorder.js';
 import { SPARE_FCB, type FileName } from './scenario.js';
-import { BATCH_FILE } from '../../disk/names.js';
+import { BATCH_FILE } from '../../../disk/names.js';
 
 const PIECES = [
   ...['A', 'b', 'x1', 'NAME', 'toolongname', '.', '.', '.C', '.txt', '.LONG', '*', '*.*', '?', 'B:', 'a:'],

@@ -1,6 +1,6 @@
 // Follows jumps and calls from the code that has run, to the code that could.
-import { CALL, branchOf, endsFlow, targetOf } from '../../cpu/branches.js';
-import { disassemble, type Disassembled } from '../../patch/disassembly.js';
+import { CALL, branchOf, endsFlow, targetOf } from '../../../cpu/branches.js';
+import { disassemble, type Disassembled } from '../../../patch/disassembly.js';
 
 /**
  * The instructions that have run and all that they lead to, in order, as far as they overlap the wanted bytes.

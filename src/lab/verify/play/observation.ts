@@ -1,7 +1,7 @@
 // All that a program or a user could see of one step.
-import type { Registers } from '../../cpu/cpu.js';
-import { COMMAND_TAIL, DEFAULT_FCB } from '../../machine/memory.js';
-import { latin1Text } from '../../text.js';
+import type { Registers } from '../../../cpu/cpu.js';
+import { COMMAND_TAIL, DEFAULT_FCB } from '../../../machine/memory.js';
+import { latin1Text } from '../../../text.js';
 import type { Directory } from './directory.js';
 import type { BiosLog, Outcome } from './rig.js';
 

@@ -1,14 +1,14 @@
 // Turns occurrences and the console search's counterexamples into findings.
-import { PROBE_CALLS } from '../console/probe.js';
-import type { Counterexample } from '../console/search.js';
-import { stepRows } from '../console/summary.js';
-import { ASPECTS } from './aspects.js';
-import { isDeclared, judge, type Sides, type Occurrence } from './judge.js';
-import { FAULTS, type FaultKind } from './observation.js';
-import { DISK_SHAPES } from './ram-disk.js';
-import { replay } from './recorder.js';
-import type { VerifyFinding } from './report.js';
-import { TEXT, type Call, type Scenario } from './scenario.js';
+import { PROBE_CALLS } from '../../console/probe.js';
+import type { Counterexample } from '../../console/search.js';
+import { stepRows } from '../../console/summary.js';
+import { ASPECTS } from '../compare/aspects.js';
+import { isDeclared, judge, type Sides, type Occurrence } from '../compare/judge.js';
+import { FAULTS, type FaultKind } from '../play/observation.js';
+import { DISK_SHAPES } from '../play/ram-disk.js';
+import { replay } from '../scenarios/recorder.js';
+import type { VerifyFinding } from '../report.js';
+import { TEXT, type Call, type Scenario } from '../scenarios/scenario.js';
 import { shrink } from './shrink.js';
 import { describeArea, describeSetting, describeSteps } from './words.js';
 

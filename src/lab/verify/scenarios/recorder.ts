@@ -1,7 +1,7 @@
 // Generators make up a scenario while it is played, so that each step can follow from the results before it.
-import { BDOS } from '../../system/bdos-functions.js';
-import type { Observation } from './observation.js';
-import type { Player } from './player.js';
+import { BDOS } from '../../../system/bdos-functions.js';
+import type { Observation } from '../play/observation.js';
+import type { Player } from '../play/player.js';
 import type { Random } from './random.js';
 import type { Call, Scenario, Setting, Step } from './scenario.js';
 

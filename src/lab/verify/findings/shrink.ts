@@ -1,7 +1,7 @@
 // Makes a scenario as small and plain as it can be while something still holds of it.
-import { BDOS } from '../../system/bdos-functions.js';
-import { DISK_SHAPES } from './ram-disk.js';
-import type { Call, Scenario, Step } from './scenario.js';
+import { BDOS } from '../../../system/bdos-functions.js';
+import { DISK_SHAPES } from '../play/ram-disk.js';
+import type { Call, Scenario, Step } from '../scenarios/scenario.js';
 
 const MOST_TRIALS = 250;
 

@@ -1,10 +1,10 @@
 // Makes up sequences of character calls and keys.
-import { CR, CTRL_C, CTRL_Q, CTRL_S } from '../../keys/text.js';
-import { BDOS, DIRECT } from '../../system/bdos-functions.js';
-import { latin1Bytes } from '../../text.js';
+import { CR, CTRL_C, CTRL_Q, CTRL_S } from '../../../keys/text.js';
+import { BDOS, DIRECT } from '../../../system/bdos-functions.js';
+import { latin1Bytes } from '../../../text.js';
 import { Recorder, type Generator } from './recorder.js';
 import { TEXT, type Call } from './scenario.js';
-import { DISK_SHAPES } from './ram-disk.js';
+import { DISK_SHAPES } from '../play/ram-disk.js';
 
 const CHARACTERS = latin1Bytes('abcXYZ 19~\t\t\r\n\b\x01\x1b\x1f\x7f\xc1\x89');
 const KEYS = [...CHARACTERS, ...latin1Bytes('defghijk!\b\b\b\x7f\x00\x03\x07\x0b\x10\x12\x13\x15\x18')];

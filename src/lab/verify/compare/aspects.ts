@@ -1,15 +1,15 @@
 // The ways in which two observations can differ, each with the words for one side of such a difference.
-import { counted } from '../../columns.js';
-import { RECORD_SIZE } from '../../disk/drive.js';
-import { hexByte, hexBytes, hexWord } from '../../hex.js';
-import { quoteKeys } from '../../keys/text.js';
-import { driveName } from '../../machine/bios/disk-io.js';
-import { BDOS, bdosFunction } from '../../system/bdos-functions.js';
-import { latin1Bytes } from '../../text.js';
-import { programView, type Observation } from './observation.js';
-import { TRAFFIC, type Rig } from './rig.js';
-import { FCB, takesFcb, type Step } from './scenario.js';
-import { describeName } from './words.js';
+import { counted } from '../../../columns.js';
+import { RECORD_SIZE } from '../../../disk/drive.js';
+import { hexByte, hexBytes, hexWord } from '../../../hex.js';
+import { quoteKeys } from '../../../keys/text.js';
+import { driveName } from '../../../machine/bios/disk-io.js';
+import { BDOS, bdosFunction } from '../../../system/bdos-functions.js';
+import { latin1Bytes } from '../../../text.js';
+import { programView, type Observation } from '../play/observation.js';
+import { TRAFFIC, type Rig } from '../play/rig.js';
+import { FCB, takesFcb, type Step } from '../scenarios/scenario.js';
+import { describeName } from '../findings/words.js';
 
 const SHOWN_BYTES = 12;
 const SHOWN_TEXT = 60;

@@ -1,8 +1,8 @@
 // What a disk's directory says: its files, and whether they fit together.
-import { EMPTY, ENTRY_SIZE, EXTENT_RECORDS, directoryRecords } from '../../disk/layout.js';
-import { FCB } from './scenario.js';
+import { EMPTY, ENTRY_SIZE, EXTENT_RECORDS, directoryRecords } from '../../../disk/layout.js';
+import { FCB } from '../scenarios/scenario.js';
 import type { RamDisk } from './ram-disk.js';
-import { wordAt } from '../../words.js';
+import { wordAt } from '../../../words.js';
 
 const HIGHEST_USER = 31;
 const BLOCK_MAP = 16;

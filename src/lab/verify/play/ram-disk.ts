@@ -1,9 +1,9 @@
 // Disks for the rig, in shapes that cover every branch of a BDOS.
-import { RECORD_SIZE, type DiskParameters, type Drive } from '../../disk/drive.js';
-import { EMPTY, ENTRY_SIZE, EXTENT_RECORDS } from '../../disk/layout.js';
-import { wordBytes } from '../../machine/memory.js';
-import { latin1Bytes } from '../../text.js';
-import { Random } from './random.js';
+import { RECORD_SIZE, type DiskParameters, type Drive } from '../../../disk/drive.js';
+import { EMPTY, ENTRY_SIZE, EXTENT_RECORDS } from '../../../disk/layout.js';
+import { wordBytes } from '../../../machine/memory.js';
+import { latin1Bytes } from '../../../text.js';
+import { Random } from '../scenarios/random.js';
 
 /** A disk's parameters. */
 export interface DiskShape extends Omit<DiskParameters, 'directoryBlocks'> {

@@ -1,12 +1,12 @@
 // Makes up sequences of disk and file calls, some of them as careless as real programs are.
-import { CR, CTRL_C } from '../../keys/text.js';
-import { BDOS, hasTrait } from '../../system/bdos-functions.js';
-import type { Player } from './player.js';
-import { DISK_SHAPES, type DiskShape, type DiskSpec } from './ram-disk.js';
+import { CR, CTRL_C } from '../../../keys/text.js';
+import { BDOS, hasTrait } from '../../../system/bdos-functions.js';
+import type { Player } from '../play/player.js';
+import { DISK_SHAPES, type DiskShape, type DiskSpec } from '../play/ram-disk.js';
 import type { Random } from './random.js';
 import { Recorder, type Generator, type Order } from './recorder.js';
 import { BUFFERS, FCB, FCBS, SPARE_FCB, WILD, type Call, type FileName } from './scenario.js';
-import { BATCH_FILE } from '../../disk/names.js';
+import { BATCH_FILE } from '../../../disk/names.js';
 
 const NAMES = ['A       TXT', 'A       DAT', 'AB      TXT', 'LONGNAME   ', 'lower   txt', 'A       TXU'];
 const PATTERNS = ['???????????', 'A???????TXT', 'A       ???', '?B      ???'];

@@ -1,11 +1,11 @@
 // The reference's side of a verification: the scenarios, and what it did in each. Many subjects can share one.
-import type { Subject } from '../console/judge.js';
+import type { Subject } from '../../console/judge.js';
 import { commandLines } from './command-lines.js';
 import { consoleCalls } from './console-calls.js';
 import { fileCalls } from './file-calls.js';
-import { Footprint } from './guard.js';
-import type { FaultKind } from './observation.js';
-import { Player } from './player.js';
+import { Footprint } from '../play/guard.js';
+import type { FaultKind } from '../play/observation.js';
+import { Player } from '../play/player.js';
 import { Random } from './random.js';
 import type { Generator, Recording } from './recorder.js';
 

@@ -1,7 +1,7 @@
 // The words in which a patch says what it means to change, and the area that each step belongs to.
-import { InputError } from '../../errors.js';
-import { BDOS, LAST_FUNCTION, hasTrait } from '../../system/bdos-functions.js';
-import type { Step } from './scenario.js';
+import { InputError } from '../../../errors.js';
+import { BDOS, LAST_FUNCTION, hasTrait } from '../../../system/bdos-functions.js';
+import type { Step } from '../scenarios/scenario.js';
 
 const COMMANDS = ['dir', 'era', 'ren', 'save', 'type', 'user'];
 const CCP_AREAS = [...COMMANDS, 'programs', 'submit', 'boot'];

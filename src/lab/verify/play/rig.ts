@@ -1,18 +1,18 @@
 // A machine under a BIOS that is made for testing. It takes disks of any shape, keeps directory checksums, logs
 // every transfer, and can fail one. Booting and the BIOS's extension are left to the machine itself.
-import type { Cpu, Registers } from '../../cpu/cpu.js';
-import { RECORD_SIZE } from '../../disk/drive.js';
-import { END_OF_FILE, directoryRecords } from '../../disk/layout.js';
-import { visibleWord } from '../../machine/banks.js';
-import { DRIVE_COUNT } from '../../machine/bios/disk-io.js';
-import { allocationSize } from '../../machine/bios/drive-tables.js';
-import type { Machine } from '../../machine/machine.js';
-import { BDOS_CALL, DEFAULT_FCB, TPA, readWord, wordBytes } from '../../machine/memory.js';
-import type { MachineState } from '../../machine/state.js';
-import { buildMachine } from '../../runtime/build-machine.js';
-import type { Subject } from '../console/judge.js';
+import type { Cpu, Registers } from '../../../cpu/cpu.js';
+import { RECORD_SIZE } from '../../../disk/drive.js';
+import { END_OF_FILE, directoryRecords } from '../../../disk/layout.js';
+import { visibleWord } from '../../../machine/banks.js';
+import { DRIVE_COUNT } from '../../../machine/bios/disk-io.js';
+import { allocationSize } from '../../../machine/bios/drive-tables.js';
+import type { Machine } from '../../../machine/machine.js';
+import { BDOS_CALL, DEFAULT_FCB, TPA, readWord, wordBytes } from '../../../machine/memory.js';
+import type { MachineState } from '../../../machine/state.js';
+import { buildMachine } from '../../../runtime/build-machine.js';
+import type { Subject } from '../../console/judge.js';
 import { RamDisk, hashBytes } from './ram-disk.js';
-import { CALLER_STACK, WORK_END, type Setting } from './scenario.js';
+import { CALLER_STACK, WORK_END, type Setting } from '../scenarios/scenario.js';
 
 const RETURN_ADDRESS = WORK_END - 1;
 /** No call or command of a working system comes near this. */

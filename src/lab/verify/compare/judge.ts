@@ -1,12 +1,12 @@
 // Plays a recorded scenario on the subject, and sets each step beside what the reference did.
 import { ASPECTS, type Aspect, type AspectName, type View } from './aspects.js';
 import { areaOf } from './changes.js';
-import { FAULTS, type FaultKind, type Observation } from './observation.js';
-import type { Player } from './player.js';
-import type { Recording } from './recorder.js';
-import type { VerifyFinding } from './report.js';
-import { LONGEST_STEP } from './rig.js';
-import { FIRST_DISK_FUNCTION } from './scenario.js';
+import { FAULTS, type FaultKind, type Observation } from '../play/observation.js';
+import type { Player } from '../play/player.js';
+import type { Recording } from '../scenarios/recorder.js';
+import type { VerifyFinding } from '../report.js';
+import { LONGEST_STEP } from '../play/rig.js';
+import { FIRST_DISK_FUNCTION } from '../scenarios/scenario.js';
 
 /** A step hangs if it takes so many times as long as on the reference, plus an allowance for logging a disk in. */
 const HANG_FACTOR = 20;
