@@ -19,12 +19,7 @@ export function indent(text: string): string {
   return text.replace(/^/gm, '  ');
 }
 
-/** A number with commas, whatever the reader's language. */
-export function grouped(value: number): string {
-  return value.toLocaleString('en-US');
-}
-
 /** A count with its noun, such as "1 key" or "2,000 timings". */
 export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -19,6 +19,11 @@ export function dataElement(id: string, data: unknown): Markup {
   return new Markup(`<script type="application/json" id="${sourceOf(id)}">${json}</script>`);
 }
 
+/** A number with commas, whatever the reader's language. */
+export function grouped(value: number): string {
+  return value.toLocaleString('en-US');
+}
+
 function sourceOf(content: Content): string {
   if (content instanceof Markup) return content.source;
   if (Array.isArray(content)) return content.map(sourceOf).join('');

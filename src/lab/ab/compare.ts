@@ -1,5 +1,4 @@
 // Runs a program on two sides with the same keys, and says how they differ.
-import { grouped } from '../../columns.js';
 import { FINAL_FATES, harmOf, reportKeys, type KeyReport } from '../../keys/story.js';
 import { driveName } from '../../machine/bios/disk-io.js';
 import type { RunEnd } from '../../runtime/run-end.js';
@@ -187,7 +186,7 @@ function isBehind(one: Side, other: Side): boolean {
 }
 
 function describeProgress(sides: readonly Side[]): string {
-  const [a, b] = sides.map(({ trial }) => grouped(Math.round(trial.machine.tstates / 1e6)));
+  const [a, b] = sides.map(({ trial }) => Math.round(trial.machine.tstates / 1e6).toLocaleString('en-US'));
   return `comparing: A has run ${a} million T-states, and B ${b} million`;
 }
 

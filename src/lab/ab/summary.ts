@@ -1,5 +1,5 @@
 // What a comparison comes to, in the words that the text and the page share.
-import { counted, grouped } from '../../columns.js';
+import { counted } from '../../columns.js';
 import { hexWord } from '../../hex.js';
 import { callerLabel } from '../../keys/console-calls.js';
 import { summariseKey } from '../../keys/story.js';
@@ -121,6 +121,6 @@ export function registerRow({
 export function describeTraffic({ reads, writes }: DiskTraffic): string {
   const kinds = Object.entries(writes).filter(([, count]) => count > 0);
   const total = kinds.reduce((sum, [, count]) => sum + count, 0);
-  const detail = kinds.map(([kind, count]) => `${grouped(count)} ${kind}`).join(', ');
+  const detail = kinds.map(([kind, count]) => `${count.toLocaleString('en-US')} ${kind}`).join(', ');
   return `${counted(reads, 'read')}, ${counted(total, 'write')}${detail && ` (${detail})`}`;
 }

@@ -1,5 +1,5 @@
 // What a hunt comes to, in the words that the text and the page share.
-import { counted, grouped } from '../../columns.js';
+import { counted } from '../../columns.js';
 import { harmOf, summariseKey, type Harm, type KeyReport } from '../../keys/story.js';
 import { quoteKeys } from '../../keys/text.js';
 import { describePatches } from '../../patch/placed-patch.js';
@@ -71,7 +71,7 @@ export function quoteText(keys: string): string {
 function describeReach({ runs, earlyRuns, instructions, depth, promptCount, stoppedBy }: Reach): string[] {
   const reached = `${counted(instructions, 'instruction')} and ${counted(promptCount, 'prompt')}`;
   return [
-    `Explored in ${counted(runs, 'run')}, ${grouped(earlyRuns)} of them with keys pressed early.`,
+    `Explored in ${counted(runs, 'run')}, ${earlyRuns.toLocaleString('en-US')} of them with keys pressed early.`,
     `It reached ${reached}${depth > 0 ? `, up to ${counted(depth, 'key')} deep` : ''}. ${EXPLORATION_ENDS[stoppedBy]}`,
   ];
 }
@@ -109,8 +109,8 @@ function verdictOf(report: HuntReport): Pick<HuntSummary, 'verdict' | 'leadIn'> 
   const kinds = FAULTS.filter((fault) => coverage.faults[fault] > 0).reverse();
   const unfollowed = kinds.reduce((left, fault) => left - coverage.faults[fault], coverage.faulty);
   const counts = [
-    ...kinds.map((fault) => `${grouped(coverage.faults[fault])} ${fault}`),
-    ...(unfollowed > 0 ? [`${grouped(unfollowed)} not followed to the end`] : []),
+    ...kinds.map((fault) => `${coverage.faults[fault].toLocaleString('en-US')} ${fault}`),
+    ...(unfollowed > 0 ? [`${unfollowed.toLocaleString('en-US')} not followed to the end`] : []),
   ];
   const share =
     coverage.faulty > 0 ? ` Faulty: ${counted(coverage.faulty, 'timing')} (${counts.join(', ')}).` : '';

@@ -1,5 +1,5 @@
 // `cpm ab --html`.
-import { counted, grouped } from '../../columns.js';
+import { counted } from '../../columns.js';
 import type { Comparison, SideReport } from '../../lab/ab/compare.js';
 import {
   callRow,
@@ -14,7 +14,7 @@ import {
   transferRow,
 } from '../../lab/ab/summary.js';
 import { TIMELINE_SCRIPT } from '../generated/timeline.js';
-import { markup, type Content } from '../markup.js';
+import { grouped, markup, type Content } from '../markup.js';
 import { chip, note, paragraphs, reportPage, section, table } from './parts.js';
 import { timelineSection } from './timeline.js';
 

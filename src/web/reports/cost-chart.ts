@@ -1,7 +1,6 @@
 // What each function costs, before and after.
-import { grouped } from '../../columns.js';
 import type { Cost, FunctionCost } from '../../lab/verify/report.js';
-import { markup, type Markup } from '../markup.js';
+import { grouped, markup, type Markup } from '../markup.js';
 import { chip, legend, note, section } from './parts.js';
 
 /** A bar of no length stands for this many T-states. */

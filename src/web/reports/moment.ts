@@ -1,6 +1,5 @@
 // What a timeline shows of one moment. The page holds the last, and its script draws the others.
-import { grouped } from '../../columns.js';
-import { markup, type Markup } from '../markup.js';
+import { grouped, markup, type Markup } from '../markup.js';
 import { convert, screenAt, type SideFilm, type TimelineData } from './time-axis.js';
 
 const EVENTS_SHOWN = 3;

@@ -1,10 +1,9 @@
 // A patch before and after, with what ran marked.
-import { grouped } from '../../columns.js';
 import { hexBytes, hexWord } from '../../hex.js';
 import type { CoveredLine, PatchCoverage } from '../../lab/verify/report.js';
 import { shortfallOf } from '../../lab/verify/summary.js';
 import type { Disassembled } from '../../patch/disassembly.js';
-import { markup, type Markup } from '../markup.js';
+import { grouped, markup, type Markup } from '../markup.js';
 import { chip, legend, note, section } from './parts.js';
 
 const LONGEST_INSTRUCTION = 4;

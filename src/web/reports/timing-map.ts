@@ -1,7 +1,7 @@
 // A hunt's map of which timings fail.
-import { counted, grouped } from '../../columns.js';
+import { counted } from '../../columns.js';
 import { mergeRows, type MapRow } from '../../lab/hunt/timing-map.js';
-import { markup, type Markup } from '../markup.js';
+import { grouped, markup, type Markup } from '../markup.js';
 import { legend, note, section, table } from './parts.js';
 
 const OUTCOMES = {

@@ -45,7 +45,7 @@ describe('a patch that is wrong in one way', () => {
     [FAULTS.halt, hook(13, 'reset_disk_system', ' ld hl,100h\n ld (hl),0e9h\n jp (hl)')],
     [FAULTS.hang, hook(15, 'open_file', ' jr hooked')],
   ])('fails because %s', (title, text) => {
-    const { passed, findings } = verifySystem(subjectWith(text), { baseline });
+    const { passed, findings } = verifySystem(subjectWith(text), { baseline, stopsAt: () => true });
     expect(findings.filter(fails).map((finding) => finding.title)).toContain(title);
     expect(passed).toBe(false);
   });
