@@ -31,8 +31,9 @@ export function isWhole(code: Uint8Array, base: number): boolean {
   const all = [...targetsOf(code, base)];
   for (let start = 0; start < code.length; start += STRETCH) {
     const within = all.filter((target) => target >= start && target < start + STRETCH);
-    if (within.length >= FEWEST_LANDINGS && countRoutines(code, within) < LOWEST_SHARE * within.length)
+    if (within.length >= FEWEST_LANDINGS && countRoutines(code, within) < LOWEST_SHARE * within.length) {
       return false;
+    }
     if (countRoutines(code, targetsOf(code, base, start, start + STRETCH)) < 2) return false;
   }
   return true;

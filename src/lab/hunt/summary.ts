@@ -99,8 +99,9 @@ function describeSearch({ subject, searched, coverage }: HuntReport): string[] {
 function verdictOf(report: HuntReport): Pick<HuntSummary, 'verdict' | 'leadIn'> {
   const { finding, coverage, dependence } = report;
   const failure = failureOf(report);
-  if (failure && !finding)
+  if (failure && !finding) {
     return { verdict: `No verdict, because the run fails with no keys at all: ${failure}.` };
+  }
   if (dependence) {
     const verdict = 'The BDOS lost no key in these runs, but the output depends on the timing.';
     return { verdict, leadIn: 'For example:' };

@@ -21,8 +21,9 @@ export function reachableCode(
     found.set(address, instruction);
     const target = targetOf(address, image.subarray(address));
     if (target !== undefined) pending.push(target);
-    if (!endsFlow(branchOf(bytes[0], bytes[1])) && !(bytes[0] === CALL && ran.has(address)))
+    if (!endsFlow(branchOf(bytes[0], bytes[1])) && !(bytes[0] === CALL && ran.has(address))) {
       pending.push(next);
+    }
   }
   return [...found.values()].sort((one, other) => one.address - other.address);
 }

@@ -156,8 +156,9 @@ class FileCalls {
     const both = FCBS.slice(0, 2);
     this.onName(BDOS.make, file);
     for (const de of both) this.call(BDOS.open, { de, file });
-    for (const de of both)
+    for (const de of both) {
       this.call(BDOS.writeRandom, { de, randomRecord: this.random.pick([0, 1, 40, 127]) });
+    }
     for (const de of both) this.call(BDOS.close, { de });
   }
 
@@ -178,10 +179,11 @@ class FileCalls {
     const { random } = this;
     const record = Math.max(0, random.pick(LANDMARKS) + random.below(7) - 4);
     this.onFile(number, { randomRecord: random.oneIn(5) ? undefined : record });
-    if (random.oneIn(3))
+    if (random.oneIn(3)) {
       this.onFile(random.pick([BDOS.read, BDOS.write, BDOS.readRandom, BDOS.setRandomRecord]), {
         times: random.pick([1, 6]),
       });
+    }
   }
 
   private search(): void {
@@ -220,8 +222,9 @@ class FileCalls {
       BDOS.delete,
       BDOS.setAttributes,
       BDOS.size,
-    ]))
+    ])) {
       this.onName(number, { drive, name });
+    }
     this.call(BDOS.user, { de: 0 });
   }
 
@@ -233,9 +236,9 @@ class FileCalls {
     const count = memory[fcb + FCB.count];
     const edit = random.below(3);
     if (edit === 0) this.onFile(BDOS.read, { edits: { [FCB.record]: 0 }, times: random.pick(RUN_LENGTHS) });
-    else if (edit === 1)
+    else if (edit === 1) {
       this.onFile(random.pick([BDOS.read, BDOS.write]), { edits: { [FCB.record]: count } });
-    else if (count > 0) {
+    } else if (count > 0) {
       this.onFile(BDOS.close, {
         edits: { [FCB.module]: memory[fcb + FCB.module] & 0x7f, [FCB.count]: count - 1 },
       });
