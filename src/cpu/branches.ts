@@ -19,13 +19,16 @@ export interface BranchForm {
   readonly condition?: Condition;
 }
 
-const FORMS = Array.from({ length: 256 }, (_, opcode) => decode(opcode));
+/** By opcode, and null for no branch. It is filled on demand, to cost the start-up nothing. */
+const forms = new Array<BranchForm | null | undefined>(256);
 
 /** The branch that starts with these bytes, if they start one. The second matters only after a prefix. */
 export function branchOf(first: number, second = 0): BranchForm | undefined {
   // RETI and RETN.
-  if (first === EXTENDED_PREFIX) return (second & 0xc7) === 0x45 ? FORMS[RET] : undefined;
-  return FORMS[isIndexPrefix(first) ? second : first];
+  if (first === EXTENDED_PREFIX) return (second & 0xc7) === 0x45 ? branchOf(RET) : undefined;
+  const opcode = isIndexPrefix(first) ? second : first;
+  if (forms[opcode] === undefined) forms[opcode] = decode(opcode) ?? null;
+  return forms[opcode] ?? undefined;
 }
 
 /** Where the instruction at an address jumps or calls to, if its bytes say. */
