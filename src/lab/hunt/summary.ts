@@ -33,8 +33,11 @@ export interface HuntSummary {
   readonly reach: readonly string[];
   /** Which timings were searched. */
   readonly search: readonly string[];
-  /** What was found. The script of the finding, or of the dependence, belongs after it. */
+  /** What was found, and the words that lead from that into the script. */
   readonly verdict: string;
+  readonly leadIn?: string;
+  /** The key script of the finding, or of the dependence. */
+  readonly script: string | undefined;
   /** What the script does, and what cures it. */
   readonly explanation: readonly string[];
   readonly notChecked: string;
@@ -45,7 +48,8 @@ export function summariseHunt(report: HuntReport): HuntSummary {
   return {
     reach: report.reach ? describeReach(report.reach) : [],
     search: describeSearch(report),
-    verdict: verdictOf(report),
+    ...verdictOf(report),
+    script: (report.finding ?? report.dependence)?.script.trimEnd(),
     explanation: explain(report),
     notChecked: `Not checked: ${gapsOf(report).join('; ')}.`,
   };
@@ -92,14 +96,17 @@ function describeSearch({ subject, searched, coverage }: HuntReport): string[] {
   ].filter((line) => line !== false);
 }
 
-function verdictOf(report: HuntReport): string {
+function verdictOf(report: HuntReport): Pick<HuntSummary, 'verdict' | 'leadIn'> {
   const { finding, coverage, dependence } = report;
   const failure = failureOf(report);
-  if (failure && !finding) return `No verdict, because the run fails with no keys at all: ${failure}.`;
-  if (dependence) {
-    return 'The BDOS lost no key in these runs, but the output depends on the timing. For example:';
+  if (failure && !finding) {
+    return { verdict: `No verdict, because the run fails with no keys at all: ${failure}.` };
   }
-  if (!finding) return 'No key went astray in these runs.';
+  if (dependence) {
+    const verdict = 'The BDOS lost no key in these runs, but the output depends on the timing.';
+    return { verdict, leadIn: 'For example:' };
+  }
+  if (!finding) return { verdict: 'No key went astray in these runs.' };
   const kinds = FAULTS.filter((fault) => coverage.faults[fault] > 0).reverse();
   const unfollowed = kinds.reduce((left, fault) => left - coverage.faults[fault], coverage.faulty);
   const counts = [
@@ -107,8 +114,8 @@ function verdictOf(report: HuntReport): string {
     ...(unfollowed > 0 ? [`${unfollowed.toLocaleString('en-US')} not followed to the end`] : []),
   ];
   const share =
-    coverage.faulty > 0 ? `Faulty: ${counted(coverage.faulty, 'timing')} (${counts.join(', ')}). ` : '';
-  return `${VERDICTS[finding.kind]}. ${share}The smallest:`;
+    coverage.faulty > 0 ? ` Faulty: ${counted(coverage.faulty, 'timing')} (${counts.join(', ')}).` : '';
+  return { verdict: `${VERDICTS[finding.kind]}.${share}`, leadIn: 'The smallest:' };
 }
 
 function explain({ finding, dependence }: HuntReport): string[] {

@@ -1,7 +1,7 @@
 // The verdict, and what was and was not checked, as sentences.
 import { counted } from '../../columns.js';
 import type { System } from '../../system/system.js';
-import type { PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
+import type { CoveredLine, PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
 
 /** How much was played. */
 export interface Tally {
@@ -20,17 +20,26 @@ interface Facts extends Tally {
   readonly findings: readonly VerifyFinding[];
   readonly patches: readonly PatchCoverage[];
   readonly isStrict: boolean;
-  readonly console: { readonly depth: number; readonly moves: number };
+  /** Absent if the verification stopped at a failure. */
+  readonly console?: { readonly depth: number; readonly moves: number };
   readonly systems: readonly System[];
 }
 
 /** Whether a finding fails the verdict. */
-export function fails({ status, declared }: VerifyFinding): boolean {
+export function fails({ status, declared }: Pick<VerifyFinding, 'status' | 'declared'>): boolean {
   return status === 'new' && !declared;
 }
 
 export function summarise(facts: Facts): Pick<VerifyReport, 'passed' | 'verdict' | 'checked' | 'notChecked'> {
-  const { findings, patches } = facts;
+  const { passed, sentences } = verdictOf(facts);
+  return { passed, verdict: sentences.join(' '), checked: checked(facts), notChecked: notChecked(facts) };
+}
+
+/** The first sentence says why it passed or failed. A second lists the findings that count for neither. */
+export function verdictOf({ findings, patches }: Pick<VerifyReport, 'findings' | 'patches'>): {
+  passed: boolean;
+  sentences: string[];
+} {
   const count = (test: (finding: VerifyFinding) => boolean): number => findings.filter(test).length;
   const list = (...parts: [number, string, string?][]): string =>
     parts
@@ -52,8 +61,15 @@ export function summarise(facts: Facts): Pick<VerifyReport, 'passed' | 'verdict'
     [count(({ declared }) => declared), 'declared difference'],
   );
   const clean = `no new fault or undeclared difference was found${patches.length > 0 ? ', and all patched code ran' : ''}`;
-  const verdict = `${objections ? `Failed: ${objections}` : `Passed: ${clean}`}.${others && ` Also: ${others}.`}`;
-  return { passed: !objections, verdict, checked: checked(facts), notChecked: notChecked(facts) };
+  const verdict = objections ? `Failed: ${objections}.` : `Passed: ${clean}.`;
+  return { passed: !objections, sentences: others ? [verdict, `Also: ${others}.`] : [verdict] };
+}
+
+/** How a line of a patch falls short of having run in every way, or nothing if it does not. */
+export function shortfallOf({ missed, role, runs, branch }: CoveredLine): string {
+  if (missed) return role === 'unused' ? 'nothing led here or read it' : 'never ran';
+  if (runs === 0 || !branch || (branch.taken && branch.notTaken)) return '';
+  return branch.taken ? 'always taken' : 'never taken';
 }
 
 function checked({ calls, lines, scenarios, steered, isStrict, console }: Facts): string[] {
@@ -62,13 +78,23 @@ function checked({ calls, lines, scenarios, steered, isStrict, console }: Facts)
     `${counted(calls, 'BDOS call')} and ${counted(lines, 'command line')} were compared, in ${counted(scenarios, 'scenario')}${ofThem}.`,
     `Compared were results, output, FCBs, buffers and files${isStrict ? ", every byte of the disks, and the BIOS's disk calls" : ''}.`,
     `Watched for were halts, hangs, clobbered registers, stray writes${isStrict ? ', stack overflow' : ''} and inconsistent disks.`,
-    `Every sequence of up to ${console.depth} console calls and keys was set against an ideal console (${counted(console.moves, 'move')}).`,
-  ];
+    console &&
+      `Every sequence of up to ${console.depth} console calls and keys was set against an ideal console (${counted(console.moves, 'move')}).`,
+  ].filter((sentence) => sentence !== undefined);
 }
 
-function notChecked({ uncompared, unplayed, isStrict, patches, findings, systems }: Facts): string[] {
+function notChecked({
+  uncompared,
+  unplayed,
+  isStrict,
+  patches,
+  findings,
+  systems,
+  console,
+}: Facts): string[] {
   const directions = patches.reduce((sum, { directions }) => sum + directions.total - directions.ran, 0);
   return [
+    !console && 'It stopped at a failure, and left the other scenarios and the console search.',
     uncompared > 0 &&
       `${counted(uncompared, 'call')} or lines came after a lasting difference or a crash, and were not compared.`,
     unplayed > 0 && `${counted(unplayed, 'scenario')} were left out, because the subject kept hanging.`,

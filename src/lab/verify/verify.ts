@@ -4,19 +4,18 @@ import { TPA } from '../../machine/memory.js';
 import { describePatches } from '../../patch/placed-patch.js';
 import type { Subject } from '../console/judge.js';
 import { checkConsole } from '../console/search.js';
-import { Baseline } from './baseline.js';
-import { areasOf } from './changes.js';
-import { CostTable } from './cost.js';
-import { Coverage } from './coverage.js';
-import { Lead, consoleEvidence, type Evidence } from './findings.js';
-import type { Range } from './guard.js';
-import { judge, type Sides, type Sighting } from './judge.js';
-import { Player } from './player.js';
-import { programFor } from './program.js';
-import { replay, type Recording } from './recorder.js';
+import { Baseline } from './scenarios/baseline.js';
+import { areasOf } from './compare/changes.js';
+import { CostTable } from './compare/cost.js';
+import { Coverage } from './coverage/coverage.js';
+import { OccurrenceGroup, consoleEvidence, type Evidence } from './findings/findings.js';
+import { isInRanges, type Range } from './play/guard.js';
+import { isDeclared, judge, type Sides, type Occurrence } from './compare/judge.js';
+import { Player } from './play/player.js';
+import { programFor } from './findings/program.js';
+import { replay, type Recording } from './scenarios/recorder.js';
 import type { PatchCoverage, VerifyReport } from './report.js';
-import type { Scenario } from './scenario.js';
-import { steer } from './steer.js';
+import { steer } from './coverage/steer.js';
 import { fails, summarise, type Tally } from './summary.js';
 
 const CONSOLE_DEPTH = 5;
@@ -39,6 +38,13 @@ export interface VerifySettings {
   /** A factor on the number of scenarios. */
   readonly effort?: number;
   readonly onProgress?: (describe: () => string) => void;
+  /** The reference's side, if many subjects share it. It takes the place of `against` and `effort`. */
+  readonly baseline?: Baseline;
+  /**
+   * For a caller that wants only the verdict, so no finding is shrunk. It hears of each new fault and undeclared
+   * difference in a scenario, and says whether to stop there.
+   */
+  readonly stopsAt?: (failure: Occurrence) => boolean;
 }
 
 /** Verifies a system, usually a patched one. */
@@ -55,12 +61,14 @@ export function verifySystem(subject: Subject, settings: VerifySettings = {}): V
   }
   const declared = declaredBy(subject, allow);
   const reference = against ?? { system };
-  const baseline = new Baseline(
-    reference,
-    { isStrict: reference.system === system, pages: pagesFor(subject, reference), effort },
-    (done, total) => onProgress?.(() => `the reference: scenario ${done + 1} of ${total}`),
-  );
-  return new Verification(subject, baseline, declared).report(settings);
+  const baseline =
+    settings.baseline ??
+    new Baseline(
+      reference,
+      { isStrict: reference.system === system, pages: pagesFor(subject, reference), effort },
+      (done, total) => onProgress?.(() => `the reference: scenario ${done + 1} of ${total}`),
+    );
+  return new Verification(subject, baseline, declared, settings).report();
 }
 
 /** The words that the patches and the user declare, and the areas that they stand for. */
@@ -92,10 +100,10 @@ interface Declared {
 }
 
 /** One subject beside a baseline. */
-export class Verification {
+class Verification {
   private readonly sides: Sides;
   private readonly coverage: Coverage;
-  private readonly leads = new Map<string, Lead>();
+  private readonly groups = new Map<string, OccurrenceGroup>();
   private readonly cost = new CostTable();
   /** What the subject did. */
   private readonly played: Recording[] = [];
@@ -108,11 +116,13 @@ export class Verification {
     unplayed: 0,
   };
   private hangs = 0;
+  private isStopped = false;
 
   constructor(
     private readonly subject: Subject,
     private readonly baseline: Baseline,
-    private readonly declared: Declared = { words: [], areas: new Set() },
+    private readonly declared: Declared,
+    private readonly settings: VerifySettings,
   ) {
     const { isStrict, footprint, faults } = baseline;
     const player = new Player(subject, isStrict ? footprint : undefined);
@@ -131,28 +141,26 @@ export class Verification {
   }
 
   /** The whole report. */
-  report({ withPrograms, onProgress }: VerifySettings = {}): VerifyReport {
+  report(): VerifyReport {
     const { subject, baseline, sides, declared } = this;
+    const { withPrograms, onProgress, stopsAt } = this.settings;
     baseline.recordings.forEach((recording, index, { length }) => {
       onProgress?.(() => `the subject: scenario ${index + 1} of ${length}`);
       if (this.hangs < MOST_HANGS) this.compare(recording);
       else this.tally.unplayed++;
     });
-    const patches = this.cover((scenario) => {
-      onProgress?.(() => `steering into the patch: ${this.tally.steered} scenarios reached more of it`);
-      this.compare(replay(sides.reference, scenario));
-    });
+    const patches = this.isStopped ? [] : this.cover();
     const { all, most, least } = SHRINK_TRIALS;
-    const trials = Math.max(least, Math.min(most, all / this.leads.size));
-    const evidence = [...this.leads.values()].map((lead, index) => {
-      onProgress?.(() => `shrinking finding ${index + 1} of ${this.leads.size}`);
-      return lead.follow(sides, trials);
+    const trials = stopsAt ? 0 : Math.max(least, Math.min(most, all / this.groups.size));
+    const evidence = [...this.groups.values()].map((group, index) => {
+      onProgress?.(() => `shrinking finding ${index + 1} of ${this.groups.size}`);
+      return group.toEvidence(sides, trials);
     });
     onProgress?.(() => 'the console search');
-    const search = this.searchConsole();
+    const search = this.isStopped ? undefined : this.searchConsole();
 
     const labels = { subject: labelOf(subject), reference: labelOf(baseline.reference) };
-    const findings = [...evidence, ...search.evidence]
+    const findings = [...evidence, ...(search?.evidence ?? [])]
       .sort(
         (one, other) =>
           rankOf(one) - rankOf(other) ||
@@ -161,15 +169,10 @@ export class Verification {
       .map((each) =>
         withPrograms ? { ...each.finding, program: programFor(each, sides, labels) } : each.finding,
       );
-    const facts = {
-      findings,
-      patches,
-      isStrict: sides.isStrict,
-      console: { depth: CONSOLE_DEPTH, moves: search.moves },
-    };
+    const systems = [subject.system, baseline.reference.system];
     return {
       ...labels,
-      ...summarise({ ...facts, ...this.tally, systems: [subject.system, baseline.reference.system] }),
+      ...summarise({ ...this.tally, findings, patches, systems, isStrict: sides.isStrict, console: search }),
       declared: declared.words,
       findings,
       patches,
@@ -178,48 +181,24 @@ export class Verification {
     };
   }
 
-  /**
-   * The first reason that `report` would have to fail the subject, found with no more work than it takes: a kind of
-   * fault, an aspect that differs, "console" or "never ran". A difference in `traffic` counts only if nothing else does.
-   */
-  firstObjection(): string | undefined {
-    let objection: string | undefined;
-    const isEnough = (sighting: Sighting): boolean => {
-      if (sighting.status !== 'new' || (!sighting.fault && this.declared.areas.has(sighting.area))) {
-        return false;
-      }
-      objection = sighting.fault ?? sighting.aspect;
-      return objection !== 'traffic';
-    };
-    const isSettled = (): boolean => objection !== undefined && objection !== 'traffic';
-    if (
-      this.baseline.recordings.some((recording) => (this.compare(recording, isEnough), isSettled())) ||
-      objection
-    ) {
-      return objection;
-    }
-    const patches = this.cover(
-      (scenario) => isSettled() || this.compare(replay(this.sides.reference, scenario), isEnough),
-    );
-    if (objection) return objection;
-    if (this.searchConsole().evidence.some(({ finding }) => fails(finding))) return 'console';
-    return patches.some(({ instructions }) => instructions.ran < instructions.total)
-      ? 'never ran'
-      : undefined;
+  private stopsAt(occurrence: Occurrence): boolean {
+    const isFailure = fails({ status: occurrence.status, declared: isDeclared(occurrence, this.sides) });
+    return (this.isStopped ||= isFailure && (this.settings.stopsAt?.(occurrence) ?? false));
   }
 
-  private compare(recording: Recording, isEnough?: (sighting: Sighting) => boolean): void {
+  private compare(recording: Recording): void {
+    if (this.isStopped) return;
     const { scenario } = recording;
-    const { tally, leads } = this;
+    const { tally, groups } = this;
     this.coverage.scenario = scenario;
-    const judgement = judge(this.sides, recording, isEnough);
+    const judgement = judge(this.sides, recording, (occurrence) => this.stopsAt(occurrence));
     this.coverage.scenario = undefined;
-    for (const sighting of judgement.sightings) {
-      if (!leads.has(sighting.key)) leads.set(sighting.key, new Lead());
-      leads.get(sighting.key)!.add(scenario, sighting);
+    for (const occurrence of judgement.occurrences) {
+      if (!groups.has(occurrence.key)) groups.set(occurrence.key, new OccurrenceGroup());
+      groups.get(occurrence.key)!.add(scenario, occurrence);
     }
     this.played.push({ scenario, observations: judgement.observations });
-    if (judgement.sightings.some(({ fault, status }) => fault === 'hang' && status === 'new')) this.hangs++;
+    if (judgement.occurrences.some(({ fault, status }) => fault === 'hang' && status === 'new')) this.hangs++;
     if (tally.steered === 0) this.cost.add(recording, judgement);
     tally.scenarios++;
     scenario.steps.forEach(({ kind }, index) => {
@@ -231,7 +210,7 @@ export class Verification {
   }
 
   /** Steers towards whatever of the patches has not run, and then says how much has. */
-  private cover(onFound: (scenario: Scenario) => unknown): PatchCoverage[] {
+  private cover(): PatchCoverage[] {
     const { coverage, sides } = this;
     const probe = (ranges: readonly Range[]): boolean => this.dependsOn(ranges);
     const report = coverage.report(probe);
@@ -244,20 +223,21 @@ export class Verification {
     const { reached } = coverage;
     steer({ player: sides.subject, coverage, pool }, (scenario) => {
       this.tally.steered++;
-      onFound(scenario);
+      this.settings.onProgress?.(
+        () => `steering into the patch: ${this.tally.steered} scenarios reached more of it`,
+      );
+      this.compare(replay(sides.reference, scenario));
     });
     return coverage.reached === reached ? report : coverage.report(probe);
   }
 
   /** Whether the subject does anything else when some bytes of its patches are inverted. Then they are data. */
   private dependsOn(ranges: readonly Range[]): boolean {
-    const isInside = (address: number): boolean =>
-      ranges.some(([start, end]) => address >= start && address < end);
     const patches = this.subject.patches!.map((patch) => ({
       ...patch,
       hunks: patch.hunks.map((hunk) => ({
         ...hunk,
-        after: hunk.after.map((byte, index) => (isInside(hunk.address + index) ? ~byte : byte)),
+        after: hunk.after.map((byte, index) => (isInRanges(hunk.address + index, ranges) ? ~byte : byte)),
       })),
     }));
     const sides = {
@@ -266,27 +246,25 @@ export class Verification {
       isStrict: true,
       declared: new Set<string>(),
     };
-    const isDifference = ({ fault, status }: Sighting): boolean =>
+    const isDifference = ({ fault, status }: Occurrence): boolean =>
       !fault || (status === 'new' && fault !== 'disk');
     return this.played.some(({ scenario, observations }) => {
       const steps = scenario.steps.slice(0, observations.length);
-      return judge(sides, { scenario: { ...scenario, steps }, observations }, isDifference).sightings.some(
+      return judge(sides, { scenario: { ...scenario, steps }, observations }, isDifference).occurrences.some(
         isDifference,
       );
     });
   }
 
-  private searchConsole(): { evidence: Evidence[]; moves: number } {
+  private searchConsole(): { evidence: Evidence[]; depth: number; moves: number } {
     const on = (subject: Subject): Subject => ({ ...subject, cpu: 'interpreter' });
-    const { counterexamples, alsoNew, cured, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
+    const { counterexamples, alsoNew, cured, depth, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
       against: on(this.baseline.reference),
     });
     // A system that crashes first has not cured what it never gets to.
     const isBroken = counterexamples.some(({ fault }) => fault === 'broken');
-    return {
-      evidence: [...counterexamples, ...alsoNew, ...(isBroken ? [] : cured)].map(consoleEvidence),
-      moves,
-    };
+    const faults = [...counterexamples, ...alsoNew, ...(isBroken ? [] : cured)];
+    return { evidence: faults.map(consoleEvidence), depth, moves };
   }
 }
 

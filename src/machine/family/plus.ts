@@ -1,7 +1,6 @@
 // CP/M Plus. Nearly all that the host learns from it, or tells it, is in the system control block.
 import type { Cpu } from '../../cpu/cpu.js';
 import { Calendar } from '../../devices/calendar.js';
-import { JP } from '../../system/coherence.js';
 import { SCB } from '../../system/plus-layout.js';
 import type { PlusParts } from '../../system/system.js';
 import { latin1Bytes, latin1Text } from '../../text.js';

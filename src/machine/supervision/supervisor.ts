@@ -243,7 +243,7 @@ export class Supervisor {
     const { cpu, firmware } = this.parts;
     const current = this.outcome.driveOf(0);
     if (
-      !hasTrait(number, 'changes-file') ||
+      !hasTrait(number, 'changes-disk') ||
       this.outcome.driveOf(cpu.memory[cpu.de]) !== DRIVE_P ||
       current === DRIVE_P
     ) {

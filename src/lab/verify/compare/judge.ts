@@ -1,12 +1,12 @@
 // Plays a recorded scenario on the subject, and sets each step beside what the reference did.
 import { ASPECTS, type Aspect, type AspectName, type View } from './aspects.js';
 import { areaOf } from './changes.js';
-import { FAULTS, type FaultKind, type Observation } from './observation.js';
-import type { Player } from './player.js';
-import type { Recording } from './recorder.js';
-import type { VerifyFinding } from './report.js';
-import { LONGEST_STEP } from './rig.js';
-import { FIRST_DISK_FUNCTION, type Step } from './scenario.js';
+import { FAULTS, type FaultKind, type Observation } from '../play/observation.js';
+import type { Player } from '../play/player.js';
+import type { Recording } from '../scenarios/recorder.js';
+import type { VerifyFinding } from '../report.js';
+import { LONGEST_STEP } from '../play/rig.js';
+import { FIRST_DISK_FUNCTION } from '../scenarios/scenario.js';
 
 /** A step hangs if it takes so many times as long as on the reference, plus an allowance for logging a disk in. */
 const HANG_FACTOR = 20;
@@ -28,30 +28,32 @@ export interface Sides {
 }
 
 /** A fault or a difference at one step. Those with one key make one finding. */
-export type Sighting = {
+export type Occurrence = {
   readonly key: string;
   readonly index: number;
   readonly area: string;
   readonly status: VerifyFinding['status'];
+  /** The subject's side and the reference's. If the reference passed over the step, it has seen nothing. */
+  readonly views: readonly View[];
 } & ({ readonly fault: FaultKind } | { readonly fault?: undefined; readonly aspect: AspectName });
 
 /** What came of a scenario on the subject. */
 export interface Judgement {
-  readonly sightings: readonly Sighting[];
+  readonly occurrences: readonly Occurrence[];
   readonly observations: readonly (Observation | undefined)[];
   /** How many steps were taken before the sides parted. Later ones are only watched for faults. */
   readonly compared: number;
 }
 
-/** Plays as far as the end, a crash, or a sighting that `isEnough`. */
+/** Plays as far as the end, a crash, or an occurrence that `isEnough`. */
 export function judge(
   sides: Sides,
   recording: Recording,
-  isEnough?: (sighting: Sighting) => boolean,
+  isEnough?: (occurrence: Occurrence) => boolean,
 ): Judgement {
   const { subject, reference, isStrict } = sides;
   const { scenario } = recording;
-  const sightings: Sighting[] = [];
+  const occurrences: Occurrence[] = [];
   const observations: (Observation | undefined)[] = [];
   let [compared, isInStep] = [0, true];
   subject.begin(scenario);
@@ -64,16 +66,14 @@ export function judge(
     );
     observations.push(seen);
     if (!seen) continue;
-    const found = faultsAt(step, index, seen, isInStep ? expected : undefined, sides);
+    const views = [
+      { step, seen, rig: subject.rig, isStrict },
+      { step, seen: expected!, rig: reference.rig, isStrict },
+    ];
+    const found = faultsAt(index, views, isInStep ? expected : undefined, sides);
     const hasCrashed = Boolean(seen.faults.halt ?? seen.faults.hang);
     if (isInStep && expected) {
       compared = index + 1;
-      const views = [seen, expected].map((each, side) => ({
-        step,
-        seen: each,
-        rig: [subject, reference][side].rig,
-        isStrict,
-      }));
       const differences = ASPECT_LIST.filter(
         ([, { onlyStrict, differs }]) => (isStrict || !onlyStrict) && differs(views[0], views[1]),
       );
@@ -90,26 +90,31 @@ export function judge(
         isInStep = false;
       }
     }
-    sightings.push(...found);
+    occurrences.push(...found);
     if ((isEnough && found.some(isEnough)) || hasCrashed) break;
   }
-  return { sightings, observations, compared };
+  return { occurrences, observations, compared };
+}
+
+/** Whether `@changes` or `--allow` covers it. A fault cannot be declared. */
+export function isDeclared({ fault, area }: Occurrence, { declared }: Sides): boolean {
+  return !fault && declared.has(area);
 }
 
 /** Once the sides have parted, a fault is new only if the reference never has its kind. */
 function faultsAt(
-  step: Step,
   index: number,
-  seen: Observation,
+  views: readonly View[],
   expected: Observation | undefined,
   { referenceFaults }: Sides,
-): Sighting[] {
+): Occurrence[] {
+  const { step, seen } = views[0];
   return FAULT_KINDS.flatMap((fault) => {
     const [isOurs, isTheirs] = [seen.faults[fault], expected?.faults[fault]];
     if (!isOurs && !isTheirs) return [];
     if (!expected && (fault === 'disk' || referenceFaults.has(fault))) return [];
     const status = !isTheirs ? 'new' : isOurs ? 'inherited' : 'cured';
-    return [{ key: `${status} ${fault}`, index, area: areaOf(step), status, fault }];
+    return [{ key: `${status} ${fault}`, index, area: areaOf(step), status, views, fault }];
   });
 }
 
@@ -118,7 +123,7 @@ function differenceAt(
   aspect: AspectName,
   views: readonly View[],
   { declared }: Sides,
-): Sighting {
+): Occurrence {
   const { step } = views[0];
   const isError =
     ERROR_ASPECTS.includes(aspect) &&
@@ -128,7 +133,7 @@ function differenceAt(
     step.number >= FIRST_DISK_FUNCTION &&
     views.every(({ seen }) => seen.log.console !== '');
   const area = aspect === 'traffic' ? aspect : isError ? 'errors' : areaOf(step);
-  return { key: area, index, area, status: 'new', aspect };
+  return { key: area, index, area, status: 'new', views, aspect };
 }
 
 /** Whether a difference that does not always last does so here: the console, an FCB and the prompt have a state. */

@@ -1,0 +1,29 @@
+// Follows jumps and calls from the code that has run, to the code that could.
+import { CALL, branchOf, endsFlow, targetOf } from '../../../cpu/branches.js';
+import { disassemble, type Disassembled } from '../../../patch/disassembly.js';
+
+/**
+ * The instructions that have run and all that they lead to, in order, as far as they overlap the wanted bytes.
+ * A call that has run, and never come back, is taken to have text or a table behind it.
+ */
+export function reachableCode(
+  image: Uint8Array,
+  ran: ReadonlySet<number>,
+  isWanted: Uint8Array,
+): Disassembled[] {
+  const found = new Map<number, Disassembled>();
+  const pending = [...ran];
+  for (let address = pending.pop(); address !== undefined; address = pending.pop()) {
+    const instruction = disassemble((at) => image[at], address);
+    const { bytes } = instruction;
+    const next = address + bytes.length;
+    if (found.has(address) || !isWanted.subarray(address, next).includes(1)) continue;
+    found.set(address, instruction);
+    const target = targetOf(address, image.subarray(address));
+    if (target !== undefined) pending.push(target);
+    if (!endsFlow(branchOf(bytes[0], bytes[1])) && !(bytes[0] === CALL && ran.has(address))) {
+      pending.push(next);
+    }
+  }
+  return [...found.values()].sort((one, other) => one.address - other.address);
+}
