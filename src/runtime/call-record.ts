@@ -131,7 +131,8 @@ function isWord(kind: Argument | Result): boolean {
   return kind === 'word' || kind === 'address';
 }
 
-function describeArgument(record: CallRecord): string {
+/** What a call was given, such as `B:GAME.DAT`. */
+export function describeArgument(record: CallRecord): string {
   const { layer, number, registers, fcb, text } = record;
   if (fcb) {
     const place = hasTrait(number, 'random') ? ` record ${fcb.randomRecord}` : '';

@@ -1,4 +1,5 @@
 // CP/M Plus. Nearly all that the host learns from it, or tells it, is in the system control block.
+import { JP } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { Calendar } from '../../devices/calendar.js';
 import { SCB } from '../../system/plus-layout.js';

@@ -1,5 +1,11 @@
 import { hexWord } from '../../hex.js';
-import { describeRequest, describeResult, recordReturn, type CallRecord } from '../../runtime/call-record.js';
+import {
+  describeRequest,
+  describeResult,
+  recordReturn,
+  type CallRecord,
+  describeArgument,
+} from '../../runtime/call-record.js';
 import { callLabel } from '../../keys/console-calls.js';
 import { quoteKeys } from '../../keys/text.js';
 import { plainText, type Line } from '../../terminal/styled-text.js';
@@ -84,7 +90,7 @@ export class CallsPanel implements Panel {
   private innerLine({ last, returned, count }: InnerCalls): Line {
     const record: CallRecord = { ...last };
     if (returned) recordReturn(record, returned.tstate, returned.registers, this.bench.machine.cpu.memory);
-    const request = count > 1 ? last.name : describeRequest(record).replace('BIOS ', '');
+    const request = count > 1 ? last.name : `${last.name} ${describeArgument(record)}`.trimEnd();
     const bindings = last.banks ? `${bindingsText(last.banks)} ` : '';
     return [span(bindings + request + plainText(outcome(record, count)), 'faint')];
   }

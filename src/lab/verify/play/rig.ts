@@ -82,7 +82,13 @@ export class Rig {
 
   constructor({ system, patches }: Subject) {
     // Scenarios reload the system so often that translating it would never pay.
-    this.machine = buildMachine({ system, patches, cpu: 'interpreter', date: 0 });
+    // A BDOS that mistakes drive P: must get to show it.
+    this.machine = buildMachine({
+      system: { ...system, mistakesDriveP: false },
+      patches,
+      cpu: 'interpreter',
+      date: 0,
+    });
     this.cpu = this.machine.cpu;
     this.memory = this.cpu.memory;
     const labels = Object.entries(this.machine.bios);
