@@ -12,9 +12,11 @@ const LAYERS = [
   'keys',
   'machine',
   'cpu|devices|disk|system|patch|terminal',
+  'user-files',
 ];
 /** The files whose job is to reach the host. */
-const HOST = '^src/(cli/|library/|tui/|index\\.ts|host-[^/]+\\.ts|disk/folder/|disk/mount\\.ts|.*/host/)';
+const HOST =
+  '^src/(cli/|library/|tui/|index\\.ts|host-[^/]+\\.ts|user-files/|disk/folder/|disk/mount\\.ts|.*/host/)';
 
 module.exports = {
   forbidden: [

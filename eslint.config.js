@@ -6,6 +6,14 @@ import imports from './.dependency-cruiser.cjs';
 
 const hostFiles = new RegExp(imports.forbidden.find(({ name }) => name === 'node-at-the-edges').from.pathNot);
 
+/** All that may be taken from node:fs outside src/user-files. Without `openSync`, the two that write reach only standard output and error. */
+// prettier-ignore
+const READING = [
+  'accessSync', 'closeSync', 'constants', 'existsSync', 'fstatSync', 'lstatSync', 'readFileSync', 'readSync', 'readdirSync',
+  'realpathSync', 'statSync', 'Stats', 'write', 'writeSync',
+];
+const message = 'Change files through src/user-files/changes.ts, so that cpm undo can take the change back.';
+
 export default defineConfig(
   { ignores: ['dist/', '**/generated/'] },
   js.configs.recommended,
@@ -20,6 +28,26 @@ export default defineConfig(
     files: ['src/**'],
     ignores: [(path) => hostFiles.test(relative(import.meta.dirname, path).replaceAll('\\', '/'))],
     rules: { 'no-restricted-globals': ['error', 'process', 'Buffer', 'setImmediate'] },
+  },
+  {
+    files: ['src/**'],
+    ignores: ['src/user-files/{changes,journal,lock,paths,read-journal,store}.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          paths: [{ name: 'node:fs', allowImportNames: READING, message }],
+          patterns: [{ regex: '^(fs|(node:)?fs/promises)$', message }],
+        },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: ':matches(ImportExpression, CallExpression) > Literal[value=/^(node:)?fs($|\\W)/]',
+          message,
+        },
+      ],
+    },
   },
   { files: ['.*.cjs'], languageOptions: { sourceType: 'commonjs' } },
 );

@@ -15,7 +15,7 @@ import { plus } from './benchmarks/plus.js';
 import { print } from './benchmarks/print.js';
 import { rewrite } from './benchmarks/rewrite.js';
 import { sieve } from './benchmarks/sieve.js';
-import { toolchains } from './benchmarks/toolchains.js';
+import { toolchains, undoCost } from './benchmarks/toolchains.js';
 import { tui, tuiMemory } from './benchmarks/tui.js';
 import { turbo } from './benchmarks/turbo.js';
 import { zexdoc } from './benchmarks/zexdoc.js';
@@ -24,6 +24,7 @@ import type { Benchmark, Command, Settings } from './harness.js';
 // prettier-ignore
 const BENCHMARKS: readonly Benchmark[] = [
   toolchains,
+  undoCost,
   hello,
   nodes,
   crowdedFolder,
@@ -89,6 +90,12 @@ try {
   for (const benchmark of chosen) {
     console.log(`\n${benchmark.name}: ${benchmark.summary}`);
     const folder = mkdtempSync(join(tmpdir(), 'cpm-bench-'));
+    // Undo is on, as it is for users, but where the host allows its store is not the user's own.
+    Object.assign(process.env, {
+      CPM_UNDO: 'on',
+      XDG_DATA_HOME: join(folder, '.data'),
+      LOCALAPPDATA: join(folder, '.data'),
+    });
     try {
       await benchmark.run({ ...settings, folder });
     } catch (error) {

@@ -1,22 +1,7 @@
-// Reading and writing the files that a user names, with errors that a user can act on.
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fchmodSync,
-  fchownSync,
-  fstatSync,
-  openSync,
-  readdirSync,
-  readSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+// Finding and reading the files that a user names, with errors that a user can act on.
+// eslint-disable-next-line no-restricted-imports -- It opens files only for reading.
+import { accessSync, closeSync, constants, fstatSync, openSync, readdirSync, readSync, type Stats, statSync } from 'node:fs'; // prettier-ignore
+import { join, resolve } from 'node:path';
 import { InputError, messageOf } from './errors.js';
 
 const READ_CHUNK = 0x10000;
@@ -90,7 +75,7 @@ export function isRunning(processId: number): boolean {
 export function readUserFile(path: string, kind: string, limit: number): Uint8Array {
   let descriptor: number | undefined;
   try {
-    descriptor = openSync(path, 'r');
+    descriptor = openForReading(path);
     const { size } = fstatSync(descriptor);
     const chunks: Uint8Array[] = [];
     for (let total = 0; Math.max(size, total) <= limit;) {
@@ -110,70 +95,41 @@ export function readUserFile(path: string, kind: string, limit: number): Uint8Ar
   }
 }
 
-/** Replaces a file so that a crash leaves the old content or the new. Its mode, and links to it, are kept. */
-export function writeFileAtomically(path: string, content: Uint8Array | string): void {
-  try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    // A device or a pipe, such as /dev/stdout, must be written to and not replaced.
-    if (existing && !existing.isFile()) return writeFileSync(path, content);
-    replaceFile(existing ? realpathSync(path) : path, content, existing);
-  } catch (error) {
-    throw fileError('write', path, error);
-  }
+/** Opens a file that will only be read. Whatever changes a file is in user-files/changes.ts. */
+export function openForReading(path: string): number {
+  return openSync(windowsDevice(path) ?? path, 'r');
 }
 
-/** Who owns a file, and who may do what with it. */
-export type Permissions = Pick<Stats, 'mode' | 'uid' | 'gid'>;
-
-/**
- * Atomically puts a new file at `path`, in place of any file or link, and returns its status before that step.
- * `whenWritten` is called once nothing but that step is left.
- */
-export function replaceFile(
-  path: string,
-  content: Uint8Array | string,
-  permissions?: Permissions,
-  whenWritten?: () => void,
-): Stats {
-  const temporary = temporaryBeside(path);
-  const descriptor = openSync(temporary, 'wx');
-  try {
-    let stats: Stats;
-    try {
-      if (permissions) grant(descriptor, permissions);
-      writeFileSync(descriptor, content);
-      stats = fstatSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    whenWritten?.();
-    renameSync(temporary, path);
-    return stats;
-  } catch (error) {
-    rmSync(temporary, { force: true });
-    throw error;
-  }
+/** On Windows, the path of the device that a name such as NUL or PRN stands for. Node would make a file of that name. */
+export function windowsDevice(path: string): string | undefined {
+  if (process.platform !== 'win32') return undefined;
+  const name = /(?:^|[\\/])(con|prn|aux|nul|com[1-9]|lpt[1-9]):?$/i.exec(path)?.[1];
+  return name && `\\\\.\\${name.toUpperCase()}`;
 }
 
-function grant(descriptor: number, { mode, uid, gid }: Permissions): void {
-  const now = fstatSync(descriptor);
-  if (mode !== now.mode) fchmodSync(descriptor, mode & 0o777);
+/** Whether two paths lead to one file or folder. */
+export function isSameFile(a: string, b: string): boolean {
+  if (a === b) return true;
   try {
-    // Only root can give a file away, but anyone can give it to a group of theirs.
-    const owner = process.geteuid?.() === 0 ? uid : now.uid;
-    if (owner !== now.uid || gid !== now.gid) fchownSync(descriptor, owner, gid);
+    const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
+    return first.dev === second.dev && first.ino === second.ino;
   } catch {
-    // It stays in this user's own group, as a file that any editor has replaced would.
+    return false;
   }
 }
 
-/** A path for a file that is to be renamed to `path`. */
-export function temporaryBeside(path: string): string {
-  return join(dirname(path), `.cpm-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+/** Where cpm keeps this user's data. Most runs need it, so it spares them the loading of Node's `os`. */
+export function dataFolder(): string {
+  const { env, platform } = process;
+  const home = (): string =>
+    (platform === 'win32' ? undefined : env.HOME) || process.getBuiltinModule('node:os').homedir();
+  if (platform === 'win32')
+    return join(env.LOCALAPPDATA || join(home(), 'AppData', 'Local'), 'cpm-lab', 'Data');
+  if (platform === 'darwin') return join(home(), 'Library', 'Application Support', 'cpm-lab');
+  return resolve(env.XDG_DATA_HOME || join(home(), '.local', 'share'), 'cpm-lab');
 }
 
-/** Whether a name is one from `temporaryBeside` whose process was killed. */
-export function isAbandonedTemporary(name: string): boolean {
-  const owner = /^\.cpm-(\d+)-\w*\.tmp$/.exec(name)?.[1];
-  return owner !== undefined && !isRunning(Number(owner));
+/** Blocks the process for a moment. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { cpmCommand, projectRoot, scratchFolder } from './support/command.js';
+import { cpmCommand, ownDataFolder, projectRoot, scratchFolder } from './support/command.js';
 
 const PAGES = [
   'README.md',
@@ -21,10 +21,11 @@ function blocksOf(page: string) {
     .map(([, , language, file, body]) => ({ language, file, body }));
 }
 
-function shell(commands: string, cwd: string) {
+function shell(commands: string, cwd: string, env: object) {
   const script = `cpm() { "${process.execPath}" "${cpmCommand}" "$@"; }\n${commands}`;
   const { status, stdout, stderr } = spawnSync('bash', ['-e', '-c', script], {
     cwd,
+    env: { ...process.env, ...env },
     input: '',
     encoding: 'latin1',
   });
@@ -62,13 +63,13 @@ for (const page of PAGES) {
 
     if (blocks.some(({ language }) => language === 'sh' || language === 'console')) {
       test.skipIf(process.platform === 'win32')('has shell examples that work', () => {
-        const cwd = scratchFolder();
+        const [cwd, env] = [scratchFolder(), ownDataFolder()];
         for (const { language, file, body } of blocks) {
           if (file) writeFileSync(join(cwd, file), body);
-          if (language === 'sh') expect(shell(body, cwd), body).toMatchObject({ status: 0 });
+          if (language === 'sh') expect(shell(body, cwd, env), body).toMatchObject({ status: 0 });
           if (language !== 'console') continue;
           for (const [, command, expected] of body.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-            const { status, stdout, stderr } = shell(command, cwd);
+            const { status, stdout, stderr } = shell(command, cwd, env);
             expect(status, `${command}: ${stderr}`).toBeLessThan(2);
             expect(stdout, command).toMatch(patternOf(expected));
           }

@@ -53,19 +53,31 @@ function install({ file, type, prelude }: Toolchain, folder: string): void {
   );
 }
 
+/** The seconds that one emulator takes to build and run the program. */
+function timeBuild(toolchain: Toolchain, work: string, who: string, start: Command): number {
+  const lines = toolchain.steps.map((step) => step.replace(/^\S+/, '$&.COM').split(' '));
+  install(toolchain, work);
+  const [taken, outputs] = timed(() => lines.map((line) => execute([...start, ...line], work)));
+  if (ANSWER.test(outputs.at(-1)!)) return taken;
+  throw new Error(`${toolchain.name} on ${who} printed ${JSON.stringify(outputs.join('').slice(-400))}`);
+}
+
+/** The toolchains that the corpus has. */
+function presentToolchains(): Toolchain[] {
+  return TOOLCHAINS.filter(({ file }) => {
+    const isPresent = corpusFile(file)?.replaceAll('\\', '/').endsWith(file);
+    if (!isPresent) console.log(`  skipped: there is no ${file} in the folder that CPM_CORPUS names`);
+    return isPresent;
+  });
+}
+
 /** The seconds that we take, that as many bare starts of Node take, and that the peer takes if there is one. */
 function race(toolchain: Toolchain, { folder, runs, peers }: Settings): number[] {
   const work = join(folder, 'work');
-  const lines = toolchain.steps.map((step) => step.replace(/^\S+/, '$&.COM').split(' '));
-  const build = (who: string, start: Command) => (): number => {
-    install(toolchain, work);
-    const [taken, outputs] = timed(() => lines.map((line) => execute([...start, ...line], work)));
-    if (ANSWER.test(outputs.at(-1)!)) return taken;
-    throw new Error(`${toolchain.name} on ${who} printed ${JSON.stringify(outputs.join('').slice(-400))}`);
-  };
+  const build = (who: string, start: Command) => (): number => timeBuild(toolchain, work, who, start);
   return mediansInTurn(runs * REPEATS, [
     build('cpm', [...CPM, 'run']),
-    () => lines.reduce((sum) => sum + bareStart(work), 0),
+    () => toolchain.steps.reduce((sum) => sum + bareStart(work), 0),
     ...[...peers].slice(0, 1).map(([who, start]) => build(who, start)),
   ]);
 }
@@ -77,11 +89,7 @@ export const toolchains: Benchmark = {
     const [peer] = settings.peers.keys();
     printRow('', 'processes', 'cpm', 'bare Node', ...(peer ? [peer, 'ratio', 'with Node'] : []));
     const ratios: number[][] = [];
-    for (const toolchain of TOOLCHAINS) {
-      if (!corpusFile(toolchain.file)?.replaceAll('\\', '/').endsWith(toolchain.file)) {
-        console.log(`  skipped: there is no ${toolchain.file} in the folder that CPM_CORPUS names`);
-        continue;
-      }
+    for (const toolchain of presentToolchains()) {
       const results = race(toolchain, settings);
       const [ours, bare, theirs] = results;
       const against = peer ? [ours / theirs, ours / (theirs + bare)] : [];
@@ -96,5 +104,23 @@ export const toolchains: Benchmark = {
     if (ratios.length === 0) return;
     const medians = [0, 1].map((column) => times(median(ratios.map((row) => row[column]))));
     printRow(`median of ${ratios.length}`, '', '', '', '', ...medians);
+  },
+};
+
+export const undoCost: Benchmark = {
+  name: 'undo',
+  summary: 'the same builds, with CPM_UNDO off and on',
+  run({ folder, runs }) {
+    printRow('', 'off', 'on', 'ratio');
+    const ratios = presentToolchains().map((toolchain) => {
+      const build = (setting: string) => (): number => {
+        process.env.CPM_UNDO = setting;
+        return timeBuild(toolchain, join(folder, 'work'), 'cpm', [...CPM, 'run']);
+      };
+      const [off, on] = mediansInTurn(runs * REPEATS, [build('off'), build('on')]);
+      printRow(toolchain.name, seconds(off), seconds(on), times(on / off));
+      return on / off;
+    });
+    if (ratios.length > 0) printRow(`median of ${ratios.length}`, '', '', `${median(ratios).toFixed(3)} x`);
   },
 };

@@ -3,6 +3,7 @@ import { CHECK_BOUNDS_FLAG, reserveMemory } from '../cpu/wasm/engine.js';
 import { readQuickly, splitCommandLine } from './options/command-line.js';
 import { runSettings } from './options/settings.js';
 import { runLive } from './host/live.js';
+import { startRecording } from './host/undo-recording.js';
 import { reportFailure, usesStandardOutput } from './messages.js';
 
 async function main(): Promise<void> {
@@ -10,6 +11,7 @@ async function main(): Promise<void> {
     const { restartWithBoundsChecks } = await import('./host/address-limit.js');
     return restartWithBoundsChecks();
   }
+  startRecording();
   const line = splitCommandLine(process.argv.slice(2));
   const options = readQuickly(line);
   if (options) return runLive(runSettings(options, line.guest));

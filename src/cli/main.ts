@@ -12,6 +12,7 @@ import { patchCommand } from './commands/patch.js';
 import { promptCommand, runProgramCommand } from './commands/run.js';
 import { explainUsage } from './options/suggest.js';
 import { systemCommand } from './commands/system.js';
+import { undoCommand } from './commands/undo.js';
 import { verifyCommand } from './commands/verify.js';
 
 /** What yargs knows of the command that it is parsing. Its type declarations leave these out. */
@@ -32,6 +33,7 @@ export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
     patchCommand,
     diskCommand,
     systemCommand,
+    undoCommand,
   ];
   const parser = yargs(ours);
   const state = parser as unknown as ParserState;

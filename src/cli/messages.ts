@@ -65,3 +65,10 @@ export function printJson(value: unknown): void {
   watchStandardOutput();
   console.log(JSON.stringify(value, null, 2));
 }
+
+/** Words as one line for a shell. */
+export function shellLine(words: readonly string[]): string {
+  const quote = (word: string): string =>
+    process.platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", "'\\''")}'`;
+  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : quote(word))).join(' ');
+}

@@ -1,10 +1,11 @@
 // The menu's commands that save and load a snapshot.
 import { statSync } from 'node:fs';
 import { InputError } from '../errors.js';
-import { fileError, readUserFile, writeFileAtomically } from '../host-files.js';
+import { fileError, readUserFile } from '../host-files.js';
 import { loadSnapshot, saveSnapshot } from '../runtime/host/snapshot-file.js';
 import { SNAPSHOT_LIMIT, isSnapshot } from '../runtime/host/snapshot-format.js';
 import { driveName } from '../machine/bios/disk-io.js';
+import { writeFileAtomically } from '../user-files/changes.js';
 import { resolveTypedPath } from './host/paths.js';
 import type { Workbench } from './workbench.js';
 

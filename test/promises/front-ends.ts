@@ -6,7 +6,7 @@ import { FileSystem } from '../../src/disk/file-system.js';
 import { openImage } from '../../src/disk/image/host/open.js';
 import { createMachine } from '../../src/index.js';
 import { hostFiles, makeImage, textOf } from '../disk/support.js';
-import { cpm, cpmCommand, scratchFolder } from '../support/command.js';
+import { cpm, cpmCommand, ownDataFolder, scratchFolder } from '../support/command.js';
 import { everySystem, type TestSystem } from '../support/every-system.js';
 
 /** What to run. */
@@ -62,7 +62,7 @@ function commandOn(system: TestSystem, kind: 'folder' | 'crlf' | 'image') {
   };
   const run = (job: Job) => {
     const { args, cwd, stored } = setUp(job);
-    const { status, stdout, stderr } = cpm(args, { cwd, input: job.input });
+    const { status, stdout, stderr } = cpm(args, { cwd, input: job.input, env: ownDataFolder() });
     return { status, output: stdout, messages: stderr, files: stored(), folder: cwd };
   };
   /** Runs until the guest prints READY, and then lets `act` have the process and the folder. */

@@ -19,6 +19,11 @@ export function scratchFolder(files: Record<string, string | Uint8Array> = {}) {
   return folder;
 }
 
+/** The variables that give commands a new data folder on any host, with undo switched on. */
+export function ownDataFolder(folder = scratchFolder()) {
+  return { CPM_UNDO: 'on', HOME: folder, XDG_DATA_HOME: folder, LOCALAPPDATA: folder };
+}
+
 /** Runs `cpm` to its end. Standard output comes back as Latin-1, one character for each byte. */
 export function cpm(
   args: string[],

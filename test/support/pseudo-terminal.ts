@@ -34,7 +34,13 @@ export class PseudoTerminal {
 
   constructor([program, ...args]: readonly string[], options: TerminalOptions) {
     const { cwd, columns: cols = 80, rows = 24 } = options;
-    const env = { PATH: process.env.PATH!, LANG: 'C.UTF-8', TERM: 'xterm-256color', ...options.env };
+    const env = {
+      PATH: process.env.PATH!,
+      LANG: 'C.UTF-8',
+      TERM: 'xterm-256color',
+      CPM_UNDO: 'off',
+      ...options.env,
+    };
     this.model = new xterm.Terminal({ cols, rows, allowProposedApi: true });
     this.process = spawn(program, args, { cwd, cols, rows, env, name: env.TERM });
     this.process.onData((data) => {

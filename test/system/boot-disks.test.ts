@@ -2,7 +2,7 @@ import { chmodSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { FileSystem } from '../../src/disk/file-system.js';
-import { lockImage } from '../../src/disk/image/host/lock.js';
+import { lockImage } from '../../src/user-files/lock.js';
 import { driveFromImage } from '../../src/disk/image/host/open.js';
 import { loadPatch } from '../../src/patch/catalog.js';
 import { readPatchFile } from '../../src/patch/host/open.js';

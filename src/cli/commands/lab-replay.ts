@@ -1,15 +1,9 @@
 // Commands that the lab prints for the user to run.
+import { shellLine } from '../messages.js';
 import { MACHINE_OPTIONS, type LiveArguments } from '../options/specs.js';
 
 /** A script's keys include those of these options, and a replay is for reading. */
 const NOT_PASSED_ON = ['keys', 'type-ahead', 'json', 'quiet'];
-
-/** Words as one line for a shell. */
-export function shellLine(words: readonly string[]): string {
-  const quote = (word: string): string =>
-    process.platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", "'\\''")}'`;
-  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : quote(word))).join(' ');
-}
 
 /** The options that made the machine, as the user gave them. */
 export function machineWords(options: LiveArguments): string[] {

@@ -1,17 +1,18 @@
 // `cpm patch apply` and `cpm patch revert`.
-import { existsSync, rmSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, format, parse } from 'node:path';
 import type { Argv, CommandModule } from 'yargs';
-import { lockImage } from '../../disk/image/host/lock.js';
+import { lockImage } from '../../user-files/lock.js';
 import { describeDamage, openImage } from '../../disk/image/host/open.js';
 import { splitSlice } from '../../disk/image/host/slice-path.js';
 import { systemArea } from '../../disk/image/system-area.js';
 import { InputError } from '../../errors.js';
-import { isWritable, kindOfPath, writeFileAtomically } from '../../host-files.js';
+import { isWritable, kindOfPath } from '../../host-files.js';
 import { loadPatch } from '../../patch/catalog.js';
 import { readPatchFile } from '../../patch/host/open.js';
 import { editImage, undoSource, type EditAction } from '../../patch/image-edit.js';
 import { isOnCard, readSystemFile } from '../../system/host/open.js';
+import { removeFile, writeFileAtomically } from '../../user-files/changes.js';
 import { report } from '../messages.js';
 
 interface EditArguments {
@@ -141,6 +142,6 @@ function edit(action: EditAction, options: EditArguments, storage: Storage): voi
   if (edited.wasMisplaced) {
     report(`${patch.name} had been written to the wrong sectors of ${image}; they are restored`);
   }
-  if (usesUndoFile && inPlace) rmSync(undoFileOf(image), { force: true });
+  if (usesUndoFile && inPlace) removeFile(undoFileOf(image));
   console.log(`${patch.name} ${action === 'apply' ? 'applied' : 'reverted'}: wrote ${target}`);
 }

@@ -2,8 +2,7 @@
 import { existsSync } from 'node:fs';
 import { format, parse } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { InputError } from '../../errors.js';
-import { writeFileAtomically } from '../../host-files.js';
+import { InputError, unlessRefused } from '../../errors.js';
 import { looksLikeHex, parseHex } from '../../patch/hex-file.js';
 import { CLEAR_LEAD, ccpBaseOf, rankOrigins } from '../../patch/hex-origin.js';
 import { readPatchFile } from '../../patch/host/open.js';
@@ -11,7 +10,7 @@ import { importHex, type ImportJob, type ImportedPatch } from '../../patch/impor
 import { refuseAssemblySource } from '../../patch/patch.js';
 import { looksLikeRelocatableHex, parseRelocatableHex } from '../../patch/relocatable-hex.js';
 import { inspectSystem } from '../../system/host/open.js';
-import type { System } from '../../system/system.js';
+import { writeFileAtomically } from '../../user-files/changes.js';
 import { report } from '../messages.js';
 
 /** The score at which HEX is plainly at home in code that the user did not name. */
@@ -67,7 +66,8 @@ function importFile(options: ImportArguments): void {
   const warn = (message: string): void => report(`warning: ${message}`);
   const runs = isRelocatable ? parseRelocatableHex(text, file, RELOCATED_BASE) : parseHex(text, file, warn);
   const named = options.image ?? options.system;
-  const system = named === undefined ? storedDri() : inspectSystem(named).system;
+  const system =
+    named === undefined ? unlessRefused(() => inspectSystem('dri').system) : inspectSystem(named).system;
   const job = { runs, file, madeFor, isRelocatable };
   const imported = system ? importHex({ ...job, system }) : importForBuiltin(job);
   const { origin, madeForText, foreignCode, residentSize, warnings } = imported;
@@ -89,15 +89,6 @@ function importFile(options: ImportArguments): void {
   warnings.forEach(warn);
   const resident = residentSize > 0 ? `, with a resident part of ${residentSize} bytes` : '';
   console.log(`${file} is for ${madeForText}: wrote ${target}${resident}`);
-}
-
-function storedDri(): System | undefined {
-  try {
-    return inspectSystem('dri').system;
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }
 
 /** Without Digital Research's code at hand, ours serves only for a patch to what the two share. */

@@ -1,10 +1,10 @@
 // `cpm verify`.
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { fileError, writeFileAtomically } from '../../host-files.js';
+import { fileError } from '../../host-files.js';
 import type { VerifyReport } from '../../lab/verify/report.js';
 import { positiveNumber } from '../../runtime/machine-options.js';
+import { makeFolders, writeFileAtomically } from '../../user-files/changes.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
 import { EXIT, printJson, report } from '../messages.js';
@@ -73,7 +73,7 @@ async function verify(options: VerifyArguments): Promise<void> {
 
 function makeFolder(path: string): void {
   try {
-    mkdirSync(path, { recursive: true });
+    makeFolders(path);
   } catch (error) {
     throw fileError('make the folder', path, error);
   }

@@ -56,7 +56,7 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
   const mounted: (Drive | undefined)[] = [];
   try {
     for (const [number, request] of images) mounted[number] = mountAs(request);
-    const { drives: planned, words, fileNames } = new FileArguments(typed, requests, runFiles, mounted[0]);
+    const { drives: planned, words, fileNames } = new FileArguments(typed, requests, runFiles, mounted);
     for (const [number, { stems, aliases, ...request }] of planned) {
       mounted[number] ??= mountAs(request, {
         aliases,

@@ -3,12 +3,12 @@ import { statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import type { Drive } from '../../disk/drive.js';
 import { FileSystem } from '../../disk/file-system.js';
-import { sameFolder } from '../../disk/folder/mount-folder.js';
+import { typedName } from '../../disk/folder/host-names.js';
 import type { RunFiles } from '../../disk/folder/run-files.js';
-import { isValidName, padName, splitAtDot, STEM_LENGTH, TYPE_LENGTH } from '../../disk/names.js';
+import { isValidName, padName, splitAtDot, STEM_LENGTH, TYPE_LENGTH, displayName } from '../../disk/names.js';
 import { InputError } from '../../errors.js';
-import { namesIn } from '../../host-files.js';
-import { driveName } from '../../machine/bios/disk-io.js';
+import { namesIn, isSameFile } from '../../host-files.js';
+import { driveName, driveNumber } from '../../machine/bios/disk-io.js';
 import type { DriveRequest } from '../options/drives.js';
 
 /** N:, since the two after it hold the system's utilities and our tools. */
@@ -36,7 +36,8 @@ export class FileArguments {
     private readonly typed: readonly string[],
     requests: ReadonlyMap<number, DriveRequest>,
     private readonly runFiles: RunFiles,
-    private readonly imageInA?: Drive,
+    /** The drives that are images, by number. */
+    private readonly images: readonly (Drive | undefined)[],
   ) {
     for (const [number, request] of requests) this.drives.set(number, { ...request, aliases: new Map() });
     // PIP and M80 take lists, as in OUT=ONE,TWO. In those, a plain CP/M name means what it always has.
@@ -44,6 +45,7 @@ export class FileArguments {
     const inParts = (word: string): string =>
       word.replace(/[^=,]+/g, (part) => (isPlain(part) ? part : (this.rename(part) ?? part)));
     this.words = typed.map((word) => this.rename(word) ?? (/[=,]/.test(word) ? inParts(word) : word));
+    for (const part of this.words.flatMap((word) => word.split(/[=,]/))) this.refuseIfCutToAnother(part);
   }
 
   /** What the guest is to call a path, or undefined if it is not that of a host file which is meant. */
@@ -54,8 +56,9 @@ export class FileArguments {
       return undefined;
     }
     const folder = dirname(path);
-    const mounted = [...this.drives].find(([, drive]) => sameFolder(drive.path, folder))?.[0];
-    if (name === path && mounted !== 0 && isValidName(name) && this.isOnA(name)) return undefined;
+    const mounted = [...this.drives].find(([, drive]) => isSameFile(drive.path, folder))?.[0];
+    // Where A: is not the current folder, a plain CP/M name means the file on A:.
+    if (name === path && mounted !== 0 && isValidName(name)) return undefined;
     const number = mounted ?? this.addDrive(folder, path);
     const { aliases, stems } = this.drives.get(number)!;
     const isFree = (guestName: string): boolean =>
@@ -78,11 +81,25 @@ export class FileArguments {
     }
   }
 
-  /** Where A: is not the current folder, a plain CP/M name is still A:'s if A: has it. */
-  private isOnA(name: string): boolean {
-    const listed = this.imageInA && new FileSystem(this.imageInA).list().map((file) => file.name);
-    return (listed ?? namesIn(this.drives.get(0)!.path)).some(
-      (other) => other.toUpperCase() === name.toUpperCase(),
+  /** CP/M cuts a name short without a word, and a program would then overwrite a file that nobody has named. */
+  private refuseIfCutToAnother(word: string): void {
+    const [, letter = 'A', name] = /^(?:([a-p]):)?([\w$~-]+(?:\.[\w$~-]*)+)$/i.exec(word) ?? [];
+    if (name === undefined || this.fileNames.includes(word)) return;
+    const cut = displayName(typedName(name.replace(/_.*/, '')));
+    const number = driveNumber(letter);
+    if (isValidName(name) && displayName(padName(name)) === cut) return;
+    const image = this.images[number];
+    const path = this.drives.get(number)?.path;
+    const names = image
+      ? new FileSystem(image).list().map((file) => file.name)
+      : path === undefined
+        ? []
+        : namesIn(path);
+    const has = (wanted: string): boolean =>
+      names.some((other) => other.toUpperCase() === wanted.toUpperCase());
+    if (!has(cut) || has(name)) return;
+    throw new InputError(
+      `${word}: CP/M would cut this name to ${cut}, and ${driveName(number)} has such a file already; write ${cut} if you mean that file, or else choose another name`,
     );
   }
 

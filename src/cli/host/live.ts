@@ -21,6 +21,7 @@ import { loadMounter, openDrives } from './drives.js';
 import { watchDrives } from './watch-drives.js';
 import type { SerialLink } from './serial-link.js';
 import { openCatalog, openSystem } from './system.js';
+import { warnThrough, recordEachCommand } from './undo-recording.js';
 
 /** How much of the console's output `--json` keeps in memory. */
 const JSON_CONSOLE_LIMIT = 64 << 20;
@@ -34,6 +35,7 @@ const TOO_MUCH_OUTPUT = {
 export async function runLive(settings: RunSettings): Promise<void> {
   const onTerminal = !settings.json && (await isTerminal());
   const notices = new Notices(settings.quiet ?? false);
+  warnThrough(notices.tell);
   /** Each is run even if another fails, last first. */
   const cleanUps: (() => void)[] = [];
   try {
@@ -88,6 +90,7 @@ async function run(
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
   const machine = buildMachine({ ...settings.machine, system, patches, ...opened });
   watchDrives(machine);
+  if (onTerminal) recordEachCommand(machine);
   cleanUps.push(() => machine.stopProgram());
   // The TUI changes disks, so those to close are whichever are in the machine at the end.
   drives = machine.drives;

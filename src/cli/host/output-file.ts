@@ -1,9 +1,9 @@
-import { closeSync, constants, fstatSync, ftruncateSync, openSync, writeFileSync } from 'node:fs';
 import { fileError } from '../../host-files.js';
+import { OpenFile } from '../../user-files/changes.js';
 
 /** A file that grows while the guest runs. It is opened at once, so that a bad path fails before the run. */
 export class OutputFile {
-  private readonly descriptor: number;
+  private readonly file: OpenFile;
   private hasFailed = false;
 
   /** `role` reads like "the printer file". */
@@ -12,8 +12,7 @@ export class OutputFile {
     private readonly role: string,
   ) {
     try {
-      // Not in append mode: Windows cannot truncate such a file.
-      this.descriptor = openSync(path, constants.O_WRONLY | constants.O_CREAT);
+      this.file = new OpenFile(path, true);
     } catch (error) {
       throw fileError(`write ${role}`, path, error);
     }
@@ -21,14 +20,14 @@ export class OutputFile {
 
   /** Throws away what the file held. This is a step of its own, so that a run which is refused loses nothing. */
   empty(): void {
-    if (fstatSync(this.descriptor).isFile()) ftruncateSync(this.descriptor);
+    this.file.empty();
   }
 
   /** Adds to the file. A failure is thrown once; what was written before it stays. */
   append(content: Uint8Array | string): void {
     if (content.length === 0 || this.hasFailed) return;
     try {
-      writeFileSync(this.descriptor, content);
+      this.file.append(content);
     } catch (error) {
       this.hasFailed = true;
       throw fileError(`write ${this.role}`, this.path, error);
@@ -37,6 +36,6 @@ export class OutputFile {
 
   /** Closes the file. */
   close(): void {
-    closeSync(this.descriptor);
+    this.file.close();
   }
 }

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../../errors.js';
-import { kindOfPath, writeFileAtomically } from '../../host-files.js';
+import { kindOfPath } from '../../host-files.js';
 import type { CheckWords } from '../../lab/console/summary.js';
 import type { DemoSettings } from '../../web/demo/settings.js';
 import type { Comparison } from '../../lab/ab/compare.js';
@@ -10,9 +10,10 @@ import type { PatchCheckReport } from '../../lab/console/search.js';
 import type { HuntReport } from '../../lab/hunt/hunt.js';
 import type { VerifyReport } from '../../lab/verify/report.js';
 import { latin1Text } from '../../text.js';
-import { shellLine } from '../commands/lab-replay.js';
-import { report } from '../messages.js';
+import { writeFileAtomically } from '../../user-files/changes.js';
+import { report, shellLine } from '../messages.js';
 import { valueOption } from '../options/specs.js';
+import { ownCommandLine } from './undo-recording.js';
 
 /** Longer piped input is likely to be a file of the user's, of which a page holds no copy. */
 const PIPED_LIMIT = 200;
@@ -69,7 +70,7 @@ class PageFile {
 
 /** The command that is running, with any keys that were piped into it. */
 function commandLine(piped: Uint8Array = new Uint8Array(0)): string {
-  const command = shellLine(['cpm', ...process.argv.slice(2)]);
+  const command = ownCommandLine();
   if (piped.length === 0) return command;
   if (piped.length > PIPED_LIMIT || process.platform === 'win32') return `${command} < THE-SAME-INPUT`;
   const escape = (key: string): string =>

@@ -1,7 +1,7 @@
 // What a live run comes to: its message, its exit status and its JSON.
 import { writeSync } from 'node:fs';
 import { hexWord } from '../../hex.js';
-import { errorCode, fileError } from '../../host-files.js';
+import { errorCode, fileError, pause } from '../../host-files.js';
 import type { Machine } from '../../machine/machine.js';
 import type { BatchLine } from '../../machine/supervision/batch.js';
 import { FIRST_FAILURE_CODE, type RunOutcome } from '../../machine/supervision/outcome.js';
@@ -79,7 +79,7 @@ function writeWhole(text: string): void {
       offset += writeSync(1, bytes, offset);
     } catch (error) {
       if (errorCode(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+      pause(RETRY_MS);
     }
   }
 }

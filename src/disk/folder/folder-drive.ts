@@ -89,7 +89,8 @@ export class FolderDrive implements Drive {
 
   commitFile(name: string): void {
     const { mirror } = this;
-    if (mirror.writes > this.writesPublished && !mirror.isWrecked()) this.publisher.commit(name);
+    if (mirror.writes === this.writesPublished || mirror.isWrecked()) return;
+    mirror.folder.avoidingOpenFiles(() => this.publisher.commit(name));
   }
 
   noteCutOff(program?: StoppedProgram): void {
@@ -129,7 +130,7 @@ export class FolderDrive implements Drive {
     if (mirror.writes === this.writesPublished) return;
     try {
       if (mirror.isWrecked()) this.dropWreckedDirectory();
-      this.publisher.commitAll(isCutOff);
+      mirror.folder.avoidingOpenFiles(() => this.publisher.commitAll(isCutOff));
       this.writesPublished = mirror.writes;
     } finally {
       mirror.writesAtRest = mirror.writes;

@@ -1,31 +1,21 @@
-// The host's side of a folder drive. Every change to the host goes through here, and none follows a
-// symbolic link. A path is relative to the folder: "prog.com" for user 0 and "3/prog.com" for user 3.
-import {
-  chmodSync,
-  closeSync,
-  linkSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  renameSync,
-  rmSync,
-  type Stats,
-  statSync,
-  utimesSync,
-} from 'node:fs';
+// The host's side of a folder drive. None of its changes follows a symbolic link.
+// A path is relative to the folder: "prog.com" for user 0 and "3/prog.com" for user 3.
+import { closeSync, lstatSync, readdirSync, readSync, type Stats, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { InputError } from '../../errors.js';
+import { fileError, isWritable, readUserFile, openForReading } from '../../host-files.js';
 import {
-  fileError,
-  isAbandonedTemporary,
-  isWritable,
+  sweepFolder,
+  renameFile,
+  addName,
+  touchFile,
+  removeFile,
+  setMode,
+  makeFolders,
+  FileInUseError,
   type Permissions,
-  readUserFile,
   replaceFile,
-  temporaryBeside,
-} from '../../host-files.js';
+} from '../../user-files/changes.js';
 import { RECORD_SIZE } from '../drive.js';
 import { MAX_FILE_SIZE } from '../layout.js';
 import { hostPath, nameInPath, userOfFolder, userOfPath } from './host-names.js';
@@ -62,6 +52,8 @@ export class HostFolder {
   readonly title: string;
   private listing?: { areas: Area[]; folders: [string, Stats][]; listedAt: number };
   private readonly prefix: string;
+  /** The absolute paths that have just turned out to be open in another program. */
+  private readonly inUse = new Set<string>();
 
   /** `root` is absolute, and `label` is how the user wrote it. With `isListed`, only the files of user 0 that pass it are listed. */
   constructor(
@@ -137,6 +129,27 @@ export class HostFolder {
     return stats.uid === USER ? (stats.mode & OWNER_WRITE) !== 0 : isWritable(this.prefix + path, stats);
   }
 
+  /** Within `avoidingOpenFiles`: whether a change has failed because another program has this file open. */
+  isInUse(path: string): boolean {
+    return this.inUse.has(this.prefix + path);
+  }
+
+  /** Runs some changes. If they meet a file that is open in another program, they are run again, and can then avoid it. */
+  avoidingOpenFiles(changes: () => void): void {
+    try {
+      for (let known = -1; ;) {
+        try {
+          return changes();
+        } catch (error) {
+          if (this.inUse.size === 0 || this.inUse.size === known) throw error;
+          known = this.inUse.size;
+        }
+      }
+    } finally {
+      this.inUse.clear();
+    }
+  }
+
   /** Whether this user may set a file's permissions and times. */
   mayChangeMode(stats: Stats): boolean {
     return !USER || stats.uid === USER;
@@ -173,7 +186,7 @@ export class HostFolder {
   /** A file's first record. */
   readStart(path: string): Uint8Array {
     return this.attempt('read', path, () => {
-      const descriptor = openSync(this.prefix + path, 'r');
+      const descriptor = openForReading(this.prefix + path);
       try {
         const start = new Uint8Array(RECORD_SIZE);
         return start.subarray(0, readSync(descriptor, start));
@@ -190,7 +203,7 @@ export class HostFolder {
       throw new InputError(`cannot write to ${this.title}: it is a read-only folder`);
     }
     for (const { user, names } of this.list()) {
-      for (const name of names.filter(isAbandonedTemporary)) this.remove(hostPath(user, name));
+      this.attempt('write to', '', () => sweepFolder(this.prefix + hostPath(user, ''), names));
     }
   }
 
@@ -206,26 +219,22 @@ export class HostFolder {
 
   /** Renames a file, atomically replacing any at `to`. */
   rename(from: string, to: string): void {
-    this.attempt('rename', from, () => renameSync(this.safe(from), this.safe(to)));
+    this.attempt('rename', from, () => renameFile(this.safe(from), this.safe(to)));
   }
 
   /** As `rename`, for a file that is about to be replaced: where the host can, its old name is never missing. */
   renameAndKeep(from: string, to: string): void {
-    const temporary = temporaryBeside(this.prefix + to);
     try {
-      linkSync(this.safe(from), temporary);
-      renameSync(temporary, this.safe(to));
+      addName(this.safe(from), this.safe(to));
     } catch {
       this.rename(from, to);
-    } finally {
-      rmSync(temporary, { force: true });
     }
   }
 
   /** Marks a file as modified now, and says whether it could. */
   touch(path: string): boolean {
     try {
-      utimesSync(this.prefix + path, new Date(), new Date());
+      touchFile(this.prefix + path);
       return true;
     } catch {
       return false;
@@ -234,12 +243,12 @@ export class HostFolder {
 
   /** Removes a file or a link, if it is there. */
   remove(path: string): void {
-    this.attempt('erase', path, () => rmSync(this.safe(path), { force: true }));
+    this.attempt('erase', path, () => removeFile(this.safe(path)));
   }
 
   /** Sets the permissions of a file that is not a link. */
   setMode(path: string, mode: number): void {
-    this.attempt('set the permissions of', path, () => chmodSync(this.safe(path), mode));
+    this.attempt('set the permissions of', path, () => setMode(this.safe(path), mode));
   }
 
   private status(path: string): Stats | undefined {
@@ -255,7 +264,7 @@ export class HostFolder {
     const [folder, name] = path.split('/');
     if (name === undefined) return this.prefix + path;
     const stats = lstatSync(this.prefix + folder, { throwIfNoEntry: false });
-    if (!stats) mkdirSync(this.prefix + folder);
+    if (!stats) makeFolders(this.prefix + folder);
     else if (!stats.isDirectory()) {
       throw new InputError(
         `cannot write ${this.describe(path)}: user area ${folder} needs a folder, but that is a file or a link`,
@@ -268,6 +277,7 @@ export class HostFolder {
     try {
       return operation();
     } catch (error) {
+      if (error instanceof FileInUseError) for (const held of error.paths) this.inUse.add(held);
       throw fileError(action, this.describe(path), error);
     }
   }

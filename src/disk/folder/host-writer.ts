@@ -184,7 +184,12 @@ export class HostWriter {
   private holdsJust(path: string, content: Uint8Array): boolean {
     const { folder, options } = this.mirror;
     const stats = folder.stat(path);
-    if (stats?.size !== content.length || this.leftOut.reasons.has(path) || options.runFiles.has(stats)) {
+    if (
+      stats?.size !== content.length ||
+      this.leftOut.reasons.has(path) ||
+      options.runFiles.has(stats) ||
+      folder.isInUse(path)
+    ) {
       return false;
     }
     return folder.mayWrite(path, stats) && !folder.isLink(path) && folder.hasContent(path, content);

@@ -2,6 +2,7 @@
 // times at every start, so it spends little on each name and asks the host about few of a great many.
 import { messageOf, unlessRefused } from '../../errors.js';
 import { isRunning } from '../../host-files.js';
+import { readLockName } from '../../user-files/lock.js';
 import { type DirectoryFile, fileKey, READ_ONLY } from '../directory.js';
 import { isBatchQueue } from '../drive.js';
 import { MAX_FILE_SIZE, recordsFor, ROOMY_PARAMETERS } from '../layout.js';
@@ -19,8 +20,6 @@ const SHORTLIST = 512;
 /** Up to this size, a file is as soon read whole as looked at first. */
 const SMALL_FILE = 0x10000;
 const COMMAND = /\.com$/i;
-/** The mark that a run puts beside an image which it is writing. */
-const IMAGE_LOCK = /^\.(.+)\.lock-(\d+)$/;
 
 type Arrival = Request & Pick<Pair, 'path' | 'stats' | 'content' | 'text'>;
 
@@ -86,9 +85,9 @@ export class Intake {
       for (const name of names) {
         const path = hostPath(user, name);
         if (isValidName(name) || options.aliases?.has(path)) this.paths.add(path);
-        const lock = name[0] === '.' ? IMAGE_LOCK.exec(name) : null;
-        if (lock && isRunning(Number(lock[2]))) {
-          options.runFiles.add(folder.describe(hostPath(user, lock[1])));
+        const lock = name[0] === '.' ? readLockName(name) : undefined;
+        if (lock && isRunning(lock.owner)) {
+          options.runFiles.add(folder.describe(hostPath(user, lock.image)));
         }
       }
     }

@@ -1,8 +1,7 @@
 // Mounts a folder for a run, so that the files which the run's command names are sure of a place.
-import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
-import { fileError } from '../../host-files.js';
+import { fileError, isSameFile } from '../../host-files.js';
 import { literalPattern } from '../../text.js';
 import type { Drive } from '../drive.js';
 import { FolderDrive, type FolderOptions } from './folder-drive.js';
@@ -34,22 +33,11 @@ export function mountFolder(path: string, options: FolderMountOptions): Drive {
   return new FolderDrive(path, { ...options, runFiles, wanted: wantedNames(path, options) });
 }
 
-/** Whether two paths lead to one folder. */
-export function sameFolder(a: string, b: string): boolean {
-  if (a === b) return true;
-  try {
-    const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
-    return first.dev === second.dev && first.ino === second.ino;
-  } catch {
-    return false;
-  }
-}
-
 function wantedNames(
   folder: string,
   { program, programArguments = [], aliases }: FolderMountOptions,
 ): RegExp[] {
-  const programs = program !== undefined && sameFolder(dirname(program), folder) ? [basename(program)] : [];
+  const programs = program !== undefined && isSameFile(dirname(program), folder) ? [basename(program)] : [];
   const words = [...programs, ...programArguments].join(' ');
   const names = [...(aliases?.keys() ?? []), ...programArguments.map((word) => word.replace(/^[a-p]:/i, ''))];
   // A stem stands for every type: ASM DUMP needs DUMP.ASM, and TURBO.COM needs TURBO.OVR.

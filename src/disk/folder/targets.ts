@@ -1,6 +1,6 @@
 // Chooses the host file that a guest file becomes, so that it takes the place of none but its own.
-import type { Permissions } from '../../host-files.js';
 import { printable } from '../../text.js';
+import type { Permissions } from '../../user-files/changes.js';
 import { type DirectoryFile, fileKey } from '../directory.js';
 import { displayName } from '../names.js';
 import { hostName, hostPath, nameInPath, spells } from './host-names.js';
@@ -27,7 +27,10 @@ export interface Target extends Inherited {
 
 /** Why a host file must stay as it is. */
 export type Obstacle =
-  'has changed on the host' | 'is write-protected' | 'is in use as an image or an output';
+  | 'has changed on the host'
+  | 'is write-protected'
+  | 'is in use as an image or an output'
+  | 'is open in another program';
 
 /** Knows the names that are taken on the host, and those that have been given up. */
 export class Targets {
@@ -45,6 +48,7 @@ export class Targets {
     const stats = folder.stat(pair.path);
     if (!stats) return undefined;
     if (options.runFiles.has(stats)) return 'is in use as an image or an output';
+    if (folder.isInUse(pair.path)) return 'is open in another program';
     if (this.mirror.isEditedOnHost(pair)) return 'has changed on the host';
     return folder.mayWrite(pair.path, stats) || folder.isLink(pair.path) ? undefined : 'is write-protected';
   }

@@ -62,9 +62,7 @@ export class JumpFinder {
 
   private isJumpAt(address: number): boolean {
     const { memory } = this.cpu;
-    const branch = branchOf(memory[address]);
-    return (
-      branch?.kind === 'jump' && branch.target === 'absolute' && readWord(memory, address + 1) === BDOS_CALL
-    );
+    const branch = readWord(memory, address + 1) === BDOS_CALL ? branchOf(memory[address]) : undefined;
+    return branch?.kind === 'jump' && branch.target === 'absolute';
   }
 }

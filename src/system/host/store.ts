@@ -1,10 +1,10 @@
 // Fetches a distribution into the user's data folder, and reads it from there. Every file is checked both times.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import envPaths from 'env-paths';
 import { InputError, messageOf } from '../../errors.js';
-import { fileError, kindOfPath, readUserFile, writeFileAtomically } from '../../host-files.js';
+import { fileError, kindOfPath, readUserFile, dataFolder } from '../../host-files.js';
+import { makeFolders, writeFileAtomically } from '../../user-files/changes.js';
 import type { DistributedFile, Distribution } from './distributions.js';
 
 const DOWNLOAD_TIMEOUT_MS = 60_000;
@@ -68,13 +68,13 @@ export function storedFiles({ name, title, files }: Distribution): Map<string, U
 }
 
 function storedPath({ storedAs }: DistributedFile): string {
-  return join(envPaths('cpm-lab', { suffix: '' }).data, storedAs);
+  return join(dataFolder(), storedAs);
 }
 
 function store(file: DistributedFile, bytes: Uint8Array): string {
   const path = storedPath(file);
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolders(dirname(path));
   } catch (error) {
     throw fileError('create', dirname(path), error);
   }

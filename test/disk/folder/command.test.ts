@@ -159,13 +159,6 @@ describe('an argument that names a host file', () => {
     expect(stdout).toMatch(/B: ALONGNAM TEX\s*A>$/);
     expect(hostFiles(other)).toEqual({ 'a-long-name.text': textOf(noise(128)), 'secret.txt': '' });
   });
-
-  it('in the current folder is found when A: is an image without one of that name', () => {
-    const image = makeImage('ibm-3740', { 'BOTH.TXT': Buffer.from('image$') });
-    const cwd = scratchFolder({ 'show.com': SHOW, 'both.txt': 'host$', 'one.txt': 'host$' });
-    const shown = (name: string) => cpm(['run', '--drive', `A=${image}`, 'show', name], { cwd }).stdout;
-    expect([shown('both.txt'), shown('one.txt')]).toEqual(['image', 'host']);
-  });
 });
 
 it('"left out" is said for a listing or a search that fails, and not otherwise', () => {

@@ -1,5 +1,5 @@
 // `cpm disk get`, `put` and `rm`. Each checks every file before it changes the first.
-import { existsSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync } from 'node:fs';
 import { EOL } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { counted } from '../../../columns.js';
@@ -10,8 +10,9 @@ import { displayName, isValidName, NAME_RULE, padName } from '../../../disk/name
 import { toGuestText, toHostText } from '../../../disk/text-files.js';
 import { wildcardMatcher } from '../../../disk/wildcards.js';
 import { InputError } from '../../../errors.js';
-import { fileError, readUserFile, replaceFile } from '../../../host-files.js';
+import { fileError, readUserFile } from '../../../host-files.js';
 import { printable } from '../../../text.js';
+import { makeFolders, replaceFile } from '../../../user-files/changes.js';
 import {
   type ImageArguments,
   type NameArguments,
@@ -63,7 +64,7 @@ export function getFiles(args: NameArguments & Switches & { to?: string }): void
 function store(copies: { path: string; content: Uint8Array }[]): void {
   for (const { path, content } of copies) {
     try {
-      mkdirSync(dirname(path), { recursive: true });
+      makeFolders(dirname(path));
       // The name comes from the image, so a link that has it is replaced and not followed.
       replaceFile(path, content);
     } catch (error) {

@@ -1,10 +1,10 @@
 // Makes raw images.
 import { existsSync } from 'node:fs';
 import { InputError } from '../../../errors.js';
-import { writeFileAtomically } from '../../../host-files.js';
+import { writeFileAtomically } from '../../../user-files/changes.js';
 import { EMPTY } from '../../layout.js';
 import type { DiskFormat } from '../format.js';
-import { lockImage } from './lock.js';
+import { lockImage } from '../../../user-files/lock.js';
 
 const LARGEST_WHOLE_IMAGE = 64 * 1024 * 1024;
 

@@ -1,11 +1,12 @@
 // An image file on the host. It is read and written in place, a sector at a time and in the guest's order, so a
 // crash leaves it as a power cut would leave a real disk.
-import { closeSync, fstatSync, openSync, readSync, type Stats, statSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, readSync, type Stats, statSync } from 'node:fs';
 import { InputError } from '../../../errors.js';
-import { fileError, isWritable } from '../../../host-files.js';
+import { fileError, isWritable, openForReading } from '../../../host-files.js';
+import { OpenFile } from '../../../user-files/changes.js';
 import type { Medium } from '../../container/container.js';
 import { EMPTY } from '../../layout.js';
-import { lockImage, type Range } from './lock.js';
+import { lockImage, type Range } from '../../../user-files/lock.js';
 
 /** A short image grows by at most this much beyond a write, which takes most formats to their full size. */
 const GROWTH = 8 * 1024 * 1024;
@@ -18,7 +19,9 @@ export class ImageFile implements Medium {
   readonly isProtected: boolean;
   private descriptor: number | undefined;
   private stats: Stats | undefined;
-  private flags = 'r';
+  private isWriting = false;
+  /** The same as `descriptor`, once it is open for writing. */
+  private writer: OpenFile | undefined;
   private unlock?: () => void;
   /** Detection reads the whole disk, perhaps several times over. After that, every read goes to the host. */
   private chunk?: { start: number; bytes: Uint8Array } = {
@@ -40,7 +43,7 @@ export class ImageFile implements Medium {
 
   /** Makes the file writable, and keeps other processes from it. */
   openForWriting(): void {
-    this.flags = 'r+';
+    this.isWriting = true;
     this.open();
     this.unlock = lockImage(this.path, [0, 0]);
     this.write = (position, bytes, fullSize) => this.writeGrowing(position, bytes, fullSize);
@@ -76,15 +79,22 @@ export class ImageFile implements Medium {
   }
 
   close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
+    this.closeDescriptor();
     this.unlock?.();
+  }
+
+  private closeDescriptor(): void {
+    if (this.writer) this.writer.close();
+    else if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = this.writer = undefined;
   }
 
   private open(): void {
     try {
-      const descriptor = openSync(this.path, this.flags);
-      if (this.descriptor !== undefined) closeSync(this.descriptor);
+      const writer = this.isWriting ? new OpenFile(this.path) : undefined;
+      const descriptor = writer?.descriptor ?? openForReading(this.path);
+      this.closeDescriptor();
+      this.writer = writer;
       this.descriptor = descriptor;
       this.stats = fstatSync(descriptor);
       this.size = this.stats.size;
@@ -110,19 +120,13 @@ export class ImageFile implements Medium {
         // A hole would read as zeros, which in a directory are entries in use.
         const { size } = fstatSync(this.descriptor!);
         const end = Math.min(fullSize, position + GROWTH);
-        if (end > size) this.writeAll(new Uint8Array(end - size).fill(EMPTY), size);
+        if (end > size) this.writer!.writeAt(size, new Uint8Array(end - size).fill(EMPTY));
         this.size = Math.max(size, end);
       }
-      this.writeAll(bytes, position);
+      this.writer!.writeAt(position, bytes);
       return true;
     } catch (error) {
       throw fileError('write', this.path, error);
-    }
-  }
-
-  private writeAll(bytes: Uint8Array, position: number): void {
-    for (let done = 0; done < bytes.length;) {
-      done += writeSync(this.descriptor!, bytes, done, bytes.length - done, position + done);
     }
   }
 }
