@@ -88,7 +88,7 @@ export function skipsDirectory(drive: ImageDrive): boolean {
 
 /** Whether a record, counted from the start of the directory, is as formatting left it. */
 export function isUnwritten(drive: ImageDrive, record: number): boolean {
-  return holds(drive, drive.format.recordPosition(record), (bytes) => bytes.every((byte) => byte === EMPTY));
+  return holds(drive, drive.format.recordPosition(record), isBlank);
 }
 
 /** The records that an entry covers. */
@@ -143,10 +143,17 @@ function holds({ medium }: ImageDrive, position: number | undefined, test: Recor
   return position !== undefined && position < medium.size && medium.read(position, scratch) && test(scratch);
 }
 
+/** mkfs.cpm ignores the skew when it makes room for time stamps, so their entries turn up in unwritten blocks too. */
+function isBlank(record: Uint8Array): boolean {
+  const end = record.at(-ENTRY_SIZE) === STAMPS ? RECORD_SIZE - ENTRY_SIZE : RECORD_SIZE;
+  return record.subarray(0, end).every((byte) => byte === EMPTY);
+}
+
 /** Formatters and disk testers fill sectors with one byte, a pair, or E5h and zeros. Anything else is data. */
 function isData(record: Uint8Array): boolean {
   for (let index = 2; index < RECORD_SIZE; index++) {
-    if (record[index] !== record[index - 2]) return record.some((byte) => byte !== 0 && byte !== EMPTY);
+    if (record[index] === record[index - 2]) continue;
+    return !isBlank(record) && record.some((byte) => byte !== 0 && byte !== EMPTY);
   }
   return false;
 }

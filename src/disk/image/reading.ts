@@ -71,7 +71,9 @@ function judge(
   if (!isWhole) {
     return fillsFromStart && misshapen + unsoundEntries === 0 && isAccounted() ? 'files' : 'doubtful';
   }
+  const hasOnlyBlankFiles = unwrittenRecords > 0 && unwrittenRecords === evidence.records.flat().length;
   const isAgainst =
+    (hasOnlyBlankFiles && strays(1) > 0) ||
     unsoundEntries >= soundEntries + erased ||
     (misshapen * 4 > soundEntries && !isAccounted()) ||
     (!fillsFromStart && unwrittenRecords > 0) ||

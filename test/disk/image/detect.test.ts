@@ -3,13 +3,24 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Directory } from '../../../src/disk/directory.js';
+import { FileSystem } from '../../../src/disk/file-system.js';
 import { FormatCatalog } from '../../../src/disk/image/catalog.js';
 import { checkImage } from '../../../src/disk/image/check.js';
 import { openFormatCatalog } from '../../../src/disk/image/host/open.js';
+import { openImageBytes } from '../../../src/disk/image/open-bytes.js';
 import { systemArea } from '../../../src/disk/image/system-area.js';
+import { writeRecords } from '../../../src/disk/layout.js';
 import { scratchFolder } from '../../support/command.js';
 import { asText, type Files, filesIn, rawImage, readDisk, SAMPLE, shortened } from '../container/builders.js';
-import { catalog, expectOrderlyEnd, INSTALLED_DISKDEFS, mount, noise, shippedFormats } from '../support.js';
+import {
+  catalog,
+  editEntry,
+  expectOrderlyEnd,
+  INSTALLED_DISKDEFS,
+  mount,
+  noise,
+  shippedFormats,
+} from '../support.js';
 
 const RELEASED = ['ibm-3740', 'kpii', 'kpiv', 'osborne1', 'osb1sssd', 'mds-dd', 'z80pack-hd'];
 
@@ -62,6 +73,24 @@ describe('detection', () => {
   it("takes no disk for blank that has another format's label on its reserved tracks", () => {
     const bytes = Buffer.alloc(409_600, 0xe5).fill(' MYDISK     \x01', 0, 13);
     expect(() => readDisk(bytes)).toThrow('no directory accounts');
+  });
+
+  it.each(['apple-do', 'apple-po'])('finds %s with time stamps and one small file', (format) => {
+    const files = { A: noise(100) };
+    const bytes = rawImage(format, files);
+    // As mkfs.cpm writes them: in the first sectors of the track, whatever the skew.
+    const start = catalog.get(format).recordPosition(0);
+    for (let at = start + 96; at < start + 2048; at += 128) if (bytes[at] === 0xe5) bytes[at] = 0x21;
+    expect(readDisk(bytes)).toMatchObject({ format, files: asText(files) });
+  });
+
+  it('takes no format in which the files are blank and the data lies in free blocks', () => {
+    const bytes = rawImage('apple-do', {});
+    const { drive } = openImageBytes('x', bytes, { format: 'apple-do', isWritable: true });
+    new FileSystem(drive).write('A', noise(0));
+    editEntry(drive, 'A', { records: 3, blocks: [3] });
+    writeRecords(drive, 3 * 8, noise(384));
+    expect(() => readDisk(bytes)).toThrow('nearest: apple-do, apple-po');
   });
 
   it('only reads a short image of a format that others resemble', () => {
