@@ -192,11 +192,25 @@ describe('text files', () => {
     ['CR', Buffer.from('a\rb\r')],
     ['a BOM', Buffer.from('\ufeffa\nb\n')],
     ['UTF-16', Buffer.from('\ufeffa\r\nb\r\n', 'utf16le')],
-  ])('come in from %s', (_, bytes) => expect(textOf(toGuestText(bytes))).toBe('a\r\nb\r\n\x1a'));
+  ])('come in from %s', (_, bytes) => expect(textOf(toGuestText('A', bytes))).toBe('a\r\nb\r\n\x1a'));
 
   it('keep high bytes, lose their padding, and are told from programs', () => {
-    expect(textOf(toHostText(toGuestText(Buffer.from('é\n', 'latin1'))!, '\n'))).toBe('é\n');
-    expect(textOf(toHostText(Buffer.from('a\r\n\0\0'), '\n'))).toBe('a\n');
-    expect(toGuestText(Uint8Array.of(0xc3, 0, 1, 0xc9))).toBeUndefined();
+    expect(textOf(toHostText('A', toGuestText('A', Buffer.from('é\n', 'latin1'))!, '\n'))).toBe('é\n');
+    expect(textOf(toHostText('A', Buffer.from('a\r\n\0\0'), '\n'))).toBe('a\n');
+    expect(textOf(toHostText('A', Buffer.from(padded('\x02bold\x02\r\n\x1a\x01old')), '\n'))).toBe(
+      '\x02bold\x02\n',
+    );
+    expect(toGuestText('A', Uint8Array.of(0xc3, 0, 1, 0xc9))).toBeUndefined();
+  });
+
+  it.each([
+    ['a program', 'A.COM', '\xc9\r\n'],
+    ['more lines after a ^Z', 'A', 'a\r\n\x1ab\r\n'],
+    ['more records after a ^Z', 'A', padded('a\r\n') + padded('b')],
+    ['a number that is 26', 'A', padded('\x1a\0Smith')],
+    ['UTF-8 with more after a ^Z', 'A', '\xef\xbb\xbfa\n\x1ab\n'],
+  ])('are not made of %s', (_, name, content) => {
+    const bytes = Buffer.from(content, 'latin1');
+    expect([toGuestText(name, bytes), toHostText(name, bytes, '\n')]).toEqual([undefined, undefined]);
   });
 });

@@ -70,7 +70,7 @@ export const diskCommand: CommandModule = {
               ...COMMON,
               user: USER,
               to: text('The folder to copy into (default: this one); - is standard output'),
-              text: flag("Stop at ^Z and use the host's line ends"),
+              text: flag("Give text files the host's line ends, and no ^Z"),
               force: flag('Replace host files that differ'),
             })
             .example('$0 disk get work.dsk "*" --to files', 'All of user area 0')

@@ -11,6 +11,7 @@ import {
   makeImage,
   mount,
   noise,
+  padded,
   textOf,
 } from '../../disk/support.js';
 import { altairFile, filesIn, rawImage, yazeFile } from '../../disk/container/builders.js';
@@ -144,4 +145,17 @@ describe('cpm disk', () => {
       stderr: `cpm: ${notice}\n`,
     });
   });
+});
+
+it('--text loses nothing: get copies other files unchanged, and put refuses them', () => {
+  const program = Buffer.from('\xc3\xce\x04\x1adata', 'latin1');
+  const folder = dirname(makeImage('ibm-3740', { 'P.COM': program, 'A.TXT': Buffer.from('a\r\n') }));
+  const disk = diskIn(folder);
+  expect(disk('get test.dsk * --text --to out')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('copied unchanged: P.COM\n'),
+  });
+  expect(hostFiles(join(folder, 'out'))).toEqual({ 'P.COM': padded(program), 'A.TXT': `a${EOL}` });
+  writeFileSync(join(folder, 'two.txt'), 'a\n\x1ab\n');
+  expect(disk('put test.dsk two.txt --text')).toEqual(refusal('two.txt: not a text file, or it has data'));
 });

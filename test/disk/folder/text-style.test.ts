@@ -1,3 +1,4 @@
+import { EOL } from 'node:os';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { guestText, hostText, isLfOnlyText } from '../../../src/disk/folder/text-style.js';
@@ -28,7 +29,8 @@ it.each(Object.entries(STYLES))('any text in %s shows with CR LF, and comes back
 it.each([
   ['noise', 'a.dat', textOf(noise(256))!],
   ['a program that looks like text', 'a.com', '\xc9\r\n'],
-  ['data after a title', 'a.dat', 'TITLE\r\n\x1a\x01\x02\x03'],
+  ['a record that starts with the number 26', 'a.dat', '\x1a\0Smith'.padEnd(128)],
+  ['a record of zeros after a title', 'a.dat', padded('TITLE\r\n').padEnd(256, '\0')],
   ['records after a title', 'a.dat', `${padded('TITLE\r\n')}more`],
   ['a table of high bytes', 'a.dat', '\x80\x91\n\xa2\xff\r\n\xc9'.repeat(16)],
   ['data that begins like UTF-16', 'a.dat', '\xff\xfe'.padEnd(128, '\x01\x02')],
@@ -38,7 +40,19 @@ it.each([
 ])('%s crosses both ways as it is', (_, name, content) => {
   const records = latin1(padded(content));
   expect(hostText(name, records)).toBeUndefined();
+  expect(hostText(name, records, { lineEnd: '\n' })).toBeUndefined();
   expect(textOf(guestText(name, records)?.bytes ?? records)).toBe(padded(content));
+});
+
+it.each([
+  ['old memory', 'a\r\n\x1a\xcd\x05\0\x01'],
+  ['old memory and no last line end', 'a\r\nb\x1a\xcd\x05\0\x01'],
+  ['whole records of ^Z', 'a\r\n'.padEnd(384, '\x1a')],
+])('a text that ends with %s is converted', (_, content) => {
+  const [text] = content.split('\x1a');
+  const records = latin1(padded(content));
+  expect(textOf(hostText('a.txt', records))).toBe(text.replace('\r\n', EOL));
+  expect(textOf(hostText('a.txt', records, { lineEnd: '\r' }))).toBe(text.replace('\r\n', '\r'));
 });
 
 it('only LF throughout a text makes it LF-only', () => {

@@ -12,6 +12,7 @@ import { wildcardMatcher } from '../../../disk/wildcards.js';
 import { InputError } from '../../../errors.js';
 import { fileError, readUserFile, replaceFile } from '../../../host-files.js';
 import { printable } from '../../../text.js';
+import { report } from '../../messages.js';
 import {
   type ImageArguments,
   type NameArguments,
@@ -35,6 +36,7 @@ export function getFiles(args: NameArguments & Switches & { to?: string }): void
   withImage(args, 'read', (fileSystem) => {
     const taken = new Set<string>();
     const unreadable: string[] = [];
+    const unconverted: string[] = [];
     const copies = pickFiles(fileSystem, args).flatMap(({ user, name }) => {
       let stored: Uint8Array;
       try {
@@ -45,10 +47,17 @@ export function getFiles(args: NameArguments & Switches & { to?: string }): void
         return [];
       }
       const path = join(to, unusedHostName(name, taken));
-      return { user, name, path, content: args.text ? toHostText(stored, EOL) : stored };
+      const text = args.text ? toHostText(name, stored, EOL) : undefined;
+      if (args.text && !text) unconverted.push(printable(name));
+      return { user, name, path, content: text ?? stored };
     });
     if (to === '-') copies.forEach(({ content }) => process.stdout.write(content));
     else store(copies.filter(({ path, content }) => args.force || !isThereAlready(path, content)));
+    if (unconverted.length > 0) {
+      report(
+        `${args.image}: not text, or with data after a ^Z, so copied unchanged: ${unconverted.join(', ')}`,
+      );
+    }
     if (unreadable.length > 0) {
       const others = copies.length > 0 ? `; the other ${counted(copies.length, 'file')} came out whole` : '';
       throw new InputError(
@@ -91,8 +100,9 @@ export function putFiles(
       if (copies.has(name)) {
         throw new InputError(`${copies.get(name)!.path} and ${path} would both be ${name}`);
       }
-      const bytes = args.text ? toGuestText(source) : source;
-      if (!bytes) throw new InputError(`${path}: not a text file; leave out --text`);
+      const bytes = args.text ? toGuestText(path, source) : source;
+      if (!bytes)
+        throw new InputError(`${path}: not a text file, or it has data after a ^Z; leave out --text`);
       copies.set(name, { user, name, path, bytes });
     }
     const replaced = fileSystem.list().filter((file) => file.user === user && copies.has(file.name));
