@@ -64,15 +64,13 @@ export class FileSystem {
 
   /** Every file, by user number and then by name. */
   list(): FileInfo[] {
-    return [...Directory.of(this.drive).files().values()]
-      .sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1))
-      .map((file) => ({
-        user: file.user,
-        name: displayName(file.name),
-        size: this.sizeOf(file),
-        readOnly: (file.attributes & READ_ONLY) !== 0,
-        system: (file.attributes & SYSTEM) !== 0,
-      }));
+    return listFiles(Directory.of(this.drive)).map(({ user, name, file }) => ({
+      user,
+      name,
+      size: this.sizeOf(file),
+      readOnly: (file.attributes & READ_ONLY) !== 0,
+      system: (file.attributes & SYSTEM) !== 0,
+    }));
   }
 
   /** A file's content, or undefined if there is no such file. */
@@ -81,12 +79,15 @@ export class FileSystem {
     return file && readContent(this.drive, file).subarray(0, this.sizeOf(file));
   }
 
-  /** Creates or replaces a file, padding it with ^Z. If it does not fit, nothing changes. */
+  /**
+   * Creates or replaces a file, padding it with ^Z. If it does not fit, nothing changes.
+   * The name goes into upper case, unless a file is spelled just so already.
+   */
   write(name: string, bytes: Uint8Array, user = 0): void {
     this.writeAll([{ name, bytes, user }]);
   }
 
-  /** Creates or replaces several files. If one does not fit, nothing changes. */
+  /** Creates or replaces several files, as `write` does. If one does not fit, nothing changes. */
   writeAll(files: readonly NewFile[]): void {
     const { drive } = this;
     const { parameters } = drive;
@@ -94,8 +95,15 @@ export class FileSystem {
     const directory = Directory.of(drive);
     const unused = directory.freeBlocks();
     const existing = directory.files();
+    const listed = listFiles(directory);
     const byKey = new Map(
-      files.map((file) => [fileKey({ user: file.user, name: this.checkedName(file) }), file]),
+      files.map((file) => {
+        this.checkNewFile(file);
+        const name =
+          listed.find((old) => old.user === file.user && old.name === file.name)?.file.name ??
+          padName(file.name);
+        return [fileKey({ user: file.user, name }), { ...file, padded: name }];
+      }),
     );
     const replaced = [...byKey.keys()].flatMap((key) => existing.get(key) ?? []);
     for (const file of replaced) directory.remove(file);
@@ -103,7 +111,7 @@ export class FileSystem {
     const freeBlocks = replaced.length > 0 ? [...new Set([...unused, ...directory.freeBlocks()])] : unused;
     const freeSlots = directory.freeSlots();
 
-    const placed = Array.from(byKey.values(), ({ name, bytes, user }) => {
+    const placed = Array.from(byKey.values(), ({ name, padded, bytes, user }) => {
       const records = recordsFor(bytes.length);
       const needed = blocksFor(records, parameters);
       if (needed > freeBlocks.length) {
@@ -114,7 +122,7 @@ export class FileSystem {
       if (entries > freeSlots.length) throw this.refusal('write', name, 'the directory is full');
       const file: DirectoryFile = {
         user,
-        name: padName(name),
+        name: padded,
         attributes: 0,
         records,
         blocks: freeBlocks.splice(0, needed),
@@ -166,13 +174,12 @@ export class FileSystem {
     return isPadded ? whole - RECORD_SIZE + lastRecordBytes : whole;
   }
 
-  private checkedName({ name, bytes, user }: NewFile): string {
+  private checkNewFile({ name, bytes, user }: NewFile): void {
     const refuse = (cause: string): InputError => this.refusal('write', name, cause);
     if (this.drive.readOnly) throw refuse('the drive is read-only');
     if (!isValidName(name)) throw refuse(NAME_RULE);
     if (!Number.isInteger(user) || user < 0 || user > MAX_USER) throw refuse(`there is no user ${user}`);
     if (bytes.length > MAX_FILE_SIZE) throw refuse('a CP/M file holds at most 8 MB');
-    return padName(name);
   }
 
   private refusal(action: string, name: string, cause: string): InputError {
@@ -180,13 +187,27 @@ export class FileSystem {
   }
 }
 
+/** A file, and the name that it goes by. */
+interface ListedFile {
+  readonly user: number;
+  readonly name: string;
+  readonly file: DirectoryFile;
+}
+
+/** Every file, by user number and then by name. */
+function listFiles(directory: Directory): ListedFile[] {
+  return [...directory.files().values()]
+    .sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1))
+    .map((file) => ({ user: file.user, name: displayName(file.name), file }));
+}
+
 /** Programs can make names with lower-case letters, so an exact match comes first. */
 function find(directory: Directory, name: string, user: number): DirectoryFile | undefined {
-  const files = [...directory.files().values()].filter((file) => file.user === user);
+  const files = listFiles(directory).filter((listed) => listed.user === user);
   const upper = isValidName(name) ? padName(name) : undefined;
-  return (
-    files.find((file) => displayName(file.name) === name) ??
-    files.find((file) => file.name === upper) ??
-    files.find((file) => file.name.toUpperCase() === upper)
-  );
+  const found =
+    files.find((listed) => listed.name === name) ??
+    files.find(({ file }) => file.name === upper) ??
+    files.find(({ file }) => file.name.toUpperCase() === upper);
+  return found?.file;
 }

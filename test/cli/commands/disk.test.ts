@@ -14,7 +14,7 @@ import {
   padded,
   textOf,
 } from '../../disk/support.js';
-import { altairFile, filesIn, rawImage, yazeFile } from '../../disk/container/builders.js';
+import { altairFile, filesIn, rawImage, readDisk, yazeFile } from '../../disk/container/builders.js';
 import { crunched, library } from '../../disk/packing/packers.js';
 import { cpm, scratchFolder } from '../../support/command.js';
 
@@ -158,4 +158,18 @@ it('--text loses nothing: get copies other files unchanged, and put refuses them
   expect(hostFiles(join(folder, 'out'))).toEqual({ 'P.COM': padded(program), 'A.TXT': `a${EOL}` });
   writeFileSync(join(folder, 'two.txt'), 'a\n\x1ab\n');
   expect(disk('put test.dsk two.txt --text')).toEqual(refusal('two.txt: not a text file, or it has data'));
+});
+
+it('a name means one file, where two differ only in letter case', () => {
+  const image = makeImage('ibm-3740', { 'GAME.BAS': Buffer.from('upper'), X: noise(1) });
+  const { drive } = mount(image);
+  editEntry(drive, 'X', { name: 'game    BAS' });
+  drive.close();
+  const disk = diskIn(dirname(image));
+  writeFileSync(join(dirname(image), 'game.BAS'), 'lower');
+  expect(disk('rm test.dsk game.bas')).toEqual(refusal('could be GAME.BAS or game.BAS'));
+  disk('put test.dsk game.BAS');
+  expect(readDisk(readFileSync(image)).files).toEqual({ 'GAME.BAS': padded('upper'), 'game.BAS': 'lower' });
+  disk('rm test.dsk 0:game.BAS');
+  expect(readDisk(readFileSync(image)).files).toEqual({ 'GAME.BAS': padded('upper') });
 });

@@ -61,10 +61,14 @@ export function parseUser(text: string): number {
 
 /** A test for the files that a name picks. It looks in `user`, or in every area, unless it starts with "3:". */
 export function selector(name: string, user: number | undefined): (file: FileInfo) => boolean {
-  const [, prefix, pattern] = /^(?:(\d+):)?(.*)$/s.exec(name)!;
-  const area = prefix === undefined ? user : parseUser(prefix);
-  const matches = wildcardMatcher(pattern === '' && prefix ? '*' : pattern);
+  const { area = user, pattern } = parseName(name);
+  const matches = wildcardMatcher(pattern);
   return (file) => (area ?? file.user) === file.user && matches(file.name);
+}
+
+function parseName(name: string): { area?: number; pattern: string } {
+  const [, prefix, pattern] = /^(?:(\d+):)?(.*)$/s.exec(name)!;
+  return prefix === undefined ? { pattern } : { area: parseUser(prefix), pattern: pattern || '*' };
 }
 
 /** The files that the names pick. Each name must pick at least one. */
@@ -72,12 +76,22 @@ export function pickFiles(files: FileSystem, { image, names = [], user = '0' }: 
   const listing = files.list();
   const picked = names.flatMap((name) => {
     const found = listing.filter(selector(name, parseUser(user)));
-    if (found.length > 0) return found;
+    if (found.length > 0) return narrowBySpelling(found, name, image);
     const elsewhere = listing.find(selector(name, undefined));
     const advice = elsewhere ? `there is one in user area ${elsewhere.user}; see --user` : 'see cpm disk ls';
     throw new InputError(`${image}: no file matches ${printable(name)}; ${advice}`);
   });
   return [...new Set(picked)];
+}
+
+/** Programs can make names that differ only in letter case, and a name without wildcards means one file. */
+function narrowBySpelling(found: FileInfo[], name: string, image: string): FileInfo[] {
+  const { pattern } = parseName(name);
+  if (found.length === 1 || /[*?]/.test(pattern)) return found;
+  const exact = found.find((file) => file.name === pattern);
+  if (exact) return [exact];
+  const names = found.map((file) => file.name).join(' or ');
+  throw new InputError(`${image}: ${name} could be ${names}; type it in the letter case of the one you mean`);
 }
 
 /** Prints the result as JSON if that was asked for, and otherwise the lines, if any. */

@@ -91,12 +91,13 @@ export function putFiles(
     throw new InputError('--as names one file, but there are several');
   }
   withImage(args, 'write', (fileSystem) => {
+    const existing = fileSystem.list().filter((file) => file.user === user);
     const copies = new Map<string, NewFile & { path: string }>();
     for (const path of paths) {
       const source = readUserFile(path, 'a CP/M file', MAX_FILE_SIZE);
       const given = args.as ?? basename(path);
       if (!isValidName(given)) throw new InputError(`cannot put ${given}: ${NAME_RULE}; give one with --as`);
-      const name = displayName(padName(given));
+      const name = existing.some((file) => file.name === given) ? given : displayName(padName(given));
       if (copies.has(name)) {
         throw new InputError(`${copies.get(name)!.path} and ${path} would both be ${name}`);
       }
@@ -105,7 +106,7 @@ export function putFiles(
         throw new InputError(`${path}: not a text file, or it has data after a ^Z; leave out --text`);
       copies.set(name, { user, name, path, bytes });
     }
-    const replaced = fileSystem.list().filter((file) => file.user === user && copies.has(file.name));
+    const replaced = existing.filter((file) => copies.has(file.name));
     refuseReadOnly(replaced, args);
     fileSystem.writeAll([...copies.values()]);
     const files = Array.from(copies.values(), ({ bytes, ...file }) => ({ ...file, size: bytes.length }));
