@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { EOL } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -173,3 +173,18 @@ it('a name means one file, where two differ only in letter case', () => {
   disk('rm test.dsk 0:game.BAS');
   expect(readDisk(readFileSync(image)).files).toEqual({ 'GAME.BAS': padded('upper') });
 });
+
+it.skipIf(process.platform === 'win32')(
+  "get --force spares the image, and keeps a file's permissions",
+  () => {
+    const image = makeImage('ibm-3740', { LINK: noise(128), OWN: noise(128) });
+    const at = (name: string) => join(dirname(image), name);
+    const disk = diskIn(dirname(image));
+    renameSync(image, at('LINK'));
+    symlinkSync('LINK', image);
+    writeFileSync(at('OWN'), 'old', { mode: 0o600 });
+    expect(disk('get test.dsk * --force')).toEqual(refusal('LINK: that is the image itself'));
+    disk('get test.dsk OWN --force');
+    expect([readFileSync(at('OWN')), statSync(at('OWN')).mode & 0o777]).toEqual([noise(128), 0o600]);
+  },
+);

@@ -1,10 +1,13 @@
 // What the sub-commands of `cpm disk` share: opening the image, choosing files and printing.
+import { type Stats, statSync } from 'node:fs';
 import { MAX_USER } from '../../../disk/directory.js';
 import { type FileInfo, FileSystem } from '../../../disk/file-system.js';
 import type { ImageDrive } from '../../../disk/image/image-drive.js';
 import { describeDamage, type FormatOptions, openImage } from '../../../disk/image/host/open.js';
+import { splitSlice } from '../../../disk/image/host/slice-path.js';
 import { wildcardMatcher } from '../../../disk/wildcards.js';
 import { InputError } from '../../../errors.js';
+import { kindOfPath } from '../../../host-files.js';
 import { printable } from '../../../text.js';
 import { printJson, report } from '../../messages.js';
 
@@ -49,6 +52,19 @@ export function withImage(
     // ISX counts the unused bytes where the others count the used ones.
     use(new FileSystem(drive, { exactSizes: drive.format.definition.os !== 'isx' }), drive);
   });
+}
+
+/** The status of the file that a path leads to, if it leads to one. */
+export function fileStats(path: string): Stats | undefined {
+  return kindOfPath(path) === 'file' ? statSync(path) : undefined;
+}
+
+/** Refuses an output that is the image's own file, by any name or link. */
+export function refuseImageItself(image: string, output: string, cure: string): void {
+  const [source, target] = [splitSlice(image).file, output].map(fileStats);
+  if (source && source.ino === target?.ino && source.dev === target.dev) {
+    throw new InputError(`${output}: that is the image itself; ${cure}`);
+  }
 }
 
 /** A user number as it was typed. */

@@ -19,7 +19,7 @@ import { blockSize } from '../../../disk/layout.js';
 import { InputError } from '../../../errors.js';
 import { readUserFile } from '../../../host-files.js';
 import { EXIT, report } from '../../messages.js';
-import { type ImageArguments, printResult, withUncheckedImage } from './common.js';
+import { type ImageArguments, printResult, refuseImageItself, withUncheckedImage } from './common.js';
 
 /** Lists the containers and the formats. */
 export function listFormats(args: FormatOptions & { json?: boolean }): void {
@@ -62,9 +62,7 @@ export function listFormats(args: FormatOptions & { json?: boolean }): void {
 /** Writes a disk's sectors as a raw image. */
 export function convertDisk(args: ImageArguments & { output: string; force?: boolean }): void {
   const { image, output } = args;
-  if (isSameFile(splitSlice(image).file, output)) {
-    throw new InputError(`${output}: that is the image itself; give the raw image another name`);
-  }
+  refuseImageItself(image, output, 'give the raw image another name');
   const { bytes, unreadable, format, damage } = readSectors(args);
   writeNewImage(output, bytes, args.force ?? false);
   if (damage) report(damage);
@@ -111,9 +109,4 @@ function isDetected(path: string, bytes: Uint8Array, format: DiskFormat): boolea
     if (error instanceof InputError) return false;
     throw error;
   }
-}
-
-function isSameFile(...paths: [string, string]): boolean {
-  const [a, b] = paths.map((path) => statSync(path, { throwIfNoEntry: false }));
-  return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
 }

@@ -14,11 +14,13 @@ import { fileError, readUserFile, replaceFile } from '../../../host-files.js';
 import { printable } from '../../../text.js';
 import { report } from '../../messages.js';
 import {
+  fileStats,
   type ImageArguments,
   type NameArguments,
   parseUser,
   pickFiles,
   printResult,
+  refuseImageItself,
   withImage,
 } from './common.js';
 
@@ -51,8 +53,12 @@ export function getFiles(args: NameArguments & Switches & { to?: string }): void
       if (args.text && !text) unconverted.push(printable(name));
       return { user, name, path, content: text ?? stored };
     });
-    if (to === '-') copies.forEach(({ content }) => process.stdout.write(content));
-    else store(copies.filter(({ path, content }) => args.force || !isThereAlready(path, content)));
+    if (to === '-') {
+      copies.forEach(({ content }) => process.stdout.write(content));
+    } else {
+      for (const { path } of copies) refuseImageItself(args.image, path, 'choose another folder with --to');
+      store(copies.filter(({ path, content }) => args.force || !isThereAlready(path, content)));
+    }
     if (unconverted.length > 0) {
       report(
         `${args.image}: not text, or with data after a ^Z, so copied unchanged: ${unconverted.join(', ')}`,
@@ -74,7 +80,7 @@ function store(copies: { path: string; content: Uint8Array }[]): void {
     try {
       mkdirSync(dirname(path), { recursive: true });
       // The name comes from the image, so a link that has it is replaced and not followed.
-      replaceFile(path, content);
+      replaceFile(path, content, fileStats(path));
     } catch (error) {
       throw fileError('write', path, error);
     }
