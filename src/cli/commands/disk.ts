@@ -37,7 +37,7 @@ export const diskCommand: CommandModule = {
         'Make an empty image',
         (command) =>
           command
-            .positional('image', IMAGE)
+            .positional('image', { ...IMAGE, describe: 'The raw image to make' })
             .options({
               ...COMMON,
               format: text('The name of the disk format (default: ibm-3740)'),

@@ -67,6 +67,7 @@ describe('cpm disk', () => {
     writeFileSync(join(dirname(image), 'BIG'), noise(250_000));
     const before = hostFiles(dirname(image));
     expect(disk('new test.dsk')).toEqual(refusal('it already exists'));
+    expect(disk('new test.dsk:1 --force')).toEqual(refusal('that means slice 1 of test.dsk'));
     expect(disk('put test.dsk OTHER BIG')).toEqual(refusal('cannot write BIG: it needs 245K'));
     expect(disk('put test.dsk OTHER --as KEEP')).toEqual(refusal('KEEP is read-only'));
     expect(disk('get test.dsk *')).toEqual(refusal('OTHER: it already exists and differs'));

@@ -5,6 +5,7 @@ import { writeFileAtomically } from '../../../host-files.js';
 import { EMPTY } from '../../layout.js';
 import type { DiskFormat } from '../format.js';
 import { lockImage } from './lock.js';
+import { splitSlice } from './slice-path.js';
 
 const LARGEST_WHOLE_IMAGE = 64 * 1024 * 1024;
 
@@ -17,6 +18,12 @@ export function createImage(path: string, format: DiskFormat, mayReplace: boolea
 
 /** Writes a raw image in one step, unless the path is taken or in use. */
 export function writeNewImage(path: string, bytes: Uint8Array, mayReplace: boolean): void {
+  const { file, slice } = splitSlice(path);
+  if (slice !== undefined) {
+    throw new InputError(
+      `${path}: that means slice ${slice} of ${file}, and cpm makes only whole images; give a name without :${slice}`,
+    );
+  }
   const [ending] = /\.(imd|td0|lbr|ydsk)$/i.exec(path) ?? [];
   if (ending) {
     throw new InputError(
