@@ -31,6 +31,9 @@ const PASSWORD_MODES = 0xe0;
 export const LABEL = 0x20;
 export const STAMPS = 0x21;
 const CDOS_LABEL = 0x81;
+/** An entry of time stamps ends a record, and has this many bytes for each entry before it: two dates and a password mode. */
+const STAMP_SIZE = 10;
+const ENTRIES_IN_RECORD = RECORD_SIZE / ENTRY_SIZE;
 
 /**
  * What an entry is. A `note` is a label, a password or time stamps, and holds no blocks. An entry for the
@@ -56,6 +59,9 @@ export interface DirectoryFile extends FileLayout {
   /** The numbers of its directory entries. */
   readonly slots: readonly number[];
 }
+
+/** Some entries of a directory. */
+type Entries = Pick<DirectoryFile, 'slots'>;
 
 /** One directory entry. */
 export interface Entry extends Omit<FileLayout, 'records'> {
@@ -210,6 +216,7 @@ export class Directory {
       const end = Math.min(file.records, (position + 1) * recordsPerEntry);
       const extent = Math.max(0, Math.ceil(end / EXTENT_RECORDS) - 1);
       bytes.fill(0, start, start + ENTRY_SIZE);
+      this.clearStamps(slot);
       bytes[start] = file.user;
       for (let index = 0; index < NAME_LENGTH; index++) {
         bytes[start + NAME + index] = file.name.charCodeAt(index) | (((file.attributes >> index) & 1) << 7);
@@ -236,9 +243,22 @@ export class Directory {
     }
   }
 
-  /** Empties a file's entries. */
-  remove(file: DirectoryFile): void {
-    for (const slot of file.slots) this.bytes[slot * ENTRY_SIZE] = EMPTY;
+  /** Empties entries, such as a file's. */
+  remove({ slots }: Entries): void {
+    for (const slot of slots) {
+      this.bytes[slot * ENTRY_SIZE] = EMPTY;
+      this.clearStamps(slot);
+    }
+  }
+
+  /** The entries that hold a password for a padded name, whether or not its file is still there. */
+  passwordOf({ user, name }: Pick<FileLayout, 'user' | 'name'>): Entries {
+    const slots: number[] = [];
+    for (let slot = 0; user < PASSWORD_USER && slot <= this.parameters.drm; slot++) {
+      const isNamesake = this.status(slot) === user + PASSWORD_USER && this.entry(slot).name === name;
+      if (isNamesake && this.isPassword(slot)) slots.push(slot);
+    }
+    return { slots };
   }
 
   /** Says that all of a file's last record is used. */
@@ -246,12 +266,21 @@ export class Directory {
     for (const slot of file.slots) this.bytes[slot * ENTRY_SIZE + BYTE_COUNT] = 0;
   }
 
-  /** Writes to a drive the records that hold these files' entries. */
-  save(drive: Drive, files: DirectoryFile[]): void {
-    const slots = files.flatMap((file) => file.slots);
+  /** Writes to a drive the records that hold these entries. */
+  save(drive: Drive, changed: Entries[]): void {
+    const slots = changed.flatMap((entries) => entries.slots);
     for (const record of new Set(slots.map((slot) => Math.floor((slot * ENTRY_SIZE) / RECORD_SIZE)))) {
       writeRecords(drive, record, this.bytes.subarray(record * RECORD_SIZE, (record + 1) * RECORD_SIZE));
     }
+  }
+
+  /** Time stamps belong to a slot, so the next file there would take them for its own. */
+  private clearStamps(slot: number): void {
+    const position = slot % ENTRIES_IN_RECORD;
+    const stampSlot = slot - position + ENTRIES_IN_RECORD - 1;
+    if (this.status(stampSlot) !== STAMPS) return;
+    const start = stampSlot * ENTRY_SIZE + 1 + position * STAMP_SIZE;
+    this.bytes.fill(0, start, start + STAMP_SIZE);
   }
 
   /** A folder drive reads its directory whenever a file is closed, so only what has changed is read again. */

@@ -106,7 +106,11 @@ export class FileSystem {
       }),
     );
     const replaced = [...byKey.keys()].flatMap((key) => existing.get(key) ?? []);
-    for (const file of replaced) directory.remove(file);
+    const passwords = Array.from(byKey.values(), ({ user, padded }) =>
+      directory.passwordOf({ user, name: padded }),
+    );
+    const erased = [...replaced, ...passwords];
+    for (const entries of erased) directory.remove(entries);
     // The old files' blocks are used last, so that they outlive a crash whenever there is room for both.
     const freeBlocks = replaced.length > 0 ? [...new Set([...unused, ...directory.freeBlocks()])] : unused;
     const freeSlots = directory.freeSlots();
@@ -139,7 +143,7 @@ export class FileSystem {
         writeRecords(drive, block << parameters.bsh, content.subarray(index * size, (index + 1) * size));
       });
     }
-    directory.save(drive, [...placed.map(({ file }) => file), ...replaced]);
+    directory.save(drive, [...placed.map(({ file }) => file), ...erased]);
     for (const { file } of placed) drive.commitFile?.(file.name);
   }
 
@@ -149,8 +153,9 @@ export class FileSystem {
     const file = find(directory, name, user);
     if (!file) return false;
     if (this.drive.readOnly) throw this.refusal('erase', name, 'the drive is read-only');
-    directory.remove(file);
-    directory.save(this.drive, [file]);
+    const erased = [file, directory.passwordOf(file)];
+    for (const entries of erased) directory.remove(entries);
+    directory.save(this.drive, erased);
     return true;
   }
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Directory, READ_ONLY, SYSTEM } from '../../src/disk/directory.js';
+import { Directory, READ_ONLY, STAMPS, SYSTEM } from '../../src/disk/directory.js';
 import { FileSystem } from '../../src/disk/file-system.js';
-import { ROOMY_PARAMETERS } from '../../src/disk/layout.js';
+import { ROOMY_PARAMETERS, writeRecords } from '../../src/disk/layout.js';
 import { createMemoryDrive } from '../../src/disk/memory-drive.js';
 import { OverlayDrive } from '../../src/disk/overlay-drive.js';
 import { toGuestText, toHostText } from '../../src/disk/text-files.js';
@@ -212,5 +212,32 @@ describe('text files', () => {
   ])('are not made of %s', (_, name, content) => {
     const bytes = Buffer.from(content, 'latin1');
     expect([toGuestText(name, bytes), toHostText(name, bytes, '\n')]).toEqual([undefined, undefined]);
+  });
+});
+
+describe("CP/M 3's time stamps and passwords", () => {
+  /** OLD and KEEP, with a password for OLD in slot 4, and stamps of 7s for slots 0 to 2. */
+  function stampedDisk() {
+    const drive = createMemoryDrive('x', { OLD: noise(9), KEEP: noise(9) });
+    const { bytes } = Directory.of(drive);
+    bytes.fill(7, 96, 127).set([STAMPS], 96);
+    bytes.set([16, ...Buffer.from('OLD'.padEnd(11)), 0x80], 128);
+    writeRecords(drive, 0, bytes);
+    const notes = () => {
+      const directory = Directory.of(drive);
+      const stamps = [97, 107, 117].map((at) => [...new Set(directory.bytes.subarray(at, at + 10))]);
+      return [stamps.flat(), directory.kind(4)];
+    };
+    return { files: new FileSystem(drive), notes };
+  }
+
+  it.each<[string, (files: FileSystem) => unknown, number[], string]>([
+    ['go with an erased file', (files) => files.remove('OLD'), [0, 7, 7], 'free'],
+    ['go with a replaced file', (files) => files.write('OLD', noise(1)), [0, 7, 7], 'free'],
+    ['do not pass to a new file', (files) => files.write('NEW', noise(1)), [7, 7, 0], 'note'],
+  ])('%s', (_, change, stamps, password) => {
+    const { files, notes } = stampedDisk();
+    change(files);
+    expect(notes()).toEqual([stamps, password]);
   });
 });

@@ -175,7 +175,7 @@ describe('entries that are no files', () => {
     ['apple-do', entry(31, 'cp/am   sys', [0, 0, 0, 96, ...blocksFrom(128)]), 0],
     ['apple-po', entry(31, 'dos 3.3    ', [0, 0, 0, 96, ...blocksFrom(56)]), 12],
     ['ibm-3740', entry(0x20, 'LABEL      ', [0xb1, 9, 0, 0, ...blocksFrom(40)]), 0],
-    ['ibm-3740', entry(0x21, '\x01\x02\x03\x04\x05\x06\x07\x08\0\0\x09', [1, 2, 3, 4, ...blocksFrom(40)]), 0],
+    ['ibm-3740', entry(0x21, '\0'.repeat(20), [1, 2, 3, 4, 40, 41, 42, 43]), 0],
     ['ibm-3740', entry(16, 'B       TXT', [0x80, 0x55, 0, 0, 2, 2, 255, 254, 40]), 0],
   ])('are no damage on %s, and survive writes (%#)', (format, special, blocksHeld) => {
     const bytes = rawImage(format);
