@@ -75,7 +75,7 @@ export class FileSystem {
 
   /** A file's content, or undefined if there is no such file. */
   read(name: string, user = 0): Uint8Array | undefined {
-    const file = find(Directory.of(this.drive), name, user);
+    const file = find(listFiles(Directory.of(this.drive)), name, user);
     return file && readContent(this.drive, file).subarray(0, this.sizeOf(file));
   }
 
@@ -149,14 +149,21 @@ export class FileSystem {
 
   /** Erases a file, even a read-only one, and says whether there was one. */
   remove(name: string, user = 0): boolean {
-    const directory = Directory.of(this.drive);
-    const file = find(directory, name, user);
-    if (!file) return false;
-    if (this.drive.readOnly) throw this.refusal('erase', name, 'the drive is read-only');
-    const erased = [file, directory.passwordOf(file)];
+    return this.removeAll([{ name, user }]) > 0;
+  }
+
+  /** Erases several files, and says how many there were. All are found first, for erasing A.B renames A~1.B. */
+  removeAll(names: readonly Pick<FileInfo, 'name' | 'user'>[]): number {
+    const { drive } = this;
+    const directory = Directory.of(drive);
+    const listed = listFiles(directory);
+    const files = names.flatMap(({ name, user }) => find(listed, name, user) ?? []);
+    if (files.length > 0 && drive.readOnly)
+      throw this.refusal('erase', names[0].name, 'the drive is read-only');
+    const erased = files.flatMap((file) => [file, directory.passwordOf(file)]);
     for (const entries of erased) directory.remove(entries);
-    directory.save(this.drive, erased);
-    return true;
+    directory.save(drive, erased);
+    return files.length;
   }
 
   /** What the BDOS would learn by logging the drive in. */
@@ -199,16 +206,30 @@ interface ListedFile {
   readonly file: DirectoryFile;
 }
 
-/** Every file, by user number and then by name. */
+/**
+ * Every file, by user number and then by name. A dot in an entry can make two names read alike, as "A       B  "
+ * and "A.B        " do, so the second is listed as A~1.B.
+ */
 function listFiles(directory: Directory): ListedFile[] {
-  return [...directory.files().values()]
+  const files = [...directory.files().values()]
     .sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1))
     .map((file) => ({ user: file.user, name: displayName(file.name), file }));
+  const taken = new Set(files.map(fileKey));
+  const seen = new Set<string>();
+  for (const listed of files) {
+    if (seen.has(fileKey(listed))) {
+      const { name } = listed;
+      for (let copy = 1; taken.has(fileKey(listed)); copy++) listed.name = name.replace('.', `~${copy}.`);
+      taken.add(fileKey(listed));
+    }
+    seen.add(fileKey(listed));
+  }
+  return files;
 }
 
 /** Programs can make names with lower-case letters, so an exact match comes first. */
-function find(directory: Directory, name: string, user: number): DirectoryFile | undefined {
-  const files = listFiles(directory).filter((listed) => listed.user === user);
+function find(listing: ListedFile[], name: string, user: number): DirectoryFile | undefined {
+  const files = listing.filter((listed) => listed.user === user);
   const upper = isValidName(name) ? padName(name) : undefined;
   const found =
     files.find((listed) => listed.name === name) ??

@@ -241,3 +241,10 @@ describe("CP/M 3's time stamps and passwords", () => {
     expect(notes()).toEqual([stamps, password]);
   });
 });
+
+it('erases both of two files whose names read alike', () => {
+  const drive = createMemoryDrive('x', { 'A.B': noise(1), X: noise(1) });
+  editEntry(drive, 'X', { name: 'A.B        ' });
+  const files = new FileSystem(drive);
+  expect([files.removeAll(files.list()), files.list()]).toEqual([2, []]);
+});

@@ -7,7 +7,9 @@ import { crc16, Damage } from './streams.js';
 import { wordAt } from '../../words.js';
 
 const ACTIVE = 0;
+const DELETED = 0xfe;
 const UNUSED = 0xff;
+const HEAD_ENTRIES = 16;
 const START = 12;
 const LENGTH = 14;
 const CRC = 16;
@@ -32,9 +34,18 @@ export function isLibrary(bytes: Uint8Array): boolean {
     bytes[0] === ACTIVE &&
     fcbName(bytes, 1) === ' '.repeat(NAME_LENGTH) &&
     wordAt(bytes, START) === 0 &&
-    // In the entry of a file with no name, at the very start of a disk, this byte is 0.
-    bytes[LENGTH] > 0
+    // This byte is 0 in a directory of 256 records, but also for a file with no name at the very start of a disk.
+    (bytes[LENGTH] > 0 || (wordAt(bytes, LENGTH) > 0 && startsWithMembers(bytes)))
   );
+}
+
+/** Whether the first entries are unused or point past the directory, as those of a disk do not. */
+function startsWithMembers(bytes: Uint8Array): boolean {
+  for (let at = ENTRY_SIZE; at < HEAD_ENTRIES * ENTRY_SIZE; at += ENTRY_SIZE) {
+    const isPlaced = wordAt(bytes, at + START) >= wordAt(bytes, LENGTH) || wordAt(bytes, at + LENGTH) === 0;
+    if (bytes[at] === ACTIVE ? !isPlaced : bytes[at] < DELETED) return false;
+  }
+  return true;
 }
 
 /** A library's members, and what is wrong with it as a whole. */

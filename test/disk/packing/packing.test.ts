@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { checkImage } from '../../../src/disk/image/check.js';
 import { openImageBytes } from '../../../src/disk/image/open-bytes.js';
+import { isLibrary } from '../../../src/disk/packing/lbr.js';
 import { unpackFile } from '../../../src/disk/packing/packed-file.js';
 import { Output } from '../../../src/disk/packing/streams.js';
 import { asText, filesIn, fuzzFile, readDisk } from '../container/builders.js';
@@ -62,6 +63,25 @@ describe('a library', () => {
       asText({ 'A.DOC': text, 'B.DOC': text, C: text, EMPTY: noise(0), 'PLAIN.COM': noise(300) }),
     );
     expect(protection).toMatch(/^libraries can only be read/);
+  });
+
+  it.each([1020, 1024])('may have %i members', (count) => {
+    const many = Array.from({ length: count }, (_, index) => [`M${index}`, noise(1, index)]);
+    const files = filesIn(library(Object.fromEntries(many)));
+    expect([files.list().length, textOf(files.read('M1019'))]).toEqual([count, textOf(noise(1, 1019))]);
+  });
+
+  it('is not a disk that starts with a file with no name', () => {
+    const bytes = Buffer.alloc(512, 0xe5).fill(0, 0, 32).fill(' ', 1, 12).fill(1, 15, 17);
+    expect(isLibrary(bytes)).toBe(false);
+  });
+
+  it('keeps apart members whose names differ only in padding', () => {
+    const bytes = library({ X: noise(128, 1), 'A.B': noise(128, 2), 'A~1.B': noise(128, 3) });
+    bytes.write('A.B', 33);
+    expect(readDisk(bytes).files).toEqual(
+      asText({ 'A~2.B': noise(128, 1), 'A.B': noise(128, 2), 'A~1.B': noise(128, 3) }),
+    );
   });
 
   it('unpacks a member whose count of padding is wrong', () => {

@@ -125,7 +125,7 @@ export function removeFiles(args: NameArguments & Switches): void {
   withImage(args, 'write', (fileSystem) => {
     const files = pickFiles(fileSystem, args);
     refuseReadOnly(files, args);
-    for (const { name, user } of files) fileSystem.remove(name, user);
+    fileSystem.removeAll(files);
     printResult(args, { files });
   });
 }
