@@ -29,10 +29,11 @@ export function textIn(name: string, bytes: Uint8Array, { isAsking = false } = {
   const text = whole.slice(0, end);
   if (!isAsking && (ODD_CONTROL.test(whole) || isMostlyHigh(text))) return undefined;
 
+  const isInRecords = whole.length % RECORD_SIZE === 0;
   const nextRecord = end - (end % RECORD_SIZE) + RECORD_SIZE;
-  if (/[^\x1a]/.test(whole.slice(nextRecord))) return undefined;
+  if (isInRecords && /[^\x1a]/.test(whole.slice(nextRecord))) return undefined;
   // CP/M writes whole records, so old memory may follow the ^Z. With no line before it, a 1Ah may be a number.
-  const mayEndStale = whole[end] === '\x1a' && whole.length % RECORD_SIZE === 0 && text.includes('\r\n');
+  const mayEndStale = isInRecords && whole[end] === '\x1a' && text.includes('\r\n');
   const padding = /[\r\n]/.test(text) ? /^[\0\x1a]*$/ : /^\x1a*$/;
   return mayEndStale || padding.test(whole.slice(end)) ? text : undefined;
 }

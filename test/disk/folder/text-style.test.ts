@@ -55,6 +55,10 @@ it.each([
   expect(textOf(hostText('a.txt', records, { lineEnd: '\r' }))).toBe(text.replace('\r\n', '\r'));
 });
 
+it('a host text may have any length of padding, as one has that was converted to LF elsewhere', () => {
+  expect(textOf(guestText('a.c', latin1('a\n\x1a'.padEnd(200, '\0')))?.bytes)).toBe('a\r\n\x1a');
+});
+
 it('only LF throughout a text makes it LF-only', () => {
   const texts = ['a\nb\n', 'a\r\nb\n', 'a', 'a\n\0'];
   expect(texts.map((text) => isLfOnlyText('a', latin1(text)))).toEqual([true, false, false, false]);
