@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { compare } from '../../src/index.js';
-import { summariseComparison } from '../../src/lab/ab/summary.js';
+import { describeFile, summariseComparison } from '../../src/lab/ab/summary.js';
 import type { Timeline } from '../../src/lab/ab/timeline.js';
 import { scratchFolder } from '../support/command.js';
 import { comFile } from '../support/guest.js';
@@ -97,4 +97,9 @@ test('the timeline of a long run is small, and says what was folded', () => {
   expect([timeline.callCount, timeline.keys.length, timeline.folded.length]).toEqual([512 * rounds, 200, 3]);
   expect(JSON.stringify(timeline).length).toBeLessThan(1e6);
   expect(screenAt(timeline, tstates).trimEnd()).toBe(screen.join('\n').trimEnd());
+});
+
+test("control characters in a guest's file name are not printed", () => {
+  const file = { drive: 'A:', user: 0, name: '\x1b[2J.\x07', a: 128, b: 'untouched' } as const;
+  expect(describeFile(file)).toBe('A:?[2J.?: A 128 bytes, B untouched');
 });

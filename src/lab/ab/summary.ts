@@ -6,7 +6,7 @@ import { summariseKey } from '../../keys/story.js';
 import { quoteKeys } from '../../keys/text.js';
 import { describeBanks } from '../../runtime/call-record.js';
 import { describePatches } from '../../patch/placed-patch.js';
-import { latin1Bytes } from '../../text.js';
+import { latin1Bytes, printable } from '../../text.js';
 import type { CallReport } from './call-matcher.js';
 import { firstDifferentByte, type Comparison, type FileDifference, type SideReport } from './compare.js';
 import type { DiskTraffic } from './disk-traffic.js';
@@ -102,7 +102,7 @@ function describeCall(call: CallReport | null): string {
 export function describeFile({ drive, user, name, a, b }: FileDifference): string {
   const state = (side: FileDifference['a']): string =>
     typeof side === 'number' ? counted(side, 'byte') : side;
-  return `${drive}${name}${user ? ` (user ${user})` : ''}: A ${state(a)}, B ${state(b)}`;
+  return `${drive}${printable(name)}${user ? ` (user ${user})` : ''}: A ${state(a)}, B ${state(b)}`;
 }
 
 /** A register that differs, and how often it does. */
