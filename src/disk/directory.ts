@@ -31,7 +31,7 @@ const PASSWORD_MODES = 0xe0;
 export const LABEL = 0x20;
 export const STAMPS = 0x21;
 const CDOS_LABEL = 0x81;
-/** An entry of time stamps ends a record, and has this many bytes for each entry before it: two dates and a password mode. */
+/** A record's last entry may hold time stamps, with this many bytes for each of the other three. */
 const STAMP_SIZE = 10;
 const ENTRIES_IN_RECORD = RECORD_SIZE / ENTRY_SIZE;
 
@@ -252,7 +252,7 @@ export class Directory {
   }
 
   /** The entries that hold a password for a padded name, whether or not its file is still there. */
-  passwordOf({ user, name }: Pick<FileLayout, 'user' | 'name'>): Entries {
+  passwordOf(user: number, name: string): Entries {
     const slots: number[] = [];
     for (let slot = 0; user < PASSWORD_USER && slot <= this.parameters.drm; slot++) {
       const isNamesake = this.status(slot) === user + PASSWORD_USER && this.entry(slot).name === name;

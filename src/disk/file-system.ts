@@ -94,21 +94,16 @@ export class FileSystem {
     const size = blockSize(parameters);
     const directory = Directory.of(drive);
     const unused = directory.freeBlocks();
-    const existing = directory.files();
-    const listed = listFiles(directory);
-    const byKey = new Map(
-      files.map((file) => {
-        this.checkNewFile(file);
-        const name =
-          listed.find((old) => old.user === file.user && old.name === file.name)?.file.name ??
-          padName(file.name);
-        return [fileKey({ user: file.user, name }), { ...file, padded: name }];
-      }),
-    );
-    const replaced = [...byKey.keys()].flatMap((key) => existing.get(key) ?? []);
-    const passwords = Array.from(byKey.values(), ({ user, padded }) =>
-      directory.passwordOf({ user, name: padded }),
-    );
+    const existing = listFiles(directory);
+    const byKey = new Map<string, NewFile & { padded: string }>();
+    for (const file of files) {
+      this.checkNewFile(file);
+      const namesake = existing.find(({ user, name }) => user === file.user && name === file.name);
+      const padded = namesake?.file.name ?? padName(file.name);
+      byKey.set(fileKey({ user: file.user, name: padded }), { ...file, padded });
+    }
+    const replaced = existing.map(({ file }) => file).filter((file) => byKey.has(fileKey(file)));
+    const passwords = [...byKey.values()].map(({ user, padded }) => directory.passwordOf(user, padded));
     const erased = [...replaced, ...passwords];
     for (const entries of erased) directory.remove(entries);
     // The old files' blocks are used last, so that they outlive a crash whenever there is room for both.
@@ -158,9 +153,10 @@ export class FileSystem {
     const directory = Directory.of(drive);
     const listed = listFiles(directory);
     const files = names.flatMap(({ name, user }) => find(listed, name, user) ?? []);
-    if (files.length > 0 && drive.readOnly)
+    if (files.length > 0 && drive.readOnly) {
       throw this.refusal('erase', names[0].name, 'the drive is read-only');
-    const erased = files.flatMap((file) => [file, directory.passwordOf(file)]);
+    }
+    const erased = files.flatMap((file) => [file, directory.passwordOf(file.user, file.name)]);
     for (const entries of erased) directory.remove(entries);
     directory.save(drive, erased);
     return files.length;
@@ -214,6 +210,7 @@ function listFiles(directory: Directory): ListedFile[] {
   const files = [...directory.files().values()]
     .sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1))
     .map((file) => ({ user: file.user, name: displayName(file.name), file }));
+  if (!files.some(({ file }) => file.name.includes('.'))) return files;
   const taken = new Set(files.map(fileKey));
   const seen = new Set<string>();
   for (const listed of files) {
