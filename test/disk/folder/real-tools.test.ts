@@ -2,6 +2,7 @@
 // hundred K, such as a tmpfs, which one test fills.
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
+import { EOL } from 'node:os';
 import { basename, join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { FileSystem } from '../../../src/disk/file-system.js';
@@ -57,6 +58,21 @@ const TOOLCHAINS = [
 ];
 
 describe.skipIf(!hasCorpus)('with real tools', () => {
+  it("--crlf converts MBASIC's short texts, and keeps all of a random file that replaces a text", () => {
+    const cwd = scratchFolder({ ...loose('B', 'MBASIC.COM'), 'R.DAT': 'old\n' });
+    const lines = [
+      'OPEN "O",1,"T.TXT":PRINT#1,"hi":CLOSE',
+      'OPEN "R",1,"R.DAT":FIELD 1,128 AS A$',
+      'LSET A$="a"+CHR$(13)+CHR$(10)+CHR$(26):PUT 1,1:LSET A$="b":PUT 1,2:CLOSE',
+      'SYSTEM\n',
+    ];
+    cpm(['run', '--crlf', 'A', 'mbasic'], { cwd, input: lines.join('\n') });
+    expect(hostFiles(cwd)).toMatchObject({
+      'T.TXT': `hi${EOL}`,
+      'R.DAT': 'a\r\n\x1a'.padEnd(128) + 'b'.padEnd(128),
+    });
+  });
+
   it.each(TOOLCHAINS)(
     '$name gives one result under --crlf, however its source was saved',
     ({ tools, source, input }) => {
