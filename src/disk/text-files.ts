@@ -1,6 +1,6 @@
 // Tells text from other files, and converts it for `cpm disk`. CP/M ends lines with CR LF and the text with ^Z.
 // A wrong conversion damages a file and a missed one does not, so whatever is in doubt is no text.
-import { latin1Bytes, markedEncoding } from '../text.js';
+import { latin1Bytes, latin1Text, markedEncoding } from '../text.js';
 import { RECORD_SIZE } from './drive.js';
 
 /** Programs, overlays, object code and archives, some of which are short enough to pass for text. */
@@ -43,7 +43,9 @@ export function toGuestText(name: string, bytes: Uint8Array): Uint8Array | undef
   const encoding = markedEncoding(bytes);
   const decoded = encoding && new TextDecoder(encoding).decode(bytes);
   if (decoded?.includes('\ufffd')) return undefined;
-  const text = textIn(name, decoded === undefined ? bytes : Buffer.from(decoded), { isAsking: true });
+  const text = textIn(name, decoded === undefined ? bytes : new TextEncoder().encode(decoded), {
+    isAsking: true,
+  });
   return text === undefined ? undefined : latin1Bytes(`${text.replace(/\r\n?|\n/g, '\r\n')}\x1a`);
 }
 
@@ -56,10 +58,11 @@ export function toHostText(name: string, bytes: Uint8Array, lineEnd: string): Ui
 /** Whether bytes from 80h up are too many for the accents of a code page, and are not UTF-8. */
 function isMostlyHigh(text: string): boolean {
   const high = text.length - text.replace(/[\x80-\xff]+/g, '').length;
-  return high > text.length / 3 && Buffer.from(text, 'latin1').toString('utf8').includes('\ufffd');
+  return high > text.length / 3 && new TextDecoder().decode(latin1Bytes(text)).includes('\ufffd');
 }
 
-/** Much quicker than `latin1Text`, which has to run in a browser too. */
+/** A folder drive may read every text as it starts, and Node's own decoder is much the quicker. */
 function asLatin1(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const buffer = globalThis.Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return buffer?.toString('latin1') ?? latin1Text(bytes);
 }

@@ -108,8 +108,9 @@ export function putFiles(
         throw new InputError(`${copies.get(name)!.path} and ${path} would both be ${name}`);
       }
       const bytes = args.text ? toGuestText(path, source) : source;
-      if (!bytes)
+      if (!bytes) {
         throw new InputError(`${path}: not a text file, or it has data after a ^Z; leave out --text`);
+      }
       copies.set(name, { user, name, path, bytes });
     }
     const replaced = existing.filter((file) => copies.has(file.name));
