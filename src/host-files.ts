@@ -123,8 +123,9 @@ export function dataFolder(): string {
   const { env, platform } = process;
   const home = (): string =>
     (platform === 'win32' ? undefined : env.HOME) || process.getBuiltinModule('node:os').homedir();
-  if (platform === 'win32')
+  if (platform === 'win32') {
     return join(env.LOCALAPPDATA || join(home(), 'AppData', 'Local'), 'cpm-lab', 'Data');
+  }
   if (platform === 'darwin') return join(home(), 'Library', 'Application Support', 'cpm-lab');
   return resolve(env.XDG_DATA_HOME || join(home(), '.local', 'share'), 'cpm-lab');
 }

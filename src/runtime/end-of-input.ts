@@ -18,8 +18,9 @@ export class EndOfInput {
   ) {
     this.endOfFile = endsWithCtrlZ ? [CTRL_Z, CR] : [];
     machine.on(['buffer'], ({ buffer, change, byte }) => {
-      if (buffer === 'keyboard' && change === 'remove')
+      if (buffer === 'keyboard' && change === 'remove') {
         this.isCommandOpen = machine.atPrompt && byte >= SPACE;
+      }
     });
   }
 

@@ -49,7 +49,12 @@ export function positiveNumber(given: number | string | undefined, option: strin
 export function positiveNumber(given: number | string | undefined, option: string): number | undefined {
   if (given === undefined) return undefined;
   const value = Number(String(given).replaceAll('_', ''));
-  if (value > 0 && Number.isFinite(value) && (typeof given === 'number' || value <= Number.MAX_SAFE_INTEGER))
+  if (
+    value > 0 &&
+    Number.isFinite(value) &&
+    (typeof given === 'number' || value <= Number.MAX_SAFE_INTEGER)
+  ) {
     return value;
+  }
   throw new InputError(`${option} takes a number above 0, not "${given}"`);
 }

@@ -186,8 +186,9 @@ export function sweepFolder(folder: string, names: readonly string[] = namesIn(f
     if (!owner || isRunning(Number(owner))) continue;
     const path = join(folder, name);
     // A lock of ours is empty. Another program's file may have a name like it.
-    if (!readLockName(name) || lstatSync(path, { throwIfNoEntry: false })?.size === 0)
+    if (!readLockName(name) || lstatSync(path, { throwIfNoEntry: false })?.size === 0) {
       rmSync(path, { force: true });
+    }
   }
 }
 
@@ -260,8 +261,9 @@ export class OpenFile {
 
 function saveBefore(path: string, left: Stamp | undefined): void {
   // What cpm keeps in its own data folder is no file of the user's.
-  if (journal && !resolve(path).startsWith(dataFolder() + sep))
+  if (journal && !resolve(path).startsWith(dataFolder() + sep)) {
     journal.noteReplace(canonicalPath(path), left);
+  }
 }
 
 /** Has `make` put something at a temporary path, and renames that to `path`. */

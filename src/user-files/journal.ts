@@ -155,8 +155,9 @@ export class Journal {
         { type: 'replace', path, at: momentNow(), found: stampOf(opened), left, before, length },
         readFrom(0),
       );
-      for (let position = COPY_CHUNK; position < length; position += COPY_CHUNK)
+      for (let position = COPY_CHUNK; position < length; position += COPY_CHUNK) {
         this.write(readFrom(position));
+      }
       return true;
     } finally {
       closeSync(file);
@@ -173,8 +174,9 @@ export class Journal {
   }
 
   private write(bytes: Uint8Array): void {
-    if (this.size + bytes.length > STORE_LIMITS.bytes)
+    if (this.size + bytes.length > STORE_LIMITS.bytes) {
       throw new Error('this run has changed more than it can hold');
+    }
     writeFileSync(this.descriptor!, bytes);
     noteGrowth(this.size, (this.size += bytes.length));
     this.writtenAt = Date.now();
@@ -183,12 +185,12 @@ export class Journal {
   /** Makes the file, and returns its first line. */
   private open(): string {
     prepareStore();
-    do
+    do {
       this.id = Math.random()
         .toString(36)
         .slice(2, 2 + ID_LENGTH)
         .padEnd(ID_LENGTH, '0');
-    while (existsSync(journalPath(this.id)));
+    } while (existsSync(journalPath(this.id)));
     this.descriptor = openSync(journalPath(this.id), 'wx', 0o600);
     const { command, undoes } = this.options;
     const header: JournalHeader = {

@@ -102,10 +102,11 @@ function readRun(file: number, id: string, onLaterVersion: (id: string) => void)
     const record = line.output;
     const length = ('length' in record && record.length) || 0;
     if (offset + length > size) break;
-    if (record.type === 'bytes')
+    if (record.type === 'bytes') {
       edits[record.edit]?.saved.push({ offset, length, position: record.position });
-    else if (record.type !== 'alive')
+    } else if (record.type !== 'alive') {
       run.events.push({ ...record, run, saved: length > 0 ? [{ offset, length, position: 0 }] : [] });
+    }
     if (record.type === 'edit') edits.push(run.events.at(-1)!);
     offset += length;
   }

@@ -80,8 +80,9 @@ function undoChange(change: PathChange, journal: Journal): UndoneFile | undefine
     throw new Error('there is a folder of that name now');
   }
   if (!state.entry && state.edits.length === 0) return { path, action: 'unchanged' };
-  if (!state.entry && !present?.isFile())
+  if (!state.entry && !present?.isFile()) {
     throw new Error('only its changed sectors were saved, and the file has gone');
+  }
   if (state.entry && isAlready(path, state.entry, state.content)) return { path, action: 'unchanged' };
 
   const unlock = present?.isFile() ? lockIfImage(path, state) : undefined;
@@ -122,8 +123,9 @@ function stateBefore(events: readonly PathEvent[]): EarlierState {
 function isAlready(path: string, entry: Entry, content: Uint8Array): boolean {
   const present = lstatSync(path, { throwIfNoEntry: false });
   if (entry.kind !== 'file') return entry.kind === 'nothing' && !present;
-  if (!present?.isFile() || present.size !== content.length || (present.mode & 0o7777) !== entry.mode)
+  if (!present?.isFile() || present.size !== content.length || (present.mode & 0o7777) !== entry.mode) {
     return false;
+  }
   return Buffer.compare(readUserFile(path, 'a comparison', content.length), content) === 0;
 }
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Directory, READ_ONLY, SYSTEM } from '../../src/disk/directory.js';
+import { Directory, READ_ONLY, STAMPS, SYSTEM } from '../../src/disk/directory.js';
 import { FileSystem } from '../../src/disk/file-system.js';
-import { ROOMY_PARAMETERS } from '../../src/disk/layout.js';
+import { ROOMY_PARAMETERS, writeRecords } from '../../src/disk/layout.js';
 import { createMemoryDrive } from '../../src/disk/memory-drive.js';
 import { OverlayDrive } from '../../src/disk/overlay-drive.js';
 import { toGuestText, toHostText } from '../../src/disk/text-files.js';
@@ -192,11 +192,59 @@ describe('text files', () => {
     ['CR', Buffer.from('a\rb\r')],
     ['a BOM', Buffer.from('\ufeffa\nb\n')],
     ['UTF-16', Buffer.from('\ufeffa\r\nb\r\n', 'utf16le')],
-  ])('come in from %s', (_, bytes) => expect(textOf(toGuestText(bytes))).toBe('a\r\nb\r\n\x1a'));
+  ])('come in from %s', (_, bytes) => expect(textOf(toGuestText('A', bytes))).toBe('a\r\nb\r\n\x1a'));
 
   it('keep high bytes, lose their padding, and are told from programs', () => {
-    expect(textOf(toHostText(toGuestText(Buffer.from('é\n', 'latin1'))!, '\n'))).toBe('é\n');
-    expect(textOf(toHostText(Buffer.from('a\r\n\0\0'), '\n'))).toBe('a\n');
-    expect(toGuestText(Uint8Array.of(0xc3, 0, 1, 0xc9))).toBeUndefined();
+    expect(textOf(toHostText('A', toGuestText('A', Buffer.from('é\n', 'latin1'))!, '\n'))).toBe('é\n');
+    expect(textOf(toHostText('A', Buffer.from('a\r\n\0\0'), '\n'))).toBe('a\n');
+    expect(textOf(toHostText('A', Buffer.from(padded('\x02bold\x02\r\n\x1a\x01old')), '\n'))).toBe(
+      '\x02bold\x02\n',
+    );
+    expect(toGuestText('A', Uint8Array.of(0xc3, 0, 1, 0xc9))).toBeUndefined();
   });
+
+  it.each([
+    ['a program', 'A.COM', '\xc9\r\n'],
+    ['more lines after a ^Z', 'A', 'a\r\n\x1ab\r\n'],
+    ['more records after a ^Z', 'A', padded('a\r\n') + padded('b')],
+    ['a number that is 26', 'A', padded('\x1a\0Smith')],
+    ['UTF-8 with more after a ^Z', 'A', '\xef\xbb\xbfa\n\x1ab\n'],
+  ])('are not made of %s', (_, name, content) => {
+    const bytes = Buffer.from(content, 'latin1');
+    expect([toGuestText(name, bytes), toHostText(name, bytes, '\n')]).toEqual([undefined, undefined]);
+  });
+});
+
+describe("CP/M 3's time stamps and passwords", () => {
+  /** OLD and KEEP, with a password for OLD in slot 4, and stamps of 7s for slots 0 to 2. */
+  function stampedDisk() {
+    const drive = createMemoryDrive('x', { OLD: noise(9), KEEP: noise(9) });
+    const { bytes } = Directory.of(drive);
+    bytes.fill(7, 96, 127).set([STAMPS], 96);
+    bytes.set([16, ...Buffer.from('OLD'.padEnd(11)), 0x80], 128);
+    writeRecords(drive, 0, bytes);
+    const notes = () => {
+      const directory = Directory.of(drive);
+      const stamps = [97, 107, 117].map((at) => [...new Set(directory.bytes.subarray(at, at + 10))]);
+      return [stamps.flat(), directory.kind(4)];
+    };
+    return { files: new FileSystem(drive), notes };
+  }
+
+  it.each<[string, (files: FileSystem) => unknown, number[], string]>([
+    ['go with an erased file', (files) => files.remove('OLD'), [0, 7, 7], 'free'],
+    ['go with a replaced file', (files) => files.write('OLD', noise(1)), [0, 7, 7], 'free'],
+    ['do not pass to a new file', (files) => files.write('NEW', noise(1)), [7, 7, 0], 'note'],
+  ])('%s', (_, change, stamps, password) => {
+    const { files, notes } = stampedDisk();
+    change(files);
+    expect(notes()).toEqual([stamps, password]);
+  });
+});
+
+it('erases both of two files whose names read alike', () => {
+  const drive = createMemoryDrive('x', { 'A.B': noise(1), X: noise(1) });
+  editEntry(drive, 'X', { name: 'A.B        ' });
+  const files = new FileSystem(drive);
+  expect([files.removeAll(files.list()), files.list()]).toEqual([2, []]);
 });

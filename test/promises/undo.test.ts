@@ -43,8 +43,9 @@ test.for(cases)(
       'short.dsk': fs.readFileSync(makeImage('ibm-3740', { 'B.TXT': noise(300) })).subarray(0, 13_312),
       'boot.img': kayproDisk(),
     });
-    for (const name of ['a.txt', 'B.TXT', 'c.dat'])
+    for (const name of ['a.txt', 'B.TXT', 'c.dat']) {
       fs.chmodSync(at(name), pick([0o644, 0o600, 0o755, 0o444]));
+    }
     fs.symlinkSync('far/target', at('link.txt'));
     const before = tree();
 
@@ -123,8 +124,9 @@ test.for(cases)(
 
     // Each run may need a second undo, for work that the undoing of a parallel run has kept.
     let undone = run('undo');
-    for (let left = 6 * ROUNDS; undone.status === 0 && left > 0; left--, undone = run('undo'))
+    for (let left = 6 * ROUNDS; undone.status === 0 && left > 0; left--, undone = run('undo')) {
       log.push(undone.stdout + undone.stderr);
+    }
     expect([undone.stderr, tree()], log.join('\n')).toEqual([
       expect.stringContaining('nothing to undo'),
       before,

@@ -134,11 +134,11 @@ onUnix('in the TUI each command is a run of its own', async () => {
   await tui.shows('A>');
   await tui.press('copy one.txt kept.txt\r', /-> A:KEPT.TXT[^]*A>/);
   const midway = tree();
-  await tui.press('era *.txt\rdir\r', /NO FILE/i);
+  await tui.press('era *.*\ry\rdir\r', /NO FILE/i);
   tui.send(KEY.f10);
   await tui.exited;
   expect(runs().map(({ command }) => command.toUpperCase())).toEqual([
-    'ERA *.TXT (TYPED IN CPM)',
+    'ERA *.* (TYPED IN CPM)',
     'COPY ONE.TXT KEPT.TXT (TYPED IN CPM)',
   ]);
   expect([run('undo').status, tree()]).toEqual([0, midway]);

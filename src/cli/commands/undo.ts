@@ -90,10 +90,11 @@ function listRuns({ run: id, file, all, json }: UndoArguments): void {
       };
     });
   if (json) return printJson({ runs });
-  if (runs.length === 0)
+  if (runs.length === 0) {
     return console.log(
       `No run is on record${all ? '' : ' for this folder; --all lists those of other folders'}.`,
     );
+  }
   for (const { id: each, time, folder, command, state, files } of runs) {
     const shown = id === undefined ? files.slice(0, FILES_SHOWN) : files;
     const more =
@@ -138,8 +139,9 @@ function undo({ run: id, file, json }: UndoArguments): void {
   if (files.some(({ action }) => action === 'failed')) process.exitCode = EXIT.badInput;
   if (json) printJson({ id: journal.id ?? null, undone: { id: run.id, command: run.command }, files });
   else describeUndo(run, files, journal.id);
-  for (const { path, action, problem } of files)
+  for (const { path, action, problem } of files) {
     if (problem) report(action === 'failed' ? problem : `warning: ${asTyped(path)}: ${problem}`);
+  }
 }
 
 function describeUndo(run: StoredRun, files: readonly UndoneFile[], id: string | undefined): void {
@@ -158,8 +160,9 @@ function describeUndo(run: StoredRun, files: readonly UndoneFile[], id: string |
 function readHistory(): ChangeHistory {
   const later: string[] = [];
   const history = new ChangeHistory(readRuns((id) => later.push(id)));
-  if (later.length > 0)
+  if (later.length > 0) {
     report(`a later release of cpm has recorded ${counted(later.length, 'run')}, which this one cannot undo`);
+  }
   return history;
 }
 

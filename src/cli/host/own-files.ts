@@ -23,14 +23,16 @@ export function checkOutputs(settings: RunSettings, moreInputs: readonly (string
       identityOf(STANDARD_INPUT),
       ...inputs.map((input) => input && identityOf(splitSlice(input).file)),
     ]);
-    if (taken.has(identity))
+    if (taken.has(identity)) {
       throw new InputError(`--${name} ${path}: this run uses that file already; name another`);
+    }
     taken.add(identity);
     if (kindOfPath(path) !== 'file') continue;
-    if (PROGRAM.test(path))
+    if (PROGRAM.test(path)) {
       throw new InputError(
         `--${name} ${path}: that is a program, which --${name} would overwrite; name another file`,
       );
+    }
     refuseIfLocked(path);
   }
 }

@@ -8,7 +8,7 @@ import { report, shellLine } from '../messages.js';
 
 /** The values of CPM_UNDO that switch the journals off. */
 const OFF = /^(off|0|no|false)$/i;
-const BUFFER_COUNT = 1;
+const [SPACE, PROMPT_END] = [0x20, 0x3e];
 
 let tell: (message: string, kind: 'warning') => void = report;
 let hasWarned = false;
@@ -22,11 +22,12 @@ export function ownCommandLine(): string {
 export function startRecording(command = ownCommandLine()): void {
   if (OFF.test(process.env.CPM_UNDO ?? '')) return;
   const onFailure = (message: string): void => {
-    if (!hasWarned)
+    if (!hasWarned) {
       tell(
         `warning: ${message}; the run goes on, but not all of it can be undone (CPM_UNDO=off stops this warning)`,
         'warning',
       );
+    }
     hasWarned = true;
   };
   useJournal(new Journal({ command, onFailure }));
@@ -41,11 +42,16 @@ export function warnThrough(listener: typeof tell): void {
 export function recordEachCommand(machine: Machine): void {
   /** Where the CCP is reading a command to. */
   let buffer: number | undefined;
-  machine.on(['bdos-entry', 'prompt'], (event) => {
-    if (event.type === 'prompt') return void (buffer = machine.cpu.de);
+  let lastPrinted = 0;
+  machine.on(['output'], ({ device, byte }) => {
+    if (device === 'console' && byte > SPACE) lastPrinted = byte;
+  });
+  // The CCP also reads the answer to a question, such as that of ERA *.*, which belongs to the command that asked.
+  machine.on(['prompt'], () => (buffer = lastPrinted === PROMPT_END ? machine.cpu.de : undefined));
+  machine.on(['bdos-entry'], () => {
     if (buffer === undefined) return;
     const { memory } = machine.cpu;
-    const line = latin1Text(readBytes(memory, buffer + BUFFER_COUNT + 1, memory[buffer + BUFFER_COUNT]));
+    const line = latin1Text(readBytes(memory, buffer + 2, memory[buffer + 1]));
     startRecording(`${line.trim()} (typed in ${ownCommandLine()})`);
     buffer = undefined;
   });

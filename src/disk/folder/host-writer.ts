@@ -206,9 +206,9 @@ export class HostWriter {
     // Until the attributes are on the host, the pair must not claim them.
     pair.file = { ...file, attributes: -1 };
     pairs.set(fileKey(file), pair);
-    if (this.follows === 'this-run' && target.rival && !target.isPartial)
+    if (this.follows === 'this-run' && target.rival && !target.isPartial) {
       this.untold.set(fileKey(file), target);
-    else if (target.notice) options.onNotice(target.notice, 'warning');
+    } else if (target.notice) options.onNotice(target.notice, 'warning');
     this.describe(pair, file);
   }
 

@@ -7,13 +7,14 @@ import { type DirectoryFile, fileKey, READ_ONLY } from '../directory.js';
 import { isBatchQueue } from '../drive.js';
 import { MAX_FILE_SIZE, recordsFor, ROOMY_PARAMETERS } from '../layout.js';
 import { isValidName, padName } from '../names.js';
+import { mayBeText } from '../text-files.js';
 import { type Area, isSettled, sameStamp } from './host-folder.js';
 import { hostPath, nameInPath, userOfPath } from './host-names.js';
 import type { LeftOut } from './left-out.js';
 import { type Mirror, type Pair, FROM_HOST } from './mirror.js';
 import { type Note, readNotes } from './notes.js';
 import { couldEverFit, LATER_RESERVE, Placement, type Request, RESERVE } from './placement.js';
-import { mayBeText, startsLikeText } from './text-style.js';
+import { startsLikeText } from './text-style.js';
 
 /** How many files are considered when there are more than the directory can hold. */
 const SHORTLIST = 512;

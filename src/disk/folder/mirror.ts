@@ -254,8 +254,9 @@ export class Mirror {
       const after = directory.entry(slot);
       for (const block of after.blocks) if (block <= dsm) this.lastListed[block] = this.writes;
       const pair = this.pairs.get(fileKey(before));
-      if (pair?.standing === 'listed' && before.extent <= exm && fileKey(after) !== fileKey(before))
+      if (pair?.standing === 'listed' && before.extent <= exm && fileKey(after) !== fileKey(before)) {
         pair.standing = 'vacated';
+      }
     }
   }
 
@@ -267,8 +268,9 @@ export class Mirror {
     if (!directory.freeBlocks().every((block) => this.isLoose(block))) return;
     this.lastOutOfBlocks = this.writes;
     const files = directory.files();
-    for (const [key, pair] of this.pairs)
+    for (const [key, pair] of this.pairs) {
       if (pair.standing === 'vacated' && files.has(key)) pair.standing = 'ran-out';
+    }
   }
 
   /** Fills the blocks that wait for a host file, and returns the records that it now has. */

@@ -54,9 +54,9 @@ export class Publisher {
     const writes = changed.filter((file) => !flaws.has(file) && !moves.includes(file));
     const failure = tryAll(writes, (file) => {
       // A file that was open when its program was stopped is neither old nor new, so it does not get its name.
-      if (partial.includes(file))
+      if (partial.includes(file)) {
         writer.write(file, this.contentOf(file), { cause: 'was still being written' });
-      else if (open.includes(file)) this.drop(file);
+      } else if (open.includes(file)) this.drop(file);
       else this.send(file);
     });
 
@@ -123,8 +123,9 @@ export class Publisher {
   private endangered(file: DirectoryFile): Pair | undefined {
     const { pairs, folder } = this.mirror;
     const pair = pairs.get(fileKey(file));
-    if (!pair || pair.standing === 'listed' || pair.file.records === 0 || isWorkFile(file.name))
+    if (!pair || pair.standing === 'listed' || pair.file.records === 0 || isWorkFile(file.name)) {
       return undefined;
+    }
     return !this.isUnchanged(file) && folder.stat(pair.path) ? pair : undefined;
   }
 

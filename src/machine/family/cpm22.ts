@@ -26,8 +26,9 @@ export class Cpm22 implements Family {
 
   prepareCcp(kind: 'cold' | 'warm', isMounted: (drive: number) => boolean): void {
     const userAndDrive = this.cpu.memory[CURRENT_DRIVE];
-    if (kind === 'warm' && !isMounted(userAndDrive & 0x0f))
+    if (kind === 'warm' && !isMounted(userAndDrive & 0x0f)) {
       this.cpu.writeByte(CURRENT_DRIVE, userAndDrive & 0xf0);
+    }
   }
 
   headerAddress(drive: number): number {

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { EOL } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -11,9 +11,10 @@ import {
   makeImage,
   mount,
   noise,
+  padded,
   textOf,
 } from '../../disk/support.js';
-import { altairFile, filesIn, rawImage, yazeFile } from '../../disk/container/builders.js';
+import { altairFile, filesIn, rawImage, readDisk, yazeFile } from '../../disk/container/builders.js';
 import { crunched, library } from '../../disk/packing/packers.js';
 import { cpm, scratchFolder } from '../../support/command.js';
 
@@ -66,6 +67,7 @@ describe('cpm disk', () => {
     writeFileSync(join(dirname(image), 'BIG'), noise(250_000));
     const before = hostFiles(dirname(image));
     expect(disk('new test.dsk')).toEqual(refusal('it already exists'));
+    expect(disk('new test.dsk:1 --force')).toEqual(refusal('that means slice 1 of test.dsk'));
     expect(disk('put test.dsk OTHER BIG')).toEqual(refusal('cannot write BIG: it needs 245K'));
     expect(disk('put test.dsk OTHER --as KEEP')).toEqual(refusal('KEEP is read-only'));
     expect(disk('get test.dsk *')).toEqual(refusal('OTHER: it already exists and differs'));
@@ -145,3 +147,45 @@ describe('cpm disk', () => {
     });
   });
 });
+
+it('--text loses nothing: get copies other files unchanged, and put refuses them', () => {
+  const program = Buffer.from('\xc3\xce\x04\x1adata', 'latin1');
+  const folder = dirname(makeImage('ibm-3740', { 'P.COM': program, 'A.TXT': Buffer.from('a\r\n') }));
+  const disk = diskIn(folder);
+  expect(disk('get test.dsk * --text --to out')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('copied unchanged: P.COM\n'),
+  });
+  expect(hostFiles(join(folder, 'out'))).toEqual({ 'P.COM': padded(program), 'A.TXT': `a${EOL}` });
+  writeFileSync(join(folder, 'two.txt'), 'a\n\x1ab\n');
+  expect(disk('put test.dsk two.txt --text')).toEqual(refusal('two.txt: not a text file, or it has data'));
+});
+
+it('a name means one file, where two differ only in letter case', () => {
+  const image = makeImage('ibm-3740', { 'GAME.BAS': Buffer.from('upper'), X: noise(1) });
+  const { drive } = mount(image);
+  editEntry(drive, 'X', { name: 'game    BAS' });
+  drive.close();
+  const disk = diskIn(dirname(image));
+  writeFileSync(join(dirname(image), 'game.BAS'), 'lower');
+  expect(disk('rm test.dsk game.bas')).toEqual(refusal('could be GAME.BAS or game.BAS'));
+  disk('put test.dsk game.BAS');
+  expect(readDisk(readFileSync(image)).files).toEqual({ 'GAME.BAS': padded('upper'), 'game.BAS': 'lower' });
+  disk('rm test.dsk 0:game.BAS');
+  expect(readDisk(readFileSync(image)).files).toEqual({ 'GAME.BAS': padded('upper') });
+});
+
+it.skipIf(process.platform === 'win32')(
+  "get --force spares the image, and keeps a file's permissions",
+  () => {
+    const image = makeImage('ibm-3740', { LINK: noise(128), OWN: noise(128) });
+    const at = (name: string) => join(dirname(image), name);
+    const disk = diskIn(dirname(image));
+    renameSync(image, at('LINK'));
+    symlinkSync('LINK', image);
+    writeFileSync(at('OWN'), 'old', { mode: 0o600 });
+    expect(disk('get test.dsk * --force')).toEqual(refusal('LINK: that is the image itself'));
+    disk('get test.dsk OWN --force');
+    expect([readFileSync(at('OWN')), statSync(at('OWN')).mode & 0o777]).toEqual([noise(128), 0o600]);
+  },
+);

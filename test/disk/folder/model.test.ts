@@ -141,8 +141,9 @@ function explore(seed: number, system: System) {
         // What a stopped program was writing is kept beside the old file, and may be cut short.
         const isPartial =
           name.includes('~') && [...versions.keys()].some((whole) => whole.startsWith(content));
-        if (!name.startsWith('WORK') && !isPartial)
+        if (!name.startsWith('WORK') && !isPartial) {
           expect(versions.has(content), `${name} is whole`).toBe(true);
+        }
       }
       expect(run.guest.errors.filter((message) => !message.includes('is full'))).toEqual([]);
       before = after;

@@ -12,13 +12,17 @@ import { wildcardMatcher } from '../../../disk/wildcards.js';
 import { InputError } from '../../../errors.js';
 import { fileError, readUserFile } from '../../../host-files.js';
 import { printable } from '../../../text.js';
-import { makeFolders, replaceFile } from '../../../user-files/changes.js';
+import { makeFolders, replaceOrKeepBeside } from '../../../user-files/changes.js';
+import { refuseIfLocked } from '../../../user-files/lock.js';
+import { report } from '../../messages.js';
 import {
+  fileStats,
   type ImageArguments,
   type NameArguments,
   parseUser,
   pickFiles,
   printResult,
+  refuseImageItself,
   withImage,
 } from './common.js';
 
@@ -36,6 +40,7 @@ export function getFiles(args: NameArguments & Switches & { to?: string }): void
   withImage(args, 'read', (fileSystem) => {
     const taken = new Set<string>();
     const unreadable: string[] = [];
+    const unconverted: string[] = [];
     const copies = pickFiles(fileSystem, args).flatMap(({ user, name }) => {
       let stored: Uint8Array;
       try {
@@ -46,10 +51,24 @@ export function getFiles(args: NameArguments & Switches & { to?: string }): void
         return [];
       }
       const path = join(to, unusedHostName(name, taken));
-      return { user, name, path, content: args.text ? toHostText(stored, EOL) : stored };
+      const text = args.text ? toHostText(name, stored, EOL) : undefined;
+      if (args.text && !text) unconverted.push(printable(name));
+      return { user, name, path, content: text ?? stored };
     });
-    if (to === '-') copies.forEach(({ content }) => process.stdout.write(content));
-    else store(copies.filter(({ path, content }) => args.force || !isThereAlready(path, content)));
+    if (to === '-') {
+      copies.forEach(({ content }) => process.stdout.write(content));
+    } else {
+      for (const { path } of copies) {
+        refuseImageItself(args.image, path, 'choose another folder with --to');
+        if (args.force && fileStats(path)) refuseIfLocked(path);
+      }
+      store(copies.filter(({ path, content }) => args.force || !isThereAlready(path, content)));
+    }
+    if (unconverted.length > 0) {
+      report(
+        `${args.image}: not text, or with data after a ^Z, so copied unchanged: ${unconverted.join(', ')}`,
+      );
+    }
     if (unreadable.length > 0) {
       const others = copies.length > 0 ? `; the other ${counted(copies.length, 'file')} came out whole` : '';
       throw new InputError(
@@ -66,7 +85,7 @@ function store(copies: { path: string; content: Uint8Array }[]): void {
     try {
       makeFolders(dirname(path));
       // The name comes from the image, so a link that has it is replaced and not followed.
-      replaceFile(path, content);
+      replaceOrKeepBeside(path, content, fileStats(path));
     } catch (error) {
       throw fileError('write', path, error);
     }
@@ -83,20 +102,23 @@ export function putFiles(
     throw new InputError('--as names one file, but there are several');
   }
   withImage(args, 'write', (fileSystem) => {
+    const existing = fileSystem.list().filter((file) => file.user === user);
     const copies = new Map<string, NewFile & { path: string }>();
     for (const path of paths) {
       const source = readUserFile(path, 'a CP/M file', MAX_FILE_SIZE);
       const given = args.as ?? basename(path);
       if (!isValidName(given)) throw new InputError(`cannot put ${given}: ${NAME_RULE}; give one with --as`);
-      const name = displayName(padName(given));
+      const name = existing.some((file) => file.name === given) ? given : displayName(padName(given));
       if (copies.has(name)) {
         throw new InputError(`${copies.get(name)!.path} and ${path} would both be ${name}`);
       }
-      const bytes = args.text ? toGuestText(source) : source;
-      if (!bytes) throw new InputError(`${path}: not a text file; leave out --text`);
+      const bytes = args.text ? toGuestText(path, source) : source;
+      if (!bytes) {
+        throw new InputError(`${path}: not a text file, or it has data after a ^Z; leave out --text`);
+      }
       copies.set(name, { user, name, path, bytes });
     }
-    const replaced = fileSystem.list().filter((file) => file.user === user && copies.has(file.name));
+    const replaced = existing.filter((file) => copies.has(file.name));
     refuseReadOnly(replaced, args);
     fileSystem.writeAll([...copies.values()]);
     const files = Array.from(copies.values(), ({ bytes, ...file }) => ({ ...file, size: bytes.length }));
@@ -109,7 +131,7 @@ export function removeFiles(args: NameArguments & Switches): void {
   withImage(args, 'write', (fileSystem) => {
     const files = pickFiles(fileSystem, args);
     refuseReadOnly(files, args);
-    for (const { name, user } of files) fileSystem.remove(name, user);
+    fileSystem.removeAll(files);
     printResult(args, { files });
   });
 }
