@@ -135,8 +135,9 @@ export function addName(from: string, to: string): void {
 
 /** Renames a file, atomically replacing any at `to`. */
 export function renameFile(from: string, to: string): void {
-  saveBefore(to, stampOf(lstatSync(from)));
+  const stamp = stampOf(lstatSync(from));
   saveBefore(from, '');
+  saveBefore(to, stamp);
   retrying([from, to], () => renameSync(from, to));
 }
 

@@ -10,7 +10,7 @@ import {
   writeFileSync,
   type Stats,
 } from 'node:fs';
-import { fileError } from '../host-files.js';
+import { fileError, errorCode } from '../host-files.js';
 import { canonicalFolder } from './paths.js';
 import {
   type JournalHeader,
@@ -22,6 +22,9 @@ import {
   JOURNAL_FORMAT,
   JOURNAL_VERSION,
   type Entry,
+  type KeptWork,
+  CHECKSUM_SIZE,
+  checksumOf,
 } from './records.js';
 import { STORE_LIMITS, noteGrowth, prepareStore, journalPath, storeFolder } from './store.js';
 
@@ -51,7 +54,7 @@ export class Journal {
   private descriptor: number | undefined;
   private size = 0;
   private writtenAt = 0;
-  private hasFailed = false;
+  private failure: string | undefined;
   /** By path: the stamp that this run has left there, if it has saved what was there before. */
   private readonly left = new Map<string, Stamp | undefined>();
   private readonly edits = new Map<string, Edit>();
@@ -62,23 +65,31 @@ export class Journal {
 
   /** Saves what is at a path, which is about to get the stamp `left`, or else to be written bit by bit. */
   noteReplace(path: string, left: Stamp | undefined): void {
-    this.guarded(() => {
-      const stats = lstatSync(path, { throwIfNoEntry: false });
-      const found = stampOf(stats);
-      const isSaved = this.left.get(path) === found;
-      if (isSaved || !stats?.isFile()) {
-        this.append({
-          type: 'replace',
-          path,
-          at: momentNow(),
-          found,
-          left,
-          before: isSaved ? undefined : entryOf(path, stats),
-        });
-      } else if (!this.saveFile(path, stats, left)) return;
-      this.left.set(path, left);
-      if (left === undefined) this.unsettled.add(path);
-    });
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    const found = stampOf(stats);
+    const isSaved = this.left.get(path) === found;
+    let file: number | undefined;
+    try {
+      if (!isSaved && stats?.isFile()) {
+        if (this.size + stats.size > STORE_LIMITS.bytes) throw new Error('it is too large');
+        file = openSync(path, 'r');
+      }
+    } catch (error) {
+      // Another run may have removed it just now. Any other such file does not end the journal.
+      if (errorCode(error) === 'ENOENT') return this.noteReplace(path, left);
+      return this.options.onFailure(fileError('save', `${path} for cpm undo`, error).message);
+    }
+    try {
+      this.guarded(() => {
+        if (file !== undefined) return this.saveFile(path, file, left);
+        const before = isSaved ? undefined : entryOf(path, stats);
+        this.append({ type: 'replace', path, at: momentNow(), found, left, before });
+      });
+    } finally {
+      if (file !== undefined) closeSync(file);
+    }
+    this.left.set(path, left);
+    if (left === undefined) this.unsettled.add(path);
   }
 
   /** Saves the part of an open file that is about to be overwritten or cut off. */
@@ -94,7 +105,9 @@ export class Journal {
       const length = Math.min(old.length, edit.size - position);
       if (length <= (edit.saved.get(position) ?? 0)) return this.keepAlive();
       edit.saved.set(position, length);
-      this.append({ type: 'bytes', edit: edit.number, position, length }, old.subarray(0, length));
+      this.append({ type: 'bytes', edit: edit.number, position, length }, (start, count) =>
+        old.subarray(start, start + count),
+      );
     });
   }
 
@@ -115,7 +128,11 @@ export class Journal {
   /** Adds a record that goes with no change. */
   mark(
     path: string,
-    fields: { type: 'stamp' } | { type: 'undone'; since: Moment } | { type: 'kept'; owner: string },
+    fields:
+      | { type: 'stamp' }
+      | { type: 'undone'; since: Moment }
+      | { type: 'undone-alone'; only: string }
+      | { type: 'kept'; work: KeptWork },
   ): void {
     this.guarded(() => {
       const stamp = stampAt(path);
@@ -127,50 +144,45 @@ export class Journal {
   close(): void {
     for (const path of this.unsettled) this.settle(path);
     if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
-    this.hasFailed = true;
   }
 
-  /** Says whether it could. A file that cannot be read, or is too large, does not end the journal. */
-  private saveFile(path: string, stats: Stats, left: Stamp | undefined): boolean {
-    let file: number;
-    try {
-      if (this.size + stats.size > STORE_LIMITS.bytes) throw new Error('it is too large');
-      file = openSync(path, 'r');
-    } catch (error) {
-      this.options.onFailure(fileError('save', `${path} for cpm undo`, error).message);
-      return false;
-    }
-    try {
-      // Another run may have replaced the file since its status was taken.
-      const opened = fstatSync(file);
-      const { size: length } = opened;
-      const readFrom = (position: number): Uint8Array => {
-        const chunk = Buffer.alloc(Math.min(COPY_CHUNK, length - position));
-        readSync(file, chunk, 0, chunk.length, position);
-        return chunk;
-      };
-      const before = entryOf(path, opened);
-      this.append(
-        { type: 'replace', path, at: momentNow(), found: stampOf(opened), left, before, length },
-        readFrom(0),
-      );
-      for (let position = COPY_CHUNK; position < length; position += COPY_CHUNK) {
-        this.write(readFrom(position));
-      }
-      return true;
-    } finally {
-      closeSync(file);
-    }
+  private saveFile(path: string, file: number, left: Stamp | undefined): void {
+    // Another run may have replaced the file since its status was taken.
+    const stats = fstatSync(file);
+    const before = entryOf(path, stats);
+    const record = {
+      type: 'replace',
+      path,
+      at: momentNow(),
+      found: stampOf(stats),
+      left,
+      before,
+      length: stats.size,
+    } as const;
+    this.append(record, (position, length) => {
+      const chunk = Buffer.alloc(length);
+      readSync(file, chunk, 0, length, position);
+      return chunk;
+    });
   }
 
   private keepAlive(): void {
     if (Date.now() - this.writtenAt > ALIVE_MS) this.append({ type: 'alive' });
   }
 
-  private append(record: JournalRecord, content?: Uint8Array): void {
-    const line = `${this.descriptor === undefined ? this.open() : ''}${JSON.stringify(record)}\n`;
-    this.write(content ? Buffer.concat([Buffer.from(line), content]) : Buffer.from(line));
+  /** `read` gives a piece of the old content, for a record with a length. */
+  private append(record: JournalRecord, read?: (position: number, length: number) => Uint8Array): void {
+    const line = Buffer.from(
+      `${this.descriptor === undefined ? this.open() : ''}${JSON.stringify(record)}\n`,
+    );
+    if (!read || !('length' in record)) return this.write(line);
+    const checksum = Buffer.alloc(CHECKSUM_SIZE);
+    for (let position = 0, sum = 0; position === 0 || position < record.length!; position += COPY_CHUNK) {
+      const chunk = read(position, Math.min(COPY_CHUNK, record.length! - position));
+      checksum.writeInt32LE((sum = checksumOf(chunk, sum)));
+      const isLast = position + COPY_CHUNK >= record.length!;
+      this.write(Buffer.concat([...(position === 0 ? [line] : []), chunk, ...(isLast ? [checksum] : [])]));
+    }
   }
 
   private write(bytes: Uint8Array): void {
@@ -205,13 +217,12 @@ export class Journal {
 
   /** After a failure the journal may end in half a record, so nothing more is added. */
   private guarded(action: () => void): void {
-    if (this.hasFailed) return;
     try {
-      action();
+      if (this.failure === undefined) return action();
     } catch (error) {
-      this.hasFailed = true;
-      this.options.onFailure(fileError('save old content in', storeFolder(), error).message);
+      this.failure = fileError('save old content in', storeFolder(), error).message;
     }
+    this.options.onFailure(this.failure!);
   }
 }
 

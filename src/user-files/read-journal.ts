@@ -8,6 +8,8 @@ import {
   type PathRecord,
   type JournalHeader,
   JOURNAL_VERSION,
+  CHECKSUM_SIZE,
+  checksumOf,
 } from './records.js';
 import { storedIds, journalPath } from './store.js';
 import * as v from 'valibot';
@@ -26,12 +28,20 @@ const ENTRY = v.variant('kind', [
   v.object({ kind: v.literal('file'), mode: count, uid: count, gid: count }),
 ]);
 
+const KEPT_WORK = v.object({
+  from: v.string(),
+  until: moment,
+  changes: v.array(v.object({ run: v.string(), at: moment })),
+  hasOutsideChange: v.boolean(),
+});
+
 const RECORD: v.GenericSchema<unknown, JournalRecord> = v.variant('type', [
   v.object({ type: v.literal('replace'), ...onPath, before: v.optional(ENTRY), length: v.optional(count) }),
   v.object({ type: v.literal('edit'), ...onPath, size: count }),
   v.object({ type: v.literal('stamp'), ...onPath }),
   v.object({ type: v.literal('undone'), ...onPath, since: moment }),
-  v.object({ type: v.literal('kept'), ...onPath, owner: v.string() }),
+  v.object({ type: v.literal('undone-alone'), ...onPath, only: v.string() }),
+  v.object({ type: v.literal('kept'), ...onPath, work: KEPT_WORK }),
   v.object({ type: v.literal('bytes'), edit: count, position: count, length: count }),
   v.object({ type: v.literal('alive') }),
 ]);
@@ -60,26 +70,35 @@ export interface StoredRun extends JournalHeader {
   /** When the journal was last written to. */
   readonly writtenAt: number;
   readonly events: PathEvent[];
+  /** False if the journal ends in what is no whole record, as after damage, or a kill at just that moment. */
+  isWhole: boolean;
 }
 
-/** Every run in the store. `onLaterVersion` hears of each journal that a later release has written. */
-export function readRuns(onLaterVersion: (id: string) => void): StoredRun[] {
-  return storedIds().flatMap((id) => withJournal(id, (file) => readRun(file, id, onLaterVersion)) ?? []);
+/** Hears of a journal that cannot be read at all. */
+type UnreadableListener = (id: string, cause: 'damaged' | 'later version') => void;
+
+/** Every run in the store that can be read. */
+export function readRuns(onUnreadable: UnreadableListener): StoredRun[] {
+  return storedIds().flatMap((id) => withJournal(id, (file) => readRun(file, id, onUnreadable)) ?? []);
 }
 
 /** The old bytes that go with an event, each with its position. */
 export function readSaved({ run, saved }: PathEvent): [position: number, bytes: Uint8Array][] {
   const pieces = withJournal(run.id, (file) =>
-    saved.map(({ offset, length, position }): [number, Uint8Array] => [
-      position,
-      readAt(file, offset, length),
-    ]),
+    saved.map(({ offset, length, position }): [number, Uint8Array] => {
+      const stored = readAt(file, offset, length + CHECKSUM_SIZE);
+      const bytes = stored.subarray(0, length);
+      if (checksumOf(bytes) !== stored.readInt32LE(length)) {
+        throw new Error(`its saved content in ${journalPath(run.id)} is damaged`);
+      }
+      return [position, bytes];
+    }),
   );
   if (!pieces) throw new InputError(`the run ${run.id} is no longer in the store`);
   return pieces;
 }
 
-function readRun(file: number, id: string, onLaterVersion: (id: string) => void): StoredRun | undefined {
+function readRun(file: number, id: string, onUnreadable: UnreadableListener): StoredRun | undefined {
   const { size, mtimeMs } = fstatSync(file);
   let offset = 0;
   const nextLine = (): unknown => {
@@ -93,22 +112,25 @@ function readRun(file: number, id: string, onLaterVersion: (id: string) => void)
     return undefined;
   };
   const header = nextLine();
-  if (v.is(ENVELOPE, header) && header.version !== JOURNAL_VERSION) return void onLaterVersion(id);
-  if (!v.is(HEADER, header)) return undefined;
+  if (v.is(ENVELOPE, header) && header.version !== JOURNAL_VERSION) {
+    return void onUnreadable(id, 'later version');
+  }
+  // An empty one has only just been made.
+  if (!v.is(HEADER, header)) return size === 0 ? undefined : void onUnreadable(id, 'damaged');
 
-  const run: StoredRun = { ...header, id, writtenAt: mtimeMs, events: [] };
+  const run: StoredRun = { ...header, id, writtenAt: mtimeMs, events: [], isWhole: offset === size };
   const edits: PathEvent[] = [];
   for (let line = v.safeParse(RECORD, nextLine()); line.success; line = v.safeParse(RECORD, nextLine())) {
     const record = line.output;
-    const length = ('length' in record && record.length) || 0;
-    if (offset + length > size) break;
-    if (record.type === 'bytes') {
-      edits[record.edit]?.saved.push({ offset, length, position: record.position });
-    } else if (record.type !== 'alive') {
-      run.events.push({ ...record, run, saved: length > 0 ? [{ offset, length, position: 0 }] : [] });
-    }
+    const length = 'length' in record ? record.length : undefined;
+    const saved =
+      length === undefined ? [] : [{ offset, length, position: 'position' in record ? record.position : 0 }];
+    offset += length === undefined ? 0 : length + CHECKSUM_SIZE;
+    if (offset > size) break;
+    if (record.type === 'bytes') edits[record.edit]?.saved.push(...saved);
+    else if (record.type !== 'alive') run.events.push({ ...record, run, saved });
     if (record.type === 'edit') edits.push(run.events.at(-1)!);
-    offset += length;
+    run.isWhole = offset === size;
   }
   return run;
 }
@@ -121,7 +143,7 @@ function withJournal<Result>(id: string, use: (file: number) => Result): Result 
     return use(file);
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
-    throw fileError('read', journalPath(id), error);
+    throw errorCode(error) ? fileError('read', journalPath(id), error) : error;
   } finally {
     if (file !== undefined) closeSync(file);
   }

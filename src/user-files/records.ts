@@ -1,7 +1,7 @@
 // The format of a journal, which holds what one run has changed.
 //
 // A journal is lines of JSON: a header, and then records. A record with a `length` is followed by so many bytes of old
-// content. Each record is written before the change that it describes, so a run that is killed leaves nothing out.
+// content, and their checksum in four bytes. Each record is written before the change that it describes, so a run that is killed leaves nothing out.
 import type { Stats } from 'node:fs';
 
 export const JOURNAL_FORMAT = 'cpm-lab undo';
@@ -38,6 +38,17 @@ interface OnPath {
   readonly left?: Stamp;
 }
 
+/** Whose work a kept file holds, so that their runs can still be undone, last first. */
+export interface KeptWork {
+  /** Where the file was, and until when. */
+  readonly from: string;
+  readonly until: Moment;
+  /** The runs that had changed it there, oldest first. */
+  readonly changes: readonly { readonly run: string; readonly at: Moment }[];
+  /** Whether another program had changed it before any of them. */
+  readonly hasOutsideChange: boolean;
+}
+
 /** A record about a path. */
 export type PathRecord =
   /** What is at the path is about to be replaced or removed. `before` is absent if the run has saved it already. */
@@ -48,8 +59,10 @@ export type PathRecord =
   | (OnPath & { readonly type: 'stamp' })
   /** An undo has taken back every change to the path from the moment `since` on. */
   | (OnPath & { readonly type: 'undone'; readonly since: Moment })
-  /** An undo has put the work of the run `owner` here, to keep it. */
-  | (OnPath & { readonly type: 'kept'; readonly owner: string });
+  /** An undo has taken back the changes of the run `only`, and no others, in a file that runs share entry by entry. */
+  | (OnPath & { readonly type: 'undone-alone'; readonly only: string })
+  /** An undo has put a file here to keep it. */
+  | (OnPath & { readonly type: 'kept'; readonly work: KeptWork });
 
 /** Any record. */
 export type JournalRecord =
@@ -77,4 +90,19 @@ export function stampOf(stats: Stats | undefined): Stamp {
 /** The time of modification in a stamp. It is NaN if there is none. */
 export function timeOf(stamp: Stamp): number {
   return Number(stamp.split('@')[1]);
+}
+
+/** The bytes in a checksum. */
+export const CHECKSUM_SIZE = 4;
+
+/** Adds bytes to a checksum. Only the last piece may have a length that four does not divide. */
+export function checksumOf(bytes: Uint8Array, before = 0): number {
+  // Node's own checksums would take longer to load than this takes for a usual file.
+  const words = new Int32Array((bytes.length + 3) >> 2);
+  new Uint8Array(words.buffer).set(bytes);
+  let sum = before;
+  for (let index = 0; index < words.length; index++) {
+    sum = Math.imul(((sum << 5) | (sum >>> 27)) ^ words[index], 0x9e3779b1);
+  }
+  return sum;
 }

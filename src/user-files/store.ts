@@ -1,7 +1,7 @@
 // The folder that holds the journals, and its limits.
-import { appendFileSync, lstatSync, mkdirSync, rmSync, statSync, truncateSync } from 'node:fs';
+import { appendFileSync, lstatSync, mkdirSync, readdirSync, rmSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { dataFolder, namesIn } from '../host-files.js';
+import { dataFolder, errorCode, fileError } from '../host-files.js';
 
 const DAY_MS = 86_400_000;
 const JOURNAL_NAME = /^([a-z\d]+)\.journal$/;
@@ -25,7 +25,12 @@ export function journalPath(id: string): string {
 
 /** The ids of the runs in the store. */
 export function storedIds(): string[] {
-  return namesIn(storeFolder()).flatMap((name) => JOURNAL_NAME.exec(name)?.[1] ?? []);
+  try {
+    return readdirSync(storeFolder()).flatMap((name) => JOURNAL_NAME.exec(name)?.[1] ?? []);
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return [];
+    throw fileError('read', storeFolder(), error);
+  }
 }
 
 /** Makes the folder if need be, so that only this user can read it. */

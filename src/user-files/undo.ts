@@ -1,7 +1,7 @@
 // Takes back a run's changes. It does so through the module that makes all changes, so an undo can be undone too.
 import { lstatSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { fileError, kindOfPath, namesIn, readUserFile } from '../host-files.js';
+import { basename, dirname } from 'node:path';
+import { kindOfPath, namesIn, readUserFile } from '../host-files.js';
 import {
   removeFolder,
   renameFile,
@@ -17,8 +17,8 @@ import { ChangeHistory, type PathChange } from './change-history.js';
 import { Journal } from './journal.js';
 import { refuseIfLocked, lockImage } from './lock.js';
 import { freePathBeside } from './paths.js';
-import { type PathEvent, type StoredRun, readSaved } from './read-journal.js';
-import type { Entry } from './records.js';
+import { type PathEvent, readSaved } from './read-journal.js';
+import { type Entry, momentNow } from './records.js';
 
 /** What has been done with one path. */
 export interface UndoneFile {
@@ -35,23 +35,12 @@ type EarlierState =
   | { readonly entry: Entry; readonly content: Uint8Array }
   | { readonly entry?: undefined; readonly edits: readonly (PathEvent & { type: 'edit' })[] };
 
-/** Takes back the run's changes to these paths. `journal` is the one in use. A path that fails keeps back no other. */
-export function undoPaths(
-  history: ChangeHistory,
-  run: StoredRun,
-  paths: readonly string[],
-  journal: Journal,
-): UndoneFile[] {
-  return paths.flatMap((path): UndoneFile | [] => {
-    try {
-      const change = history.changeOf(run, path);
-      const undone = undoChange(change, journal);
-      journal.mark(path, { type: 'undone', since: change.events[0].at });
-      return undone ?? [];
-    } catch (error) {
-      return { path, action: 'failed', problem: fileError('restore', path, error).message };
-    }
-  });
+/** Takes back a run's changes to one path. `journal` is the one in use. A folder has nothing to report yet. */
+export function undoPath(change: PathChange, journal: Journal): UndoneFile | undefined {
+  const { path, events, workLeft } = change;
+  const undone = undoChange(change, journal);
+  journal.mark(path, workLeft ? { type: 'kept', work: workLeft } : { type: 'undone', since: events[0].at });
+  return undone;
 }
 
 /** Removes those of these folders, and of the folders above them, that undone runs have made and that are now empty. */
@@ -71,7 +60,7 @@ export function removeUnwantedFolders(history: ChangeHistory, folders: Iterable<
 }
 
 function undoChange(change: PathChange, journal: Journal): UndoneFile | undefined {
-  const { path, changedBy, hasOutsideChange } = change;
+  const { path, isChangedSince, hasOutsideChange, laterWork } = change;
   const state = stateBefore(change.events);
   const present = lstatSync(path, { throwIfNoEntry: false });
   if (present?.isDirectory()) {
@@ -88,15 +77,18 @@ function undoChange(change: PathChange, journal: Journal): UndoneFile | undefine
   const unlock = present?.isFile() ? lockIfImage(path, state) : undefined;
   try {
     const isMixed = !state.entry && hasOutsideChange;
-    const keptAs = present && (changedBy !== 'nobody' || isMixed) ? freePathBeside(path) : undefined;
+    const keptAs = present && (isChangedSince || isMixed) ? freePathBeside(path) : undefined;
     if (keptAs) {
+      const work = { ...laterWork, from: path, until: momentNow() };
       (state.entry ? renameFile : copyFile)(path, keptAs);
-      if (typeof changedBy === 'object') journal.mark(keptAs, { type: 'kept', owner: changedBy.id });
+      journal.mark(keptAs, { type: 'kept', work });
     }
     restore(path, state);
     const problem = isMixed
       ? 'another program has changed it too, and only the parts that cpm changed are restored; check it'
-      : undefined;
+      : state.entry?.kind === 'file'
+        ? describeNamesake(path)
+        : undefined;
     return { path, action: state.entry?.kind === 'nothing' ? 'removed' : 'restored', keptAs, problem };
   } finally {
     unlock?.();
@@ -127,6 +119,16 @@ function isAlready(path: string, entry: Entry, content: Uint8Array): boolean {
     return false;
   }
   return Buffer.compare(readUserFile(path, 'a comparison', content.length), content) === 0;
+}
+
+function describeNamesake(path: string): string | undefined {
+  const name = basename(path);
+  const other = namesIn(dirname(path)).find(
+    (each) => each !== name && each.toUpperCase() === name.toUpperCase(),
+  );
+  return (
+    other && `${other} is there too, and CP/M sees only one of the two; rename the one that you do not want`
+  );
 }
 
 function lockIfImage(path: string, state: EarlierState): (() => void) | undefined {

@@ -48,7 +48,7 @@ test('one file of an earlier run is restored, and a later change to it is kept b
   run('run copy new.txt other.txt');
   fs.writeFileSync(at('one.txt'), 'edited');
   const { id } = runs()[1];
-  expect(run(`undo ${id} --file ONE.TXT`).stdout).toContain('kept as one~1.txt');
+  expect(run(`undo ${id} --file ONE.TXT`).stdout).toContain('kept one.txt as one~1.txt');
   expect(['one.txt', 'one~1.txt', 'two.txt', 'OTHER.TXT'].map(read)).toEqual(['one', 'edited', 'new', 'new']);
   const before = tree();
   expect([run(`undo ${id} --file other.txt`).status, run('undo nosuch').status, tree()]).toEqual([
@@ -59,6 +59,55 @@ test('one file of an earlier run is restored, and a later change to it is kept b
   expect(run('undo --list').stdout).toMatch(
     new RegExp(`^${id} .* cpm {2}\\[partly undone]\n +one.txt, two.txt$`, 'm'),
   );
+});
+
+test.each([
+  ['a file', 'two.txt', (name: string) => `run copy ${name} two.txt`],
+  ['an image', 'w.dsk', (name: string) => `disk put w.dsk ${name} --as X`],
+])(
+  'in %s that an undo has kept, the later runs can still be undone, and an edit by hand survives',
+  (_, name, change) => {
+    const { run, at, runs, tree } = workFolder({
+      ...FILES,
+      a: 'a',
+      b: 'b',
+      c: 'c',
+      'w.dsk': fs.readFileSync(makeImage('ibm-3740')),
+    });
+    run(change('a'));
+    fs.appendFileSync(at(name), 'by hand');
+    const versions = [tree()[name]];
+    for (const next of ['b', 'c']) versions.unshift((run(change(next)), tree()[name]));
+    const kept = ['undo ' + runs()[2].id, 'undo', 'undo'].map(
+      (line) => (run(line), tree()[name.replace('.', '~1.')]),
+    );
+    expect([kept, run('undo').status]).toEqual([versions, 2]);
+  },
+);
+
+test("one run's names and attributes are taken back without those of later runs", () => {
+  const { run, runs, tree, read } = workFolder({
+    'a.com': step.program(step.save('A/B', 'a')),
+    'b.com': step.program(step.save('C/D', 'b')),
+  });
+  const before = tree();
+  run('run a');
+  run('run b');
+  const both = tree();
+  const noted = () => Object.keys(JSON.parse(read('.cpm-drive.json')).files);
+  const redo = /cpm (undo \w+)\n$/.exec(run(`undo ${runs()[1].id}`).stdout)![1];
+  expect(noted()).toEqual(['C_D']);
+  expect([run(redo).status, tree()]).toEqual([0, both]);
+  expect([run('undo').status, noted(), run('undo').status, tree()]).toEqual([0, ['A_B'], 0, before]);
+});
+
+test('the new name of a renamed file brings back the old one, and a namesake brings a warning', () => {
+  const { run, at, tree } = workFolder(FILES);
+  run('', 'ren new.txt=one.txt\nera two.txt\n');
+  expect([run('undo --file new.txt').status, Object.keys(tree())]).toEqual([0, ['one.txt']]);
+  fs.writeFileSync(at('TWO.TXT'), 'another');
+  // Where the host ignores letter case, the other file is in the way instead.
+  expect(JSON.stringify(run('undo'))).toMatch(/TWO.TXT is there too|kept two.txt/i);
 });
 
 test('a run is undone only from the folder where it was started, unless it is named', () => {
@@ -198,6 +247,37 @@ describe('the store', () => {
     expect(copyAfter('e', () => grow(journalOf(2)))).toEqual(['e', 'd', 'c']);
   });
 
+  test('restores no content that has been damaged in it, and still restores the rest', () => {
+    const { run, env, tree } = workFolder({ ...FILES, 'one.txt': 'precious' });
+    run('', 'era *.*\ny\n');
+    const [journal] = journalsOf(env);
+    fs.writeFileSync(journal, fs.readFileSync(journal, 'latin1').replace('precious', 'previous'), 'latin1');
+    expect([run('undo'), Object.keys(tree())]).toEqual([
+      expect.objectContaining({ status: 2, stderr: expect.stringMatching(/one.txt: .* is damaged/) }),
+      ['two.txt'],
+    ]);
+  });
+
+  onUnix('can hold a journal of version 1', () => {
+    const { run, env, cwd, at, read } = workFolder({
+      'w.dsk': fs.readFileSync(makeImage('ibm-3740', { 'NEW.TXT': noise(4) })),
+    });
+    run('run --printer p dump');
+    // It stands for a run that copied NEW.TXT to an empty w.dsk, and erased notes.txt.
+    const stored = fs.readFileSync(join(import.meta.dirname, 'fixtures/version-1.journal'), 'latin1');
+    fs.writeFileSync(
+      join(storeOf(env), 'old.journal'),
+      stored.replaceAll('FOLDER', fs.realpathSync(cwd)),
+      'latin1',
+    );
+    expect(run('undo old').status).toBe(0);
+    expect([
+      read('notes.txt'),
+      fs.statSync(at('notes.txt')).mode & 0o777,
+      /^\xe5+$/.test(read('w.dsk')),
+    ]).toEqual(['old notes\n', 0o640, true]);
+  });
+
   test('gives what is whole of a journal that was cut short, and passes over one of a later version', () => {
     const { run, env, tree } = workFolder(FILES);
     run('', 'era *.*\ny\n');
@@ -205,7 +285,7 @@ describe('the store', () => {
     fs.truncateSync(journal, fs.statSync(journal).size - 1);
     fs.writeFileSync(join(storeOf(env), 'later.journal'), '{"format":"cpm-lab undo","version":99}\n');
     expect([run('undo').stderr, Object.keys(tree())]).toEqual([
-      expect.stringContaining('a later release'),
+      expect.stringMatching(/a later release[^]*breaks off/),
       ['one.txt'],
     ]);
   });

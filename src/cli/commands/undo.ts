@@ -1,17 +1,19 @@
 // `cpm undo`.
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { basename, dirname, isAbsolute, relative, sep } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { counted } from '../../columns.js';
+import { NOTES_FILE } from '../../disk/folder/notes.js';
+import { undoNotes } from '../../disk/folder/undo-notes.js';
 import { InputError } from '../../errors.js';
-import { fileError } from '../../host-files.js';
+import { fileError, kindOfPath } from '../../host-files.js';
 import { printable } from '../../text.js';
 import { useJournal, sweepFolder } from '../../user-files/changes.js';
 import { lastChangeOf, ChangeHistory } from '../../user-files/change-history.js';
 import { Journal } from '../../user-files/journal.js';
 import { canonicalFolder, canonicalPath } from '../../user-files/paths.js';
 import { type StoredRun, readRuns } from '../../user-files/read-journal.js';
-import { pruneStore, STORE_LIMITS, storeFolder } from '../../user-files/store.js';
-import { undoPaths, removeUnwantedFolders, type UndoneFile } from '../../user-files/undo.js';
+import { pruneStore, STORE_LIMITS, storeFolder, journalPath } from '../../user-files/store.js';
+import { removeUnwantedFolders, type UndoneFile, undoPath } from '../../user-files/undo.js';
 import { printJson, EXIT, report } from '../messages.js';
 
 const FILES_SHOWN = 4;
@@ -40,10 +42,10 @@ export const undoCommand: CommandModule<object, UndoArguments> = {
           describe: 'FILE: take back only the change to this file; repeatable',
         },
         list: { type: 'boolean', describe: 'show the runs that were started in this folder, newest first' },
-        all: { type: 'boolean', implies: 'list', describe: 'with --list, show the runs of every folder' },
+        all: { type: 'boolean', describe: 'show the runs of every folder' },
         empty: {
           type: 'boolean',
-          conflicts: ['run', 'file', 'list'],
+          conflicts: ['run', 'file', 'list', 'all'],
           describe: 'forget every run, and delete the saved content',
         },
         json: { type: 'boolean', describe: 'print the result as JSON' },
@@ -52,7 +54,7 @@ export const undoCommand: CommandModule<object, UndoArguments> = {
       .example('$0 undo --list', 'the earlier runs, and their ids')
       .example('$0 undo k3f9a2 --file notes.txt', 'one file of an earlier run'),
   handler: (options) =>
-    options.empty ? emptyStore(options) : options.list ? listRuns(options) : undo(options),
+    options.empty ? emptyStore(options) : options.list || options.all ? listRuns(options) : undo(options),
 };
 
 function emptyStore({ json }: UndoArguments): void {
@@ -114,26 +116,33 @@ function undo({ run: id, file, json }: UndoArguments): void {
     id === undefined
       ? history.runs.find((each) => each.folder === here && !each.undoes && pathsOf(each).length > 0)
       : findRun(history, id);
-  const paths = run ? pathsOf(run) : [];
-  const missing = file?.find((name) => pick(paths, [name]).length === 0);
-  if (!run || paths.length === 0 || missing !== undefined) {
-    const what = missing === undefined ? 'nothing' : `no change to ${missing}`;
+  const picked = run ? pathsOf(run) : [];
+  const missing = file?.find((name) => pick(picked, [name]).length === 0);
+  if (!run || picked.length === 0 || missing !== undefined) {
+    const what = missing === undefined ? 'nothing' : `no change to the host file ${missing}`;
+    const where = run
+      ? `the run ${run.id}, or it has been undone already`
+      : 'the runs that were started in this folder';
     throw new InputError(
-      `there is ${what} to undo in ${run ? `the run ${run.id}` : 'the runs that were started in this folder'}; see cpm undo --list${run ? ` ${run.id}` : ' --all'}`,
+      `there is ${what} to undo in ${where}; see cpm undo --list ${run ? run.id : '--all'}`,
     );
   }
+  // Taking back only the new name of a renamed file would leave the file under neither.
+  const formerNames = picked.flatMap((path) => history.renamedFrom(run, path) ?? []);
+  const paths = history
+    .standingPathsOf(run)
+    .filter((path) => picked.includes(path) || (formerNames.includes(path) && !kindOfPath(path)));
 
-  // An undo that could not be undone might destroy something, so it stops if its own journal fails.
-  let failure: string | undefined;
+  // An undo that could not be undone might destroy something, so it changes nothing that it cannot save.
   const onFailure = (message: string): never => {
-    throw new InputError((failure ??= message));
+    throw new InputError(message);
   };
   const journal = new Journal({ command: `cpm undo ${run.id}`, undoes: run.id, onFailure });
   useJournal(journal);
-  const files = paths.flatMap((path) => (failure ? [] : undoPaths(history, run, [path], journal)));
+  const files = paths.flatMap((path) => tryToUndo(history, run, path, journal) ?? []);
   const folders = new Set([...paths, ...paths.map(dirname)]);
   for (const folder of folders) sweepQuietly(folder);
-  if (!failure) files.push(...removeUnwantedFolders(readHistory(), folders));
+  files.push(...removeUnwantedFolders(readHistory(), folders));
   useJournal(undefined);
 
   if (files.some(({ action }) => action === 'failed')) process.exitCode = EXIT.badInput;
@@ -142,28 +151,52 @@ function undo({ run: id, file, json }: UndoArguments): void {
   for (const { path, action, problem } of files) {
     if (problem) report(action === 'failed' ? problem : `warning: ${asTyped(path)}: ${problem}`);
   }
+  if (!run.isWhole) {
+    report(
+      `warning: the record of ${run.id} breaks off, because it is damaged or the run was killed; any later change of that run is not undone`,
+    );
+  }
+  if (process.exitCode && id === undefined) {
+    report('to go further back all the same, name an earlier run from cpm undo --list');
+  }
+}
+
+/** A path that fails keeps back no other. */
+function tryToUndo(
+  history: ChangeHistory,
+  run: StoredRun,
+  path: string,
+  journal: Journal,
+): UndoneFile | undefined {
+  try {
+    const change = history.changeOf(run, path);
+    const isNotes = basename(path) === NOTES_FILE && !change.hasOutsideChange;
+    if (isNotes && undoNotes(history, run, path, journal)) {
+      return { path, action: kindOfPath(path) ? 'restored' : 'removed' };
+    }
+    return undoPath(change, journal);
+  } catch (error) {
+    return { path, action: 'failed', problem: fileError('restore', asTyped(path), error).message };
+  }
 }
 
 function describeUndo(run: StoredRun, files: readonly UndoneFile[], id: string | undefined): void {
   print(`Undoing ${run.id} of ${localTime(new Date(lastChangeOf(run)[0]))}: ${run.command}`);
   for (const { path, action, keptAs } of files.filter((file) => file.action !== 'failed')) {
-    const kept = keptAs ? `; it had been changed since, and that version is kept as ${asTyped(keptAs)}` : '';
-    print(
-      action === 'unchanged'
-        ? `  ${asTyped(path)} was already as before`
-        : `  ${action} ${asTyped(path)}${kept}`,
-    );
+    if (keptAs) print(`  kept ${asTyped(path)} as ${asTyped(keptAs)}, because it has been changed since`);
+    if (action === 'unchanged') print(`  ${asTyped(path)} was already as before`);
+    else if (action === 'restored' || !keptAs) print(`  ${action} ${asTyped(path)}`);
   }
   if (id !== undefined) print(`To take this back: cpm undo ${id}`);
 }
 
 function readHistory(): ChangeHistory {
-  const later: string[] = [];
-  const history = new ChangeHistory(readRuns((id) => later.push(id)));
-  if (later.length > 0) {
-    report(`a later release of cpm has recorded ${counted(later.length, 'run')}, which this one cannot undo`);
-  }
-  return history;
+  const causes = { damaged: 'is damaged', 'later version': 'is from a later release of cpm' };
+  return new ChangeHistory(
+    readRuns((id, cause) =>
+      report(`warning: ${journalPath(id)} ${causes[cause]}, so its run is passed over`),
+    ),
+  );
 }
 
 function findRun(history: ChangeHistory, id: string): StoredRun {

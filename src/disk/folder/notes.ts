@@ -6,7 +6,8 @@ import { READ_ONLY } from '../directory.js';
 import { NAME_LENGTH } from '../names.js';
 import type { HostFolder } from './host-folder.js';
 
-const NOTES_FILE = '.cpm-drive.json';
+/** The hidden file's name. */
+export const NOTES_FILE = '.cpm-drive.json';
 const VERSION = 1;
 /** By bit. Read-only is a permission of the host file and is never noted. */
 const ATTRIBUTE_NAMES = ['f1', 'f2', 'f3', 'f4', 'f5', 'f6', 'f7', 'f8', '', 'system', 'archive'];
@@ -71,10 +72,12 @@ export function updateNote(folder: HostFolder, path: string, note?: Note): void 
     .map(([other, kept]) => [other, toStored(kept)]);
   if (wanted) files.push([path, wanted]);
   if (files.length === 0) return folder.remove(NOTES_FILE);
-  folder.write(
-    NOTES_FILE,
-    `${JSON.stringify({ version: VERSION, files: Object.fromEntries(files) }, null, 2)}\n`,
-  );
+  folder.write(NOTES_FILE, notesText(Object.fromEntries(files)));
+}
+
+/** The file's text, for these entries by path. */
+export function notesText(files: object): string {
+  return `${JSON.stringify({ version: VERSION, files }, null, 2)}\n`;
 }
 
 function toStored(note: Note | undefined): StoredNote | undefined {
