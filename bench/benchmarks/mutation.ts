@@ -1,10 +1,12 @@
-// How many one-instruction mutants of a BDOS `cpm verify` rejects, and whether it passes harmless rewrites.
+// How many one-instruction mutants of a BDOS, and of the shipped patches, `cpm verify` rejects, and whether it passes
+// harmless rewrites.
 import { hexWord } from '../../src/hex.js';
-import { Baseline } from '../../src/lab/verify/scenarios/baseline.js';
 import { reachableCode } from '../../src/lab/verify/coverage/reachable-code.js';
+import { fails } from '../../src/lab/verify/findings/order.js';
+import { Baseline } from '../../src/lab/verify/scenarios/baseline.js';
 import { Random } from '../../src/lab/verify/scenarios/random.js';
-import { fails } from '../../src/lab/verify/summary.js';
 import { pagesFor, verifySystem } from '../../src/lab/verify/verify.js';
+import { PatchCatalog } from '../../src/patch/catalog.js';
 import { disassemble, type Disassembled } from '../../src/patch/disassembly.js';
 import type { PlacedPatch } from '../../src/patch/placed-patch.js';
 import { roomFor } from '../../src/patch/resident.js';
@@ -16,8 +18,9 @@ import { mutantsOf, rewritesOf, type Change } from '../mutation/rewrites.js';
 
 const MUTANTS = 300;
 const REWRITES = 25;
-/** Survivors are tried again with this, to tell those that are only hard to reach. */
-const SECOND_EFFORT = 3;
+const PATCH_MUTANTS = 100;
+/** The shipped patches that are meant to be right. */
+const PATCHES = ['pluperfect', 'peek', 'rubout', 'plus-calls'];
 const RESIDENT_SIZE = 8;
 
 /** One changed instruction. */
@@ -28,7 +31,7 @@ interface Trial {
 
 export const mutation: Benchmark = {
   name: 'mutation',
-  summary: `cpm verify on ${MUTANTS} mutants and ${REWRITES} harmless rewrites of each BDOS`,
+  summary: `cpm verify on ${MUTANTS} mutants and ${REWRITES} harmless rewrites of each BDOS, and ${PATCH_MUTANTS} mutants of patches`,
   onlyByName: true,
   run({ folder, runs }) {
     const seed = Number(process.env.CPM_MUTATION_SEED ?? 1);
@@ -40,15 +43,16 @@ export const mutation: Benchmark = {
       const command = [...CPM, 'verify', '--system', path, '--patch', 'pluperfect'];
       const times = Array.from({ length: runs }, () => timed(() => execute(command, folder))[0]);
       printRow('one whole run', seconds(median(times)));
-      mutate(openSystem({ system: path }).system, new Random(seed));
+      const { system } = openSystem({ system: path });
+      const baseline = new Baseline({ system }, { isStrict: true, pages: pagesFor({ system }) });
+      mutateBdos(baseline, new Random(seed));
+      if (path === 'builtin') mutatePatches(baseline, new Random(seed));
     }
   },
 };
 
-function mutate(system: System, random: Random): void {
-  const [baseline, longer] = [1, SECOND_EFFORT].map(
-    (effort) => new Baseline({ system }, { isStrict: true, pages: pagesFor({ system }), effort }),
-  );
+function mutateBdos(baseline: Baseline, random: Random): void {
+  const { system } = baseline.reference;
   const ran = baseline.footprint.instructions;
   const image = new Uint8Array(0x10000);
   image.set(system.code, system.ccpBase);
@@ -57,55 +61,94 @@ function mutate(system: System, random: Random): void {
   printRow('instructions', `${code.length}`, `${running.length} run`);
 
   const room = roomFor(RESIDENT_SIZE, system, []);
-  const objectionTo = (trial: Trial, beside = baseline): string | undefined =>
-    reasonToFail(system, patchOf(trial, room), beside);
-  // Digital Research's instructions are not ours to print.
-  const describe = ({ instruction: { address, text }, change }: Trial): string => {
-    const mutant = disassemble((at) => change.bytes[at - address] ?? 0, address).text;
-    const place = `BDOS+${hexWord(address - system.bdosBase)}h, ${change.kind}`;
-    return system.name === 'builtin' ? `${place}: ${text} > ${mutant}` : place;
-  };
-
-  const counts = new Map<string, number>();
-  let rejected = 0;
-  for (const trial of draw(MUTANTS, code, mutantsOf, random)) {
-    const objection = objectionTo(trial);
-    if (objection) counts.set(objection, (counts.get(objection) ?? 0) + 1);
-    if (objection) rejected++;
-    else {
-      console.log(
-        `    survivor at ${describe(trial)}; at effort ${SECOND_EFFORT}: ${objectionTo(trial, longer) ?? 'nothing'}`,
-      );
-    }
-  }
-  printRow('mutants rejected', `${rejected}`, `${((100 * rejected) / MUTANTS).toFixed(1)} %`);
-  for (const [objection, count] of [...counts].sort((one, other) => other[1] - one[1])) {
-    printRow(`  ${objection}`, `${count}`);
-  }
+  const objectionTo = (trial: Trial, allow?: string[]): string | undefined =>
+    reasonToFail(patchOf(trial, room), baseline, allow);
+  const mutants = draw(MUTANTS, code, mutantsOf, random);
+  const rejected = countRejected('mutants rejected', mutants, objectionTo, (trial) =>
+    describe(trial, system),
+  );
+  countRejected('of those, with --allow all', rejected, (trial) => objectionTo(trial, ['all']));
 
   // Programs read the address in the jump at the entry, so no change to that is harmless.
   const free = running.filter(({ address }) => address !== system.bdosBase + BDOS_OFFSETS.entry);
   const alarms = draw(REWRITES, free, (instruction) => rewritesOf(instruction, room), random).flatMap(
     (trial) => {
       const objection = objectionTo(trial);
-      return objection ? [`${describe(trial)}: ${objection}`] : [];
+      return objection ? [`${describe(trial, system)}: ${objection}`] : [];
     },
   );
   printRow('rewrites passed', `${REWRITES - alarms.length}`);
   if (alarms.length > 0) throw new Error(`harmless rewrites were rejected: ${alarms.join('; ')}`);
 }
 
+/** Each mutant keeps the declarations and examples of its patch. */
+function mutatePatches(baseline: Baseline, random: Random): void {
+  const { system } = baseline.reference;
+  const owners = new Map<Disassembled, PlacedPatch>();
+  for (const patch of PATCHES.map((name) => new PatchCatalog(system).place(name))) {
+    const { passed, verdict, patches } = verifySystem({ system, patches: [patch] }, { baseline });
+    if (!passed) throw new Error(`${patch.name}: ${verdict}`);
+    for (const line of patches[0].hunks.flatMap(({ after }) => after)) {
+      if (line.role === 'code') owners.set(line, patch);
+    }
+  }
+  const mutate = ({ instruction, change }: Trial): PlacedPatch => {
+    const patch = owners.get(instruction)!;
+    const hunks = patch.hunks.map((hunk) => ({
+      ...hunk,
+      after: hunk.after.map(
+        (byte, index) => change.bytes[hunk.address + index - instruction.address] ?? byte,
+      ),
+    }));
+    return { ...patch, hunks };
+  };
+  countRejected(
+    'mutants of patches rejected',
+    draw(PATCH_MUTANTS, [...owners.keys()], mutantsOf, random),
+    (trial) => reasonToFail(mutate(trial), baseline),
+    (trial) => `${owners.get(trial.instruction)!.name}, ${describe(trial, system)}`,
+  );
+}
+
+/** Prints how many trials are rejected and why, and the survivors if it can describe them. Gives the rejected ones. */
+function countRejected(
+  title: string,
+  trials: readonly Trial[],
+  objectionTo: (trial: Trial) => string | undefined,
+  describeSurvivor?: (trial: Trial) => string,
+): Trial[] {
+  const counts = new Map<string, number>();
+  const rejected = trials.filter((trial) => {
+    const objection = objectionTo(trial);
+    if (objection) counts.set(objection, (counts.get(objection) ?? 0) + 1);
+    else if (describeSurvivor) console.log(`    survivor at ${describeSurvivor(trial)}`);
+    return objection !== undefined;
+  });
+  printRow(title, `${rejected.length}`, `${((100 * rejected.length) / trials.length).toFixed(1)} %`);
+  for (const [objection, count] of [...counts].sort((one, other) => other[1] - one[1])) {
+    printRow(`  ${objection}`, `${count}`);
+  }
+  return rejected;
+}
+
+/** Digital Research's instructions are not ours to print. */
+function describe({ instruction: { address, text }, change }: Trial, system: System): string {
+  const mutant = disassemble((at) => change.bytes[at - address] ?? 0, address).text;
+  const place = `BDOS+${hexWord(address - system.bdosBase)}h, ${change.kind}`;
+  return system.name === 'builtin' ? `${place}: ${text} > ${mutant}` : place;
+}
+
 /**
- * Why a patch fails, if it does: a kind of fault, an aspect that differs, "console" or "never ran". A difference in
- * `traffic` counts only if nothing else does.
+ * Why a patch fails, if it does: "rule", "example", a kind of fault, an aspect that differs, "console search" or
+ * "never ran". A difference in `traffic` counts only if nothing else does.
  */
-function reasonToFail(system: System, patch: PlacedPatch, baseline: Baseline): string | undefined {
+function reasonToFail(patch: PlacedPatch, baseline: Baseline, allow?: string[]): string | undefined {
   let reason: string | undefined;
   const { passed, findings } = verifySystem(
-    { system, patches: [patch] },
-    { baseline, stopsAt: (failure) => (reason = failure.fault ?? failure.aspect) !== 'traffic' },
+    { system: baseline.reference.system, patches: [patch] },
+    { baseline, allow, stopsAt: (cause) => (reason = cause) !== 'traffic' },
   );
-  return passed ? undefined : (reason ?? (findings.some(fails) ? 'console' : 'never ran'));
+  return passed ? undefined : (reason ?? (findings.some(fails) ? 'console search' : 'never ran'));
 }
 
 /** So many different instructions, each with one of its changes. */

@@ -1,6 +1,5 @@
 // `cpm verify` as a function.
 import { InputError } from '../errors.js';
-import { changeWords } from '../lab/verify/compare/changes.js';
 import type { VerifyReport } from '../lab/verify/report.js';
 import { verifySystem, type VerifySettings } from '../lab/verify/verify.js';
 import { openPatchCatalog } from '../patch/host/open.js';
@@ -16,6 +15,8 @@ export interface VerifyOptions extends Pick<MachineOptions, 'system' | 'bdos' | 
   readonly against?: string;
   /** What may differ, in the words of `@changes`. */
   readonly allow?: readonly string[];
+  /** The rules that may be broken, by name. */
+  readonly breaks?: readonly string[];
   /** Plays so many times as many scenarios. */
   readonly effort?: number;
   /** Gives each finding a program that shows it. */
@@ -35,9 +36,9 @@ export function verifyChoice(
     onWarning,
   }: Pick<VerifySettings, 'onProgress'> & { onWarning?: (message: string) => void } = {},
 ): VerifyReport {
-  const { bdos, ccp, patches: names = [], allow = [], effort = 1 } = options;
-  if (!Array.isArray(names) || !Array.isArray(allow)) {
-    throw new InputError('patches and allow must be arrays');
+  const { bdos, ccp, patches: names = [], allow = [], breaks = [], effort = 1 } = options;
+  if (![names, allow, breaks].every(Array.isArray)) {
+    throw new InputError('patches, allow and breaks must be arrays');
   }
   if (!(effort > 0 && effort <= MOST_EFFORT)) {
     throw new InputError(`the effort must be above 0 and at most ${MOST_EFFORT}`);
@@ -59,7 +60,8 @@ export function verifyChoice(
     { system, patches },
     {
       against: { system: isSame ? system : other },
-      allow: allow.flatMap(changeWords),
+      allow,
+      breaks,
       effort,
       withPrograms: options.programs,
       onProgress,

@@ -5,7 +5,7 @@ import { CCP_SIZE, driBdosBase, type System } from '../system/system.js';
 import { assemblePatch, usesLayoutNames, type AssembledPatch } from './assemble-patch.js';
 import { looksLikeHex, parseHex } from './hex-file.js';
 import { placeHex } from './hex-patch.js';
-import type { Hunk, PlacedPatch } from './placed-patch.js';
+import type { Claims, Hunk, PlacedPatch } from './placed-patch.js';
 import { looksLikeRelocatableHex } from './relocatable-hex.js';
 import { isResident } from './resident.js';
 import { parsePatch, type HunkSource } from './source.js';
@@ -19,6 +19,7 @@ export interface Patch {
   readonly needsOurBios: boolean;
   /** What it means to change, in the words of `@changes`. */
   readonly changes: readonly string[];
+  readonly claims?: Claims;
   /** HEX does not say what it replaces, so it cannot be checked, nor reverted without an undo file. */
   readonly format: 'source' | 'hex';
   /** Each variant at this system's addresses, or why it cannot be for this kind of system. */
@@ -61,7 +62,7 @@ export function readPatch(text: string, name: string): Patch {
   }
   refuseAssemblySource(text, name);
   const source = parsePatch(text, name);
-  const { title, credit, needsOurBios, changes } = source;
+  const { title, credit, needsOurBios, changes, claims } = source;
   const obstacle = (variant: readonly HunkSource[], system: System): string | undefined => {
     if (system.plus && variant.some(({ kind }) => kind === 'resident')) {
       return `it adds a resident part to CP/M 2.2, and this is ${system.title}`;
@@ -75,7 +76,7 @@ export function readPatch(text: string, name: string): Patch {
       yield obstacle(variant, system) ?? assemblePatch({ source, variant, system }, beside);
     }
   }
-  return { name, title, credit, needsOurBios, changes, format: 'source', assemble };
+  return { name, title, credit, needsOurBios, changes, claims, format: 'source', assemble };
 }
 
 /** Most patches were published as source for CP/M's own assemblers. */
@@ -109,7 +110,8 @@ export function fitPatch(patch: Patch, system: System, beside: readonly PlacedPa
       continue;
     }
     const { hunks, checks = [], symbols, warnings, otherSize } = variant;
-    const placed = { name: patch.name, title: patch.title, hunks, symbols, changes: patch.changes, warnings };
+    const { name, title, changes, claims } = patch;
+    const placed = { name, title, hunks, symbols, changes, claims, warnings };
     // No system comes with a resident part in place.
     const isApplied = !hunks.some((hunk) => isResident(hunk, system)) && !firstDifference(hunks, 'after');
     if (isApplied) return { status: 'applied', placed, otherSize };

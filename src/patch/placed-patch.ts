@@ -9,6 +9,21 @@ export interface Hunk {
   readonly after: Uint8Array;
 }
 
+/** A line of a patch file. */
+export interface SourceLine {
+  readonly number: number;
+  readonly text: string;
+}
+
+/** What a patch file says of its own purpose. It stays text, so that only `verify` and `patch check` pay to read it. */
+export interface Claims {
+  /** The version of the file's format. */
+  readonly version: number;
+  readonly changes: readonly SourceLine[];
+  readonly breaks: readonly SourceLine[];
+  readonly examples: readonly { readonly title: SourceLine; readonly lines: readonly SourceLine[] }[];
+}
+
 /** A patch that is known to fit one system. */
 export interface PlacedPatch {
   readonly name: string;
@@ -19,6 +34,7 @@ export interface PlacedPatch {
   readonly symbols: Readonly<Record<string, number>>;
   /** What it means to change, in the words of `@changes`. */
   readonly changes?: readonly string[];
+  readonly claims?: Claims;
   /** Why it may not do what its author meant, each with the cure. */
   readonly warnings?: readonly string[];
 }

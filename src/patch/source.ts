@@ -1,8 +1,9 @@
 // Reads the patch source format, which docs/patches.md describes: assembly, and directives that begin with @.
 import opcodes from 'z80-asm/dist/Opcodes.js';
 import { InputError } from '../errors.js';
+import type { Claims, SourceLine } from './placed-patch.js';
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSIONS = ['1', '2'];
 const LINE_LIMIT = 5000;
 const LINE_LENGTH_LIMIT = 1000;
 /** The one thing that a patch can say it needs. */
@@ -13,9 +14,7 @@ const DATA_DIRECTIVES = ['db', 'defb', 'dm', 'defm', 'dw', 'defw', 'ds', 'defs']
 export type Side = 'expect' | 'replace';
 
 /** A line of assembly, in lower case and laid out as the assembler wants it. */
-export interface CodeLine {
-  readonly number: number;
-  readonly text: string;
+export interface CodeLine extends SourceLine {
   /** From `@or`: what a system that has the patch already may hold in its place. */
   alternative?: string;
 }
@@ -40,6 +39,7 @@ export interface PatchSource {
   readonly needsOurBios: boolean;
   /** The words of `@changes`, which `cpm verify` interprets. */
   readonly changes: readonly string[];
+  readonly claims: Claims;
   /** The `equ` lines before the first hunk. */
   readonly definitions: readonly CodeLine[];
   /** Alternative sets of hunks, for systems that differ. The first that fits is used. */
@@ -52,11 +52,14 @@ export function parsePatch(text: string, file: string): PatchSource {
   if (lines.length > LINE_LIMIT) {
     throw new InputError(`${file}: a patch may have ${LINE_LIMIT} lines at the most`);
   }
-  const header = { title: '', credit: '', needsOurBios: false, changes: [] as string[] };
+  const header = { title: '', credit: '', needsOurBios: false };
+  const declarations: Record<'changes' | 'breaks', SourceLine[]> = { changes: [], breaks: [] };
+  const examples: { title: SourceLine; lines: SourceLine[] }[] = [];
   const definitions: CodeLine[] = [];
   const variants: HunkSource[][] = [[]];
   let code: CodeLine[] | undefined = definitions;
-  let hasVersion = false;
+  let example: SourceLine[] | undefined;
+  let version = 0;
 
   lines.forEach((line, index) => {
     const number = index + 1;
@@ -65,19 +68,24 @@ export function parsePatch(text: string, file: string): PatchSource {
     };
     if (line.length > LINE_LENGTH_LIMIT) fail(`the line is longer than ${LINE_LENGTH_LIMIT} characters`);
     if (/^\s*(;|$)/.test(line)) return;
+    if (example && !/^\s*(@|[\w.]+:?\s*(equ\s|=))/i.test(line))
+      return void example.push({ number, text: line });
+    example = undefined;
     const [, word, rest = ''] = /^\s*@([\w-]*)\s*(.*?)\s*$/s.exec(line) ?? [];
     const directive = word?.toLowerCase();
     const argument = rest.replace(/\s*;.*/s, '');
-    if (!hasVersion) {
+    if (version === 0) {
       if (directive !== 'cpm-patch') {
-        fail(`not a patch: it must begin with "@cpm-patch ${FORMAT_VERSION}", or be Intel HEX`);
+        fail('not a patch: it must begin with "@cpm-patch 1" or "@cpm-patch 2", or be Intel HEX');
       }
-      if (argument !== String(FORMAT_VERSION)) {
-        fail(`patch format "${argument}" is unknown; this cpm-lab reads ${FORMAT_VERSION}`);
+      if (!FORMAT_VERSIONS.includes(argument)) {
+        fail(`patch format "${argument}" is unknown; this cpm-lab reads ${FORMAT_VERSIONS.join(' and ')}`);
       }
-      hasVersion = true;
+      version = Number(argument);
       return;
     }
+    if (version < 2 && (directive === 'example' || directive === 'breaks'))
+      fail(needsVersion2(`@${directive}`));
     const hunks = variants.at(-1)!;
     const hunk = hunks.at(-1);
     switch (directive) {
@@ -91,7 +99,7 @@ export function parsePatch(text: string, file: string): PatchSource {
       }
       case 'title':
       case 'credit':
-        header[directive] = `${header[directive]} ${rest}`.replace(/[\s\0-\x1f]+/g, ' ').trim();
+        header[directive] = asOneLine(`${header[directive]} ${rest}`);
         break;
       case 'needs':
         if (argument.toLowerCase() !== OUR_BIOS) fail(`@needs knows only ${OUR_BIOS}`);
@@ -99,12 +107,16 @@ export function parsePatch(text: string, file: string): PatchSource {
         break;
       case 'changes':
         if (argument === '') fail('@changes needs what the patch means to change, such as 10 or console');
-        header.changes.push(
-          ...argument
-            .toLowerCase()
-            .split(/[\s,]+/)
-            .filter(Boolean),
-        );
+        declarations.changes.push({ number, text: argument });
+        break;
+      case 'breaks':
+        if (argument === '') fail('@breaks needs the name of a rule, such as line-editing');
+        declarations.breaks.push({ number, text: argument });
+        break;
+      case 'example':
+        if (argument === '') fail('@example needs a title, which says what the example shows');
+        examples.push({ title: { number, text: asOneLine(rest) }, lines: (example = []) });
+        if (hunk) code = undefined;
         break;
       case 'variant':
         if (hunk) variants.push([]);
@@ -149,7 +161,7 @@ export function parsePatch(text: string, file: string): PatchSource {
     }
   });
 
-  if (!hasVersion) throw new InputError(`${file}: not a patch: the file is empty`);
+  if (version === 0) throw new InputError(`${file}: not a patch: the file is empty`);
   if (variants.some((hunks) => !hunks.some(({ kind }) => kind === 'change'))) {
     throw new InputError(`${file}:${lines.length}: the patch changes nothing; a hunk begins with @at`);
   }
@@ -158,7 +170,31 @@ export function parsePatch(text: string, file: string): PatchSource {
     const needed = { change: 'both @expect and @replace', check: '@expect', resident: '@resident' }[kind];
     throw new InputError(`${file}:${at.number}: this hunk needs code under ${needed}`);
   }
-  return { file, ...header, definitions, variants: variants.flatMap(withAlternatives) };
+  return {
+    file,
+    ...header,
+    changes: declarations.changes.flatMap(({ text }) => wordsOf(text)),
+    claims: { version, ...declarations, examples },
+    definitions,
+    variants: variants.flatMap(withAlternatives),
+  };
+}
+
+/** The words of a list such as "6, 33-36 dir". */
+export function wordsOf(list: string): string[] {
+  return list
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean);
+}
+
+/** Why a file of version 1 may not use something. */
+export function needsVersion2(feature: string): string {
+  return `${feature} needs version 2 of the format; begin the file with "@cpm-patch 2"`;
+}
+
+function asOneLine(text: string): string {
+  return text.replace(/[\s\0-\x1f]+/g, ' ').trim();
 }
 
 function emptyHunk(kind: HunkSource['kind'], at: CodeLine): HunkSource {

@@ -23,6 +23,10 @@ export type Trait =
   | 'finishes-file'
   /** It makes its FCB ready for reading and writing, unless it returns FFh. */
   | 'opens-file'
+  /** Its FCB must have been opened or made. */
+  | 'needs-open-file'
+  /** It returns FFh for failure, and otherwise any of 0 to 3. */
+  | 'any-directory-code'
   /** It leaves a directory record in the DMA buffer, unless it returns FFh. */
   | 'searches'
   | 'changes-disk'
@@ -30,7 +34,9 @@ export type Trait =
   | 'fills-dma'
   | 'writes-record'
   /** It goes by the FCB's random record number. */
-  | 'random';
+  | 'random'
+  /** It stores a number there. */
+  | 'sets-random';
 
 type Row = readonly [number: number, name: string, argument: Argument, result: Result, ...traits: Trait[]];
 
@@ -51,30 +57,30 @@ const CPM_22 = {
   version:         [12, 'version', 'none', 'word'],
   resetDisks:      [13, 'reset disks', 'none', 'byte', 'resets-drives'],
   select:          [14, 'select disk', 'drive', 'none'],
-  open:            [15, 'open file', 'fcb', 'byte', 'looks-up', 'opens-file'],
-  close:           [16, 'close file', 'fcb', 'byte', 'finishes-file', 'changes-disk'],
+  open:            [15, 'open file', 'fcb', 'byte', 'looks-up', 'opens-file', 'any-directory-code'],
+  close:           [16, 'close file', 'fcb', 'byte', 'finishes-file', 'changes-disk', 'needs-open-file', 'any-directory-code'],
   search:          [17, 'search first', 'fcb', 'byte', 'looks-up', 'fills-dma', 'searches'],
   searchNext:      [18, 'search next', 'none', 'byte', 'fills-dma', 'searches'],
-  delete:          [19, 'delete file', 'fcb', 'byte', 'looks-up', 'changes-disk'],
-  read:            [20, 'read sequential', 'fcb', 'byte', 'fills-dma'],
-  write:           [21, 'write sequential', 'fcb', 'byte', 'writes-record', 'changes-disk'],
-  make:            [22, 'make file', 'fcb', 'byte', 'opens-file', 'changes-disk'],
-  rename:          [23, 'rename file', 'fcb', 'byte', 'finishes-file', 'changes-disk'],
+  delete:          [19, 'delete file', 'fcb', 'byte', 'looks-up', 'changes-disk', 'any-directory-code'],
+  read:            [20, 'read sequential', 'fcb', 'byte', 'fills-dma', 'needs-open-file'],
+  write:           [21, 'write sequential', 'fcb', 'byte', 'writes-record', 'changes-disk', 'needs-open-file'],
+  make:            [22, 'make file', 'fcb', 'byte', 'opens-file', 'changes-disk', 'any-directory-code'],
+  rename:          [23, 'rename file', 'fcb', 'byte', 'finishes-file', 'changes-disk', 'any-directory-code'],
   loginVector:     [24, 'login vector', 'none', 'word'],
   currentDisk:     [25, 'current disk', 'none', 'byte'],
   setDma:          [26, 'set DMA address', 'word', 'none'],
   allocation:      [27, 'allocation vector', 'none', 'address'],
   protectDisk:     [28, 'write-protect disk', 'none', 'none'],
   readOnlyVector:  [29, 'read-only vector', 'none', 'word'],
-  setAttributes:   [30, 'set attributes', 'fcb', 'byte', 'finishes-file', 'changes-disk'],
+  setAttributes:   [30, 'set attributes', 'fcb', 'byte', 'finishes-file', 'changes-disk', 'any-directory-code'],
   diskParameters:  [31, 'disk parameters', 'none', 'address'],
   user:            [32, 'user code', 'byte', 'byte'],
-  readRandom:      [33, 'read random', 'fcb', 'byte', 'random', 'fills-dma'],
-  writeRandom:     [34, 'write random', 'fcb', 'byte', 'random', 'writes-record', 'changes-disk'],
-  size:            [35, 'file size', 'fcb', 'none', 'looks-up'],
-  setRandomRecord: [36, 'set random record', 'fcb', 'none'],
+  readRandom:      [33, 'read random', 'fcb', 'byte', 'random', 'fills-dma', 'needs-open-file'],
+  writeRandom:     [34, 'write random', 'fcb', 'byte', 'random', 'writes-record', 'changes-disk', 'needs-open-file'],
+  size:            [35, 'file size', 'fcb', 'none', 'looks-up', 'sets-random'],
+  setRandomRecord: [36, 'set random record', 'fcb', 'none', 'needs-open-file', 'sets-random'],
   resetDrives:     [37, 'reset drives', 'word', 'none', 'resets-drives'],
-  writeZeroFill:   [40, 'write random with zero fill', 'fcb', 'byte', 'random', 'writes-record', 'changes-disk'],
+  writeZeroFill:   [40, 'write random with zero fill', 'fcb', 'byte', 'random', 'writes-record', 'changes-disk', 'needs-open-file'],
 } satisfies Record<string, Row>;
 
 /** The functions that CP/M Plus adds. Their arguments and results are not decoded. */

@@ -94,7 +94,13 @@ function verdict(patch: Patch, system: System): Verdict {
   };
 }
 
-function summary({ name, title, credit, needsOurBios, changes }: Patch): Omit<Patch, 'format' | 'assemble'> {
+function summary({
+  name,
+  title,
+  credit,
+  needsOurBios,
+  changes,
+}: Patch): Omit<Patch, 'claims' | 'format' | 'assemble'> {
   return { name, title, credit, needsOurBios, changes };
 }
 
@@ -126,8 +132,10 @@ function show(options: PatchArguments): void {
   );
 }
 
-function check(options: PatchArguments): void {
+async function check(options: PatchArguments): Promise<void> {
   const patch = loadPatch(options.patch, readPatchFile);
+  // Whatever verify would refuse in the declarations and examples is refused here too.
+  (await import('../../lab/verify/claims.js')).readPurpose([patch]);
   const { system } = inspectSystem(options.image ?? options.system);
   const result = verdict(patch, system);
   result.warnings?.forEach(warn);

@@ -2,17 +2,12 @@
 import { join } from 'node:path';
 import { columns, counted, indent } from '../../columns.js';
 import { hexWord } from '../../hex.js';
-import type {
-  Cost,
-  FunctionCost,
-  PatchCoverage,
-  VerifyFinding,
-  VerifyReport,
-} from '../../lab/verify/report.js';
-import { fails, shortfallOf } from '../../lab/verify/summary.js';
+import { adviceOf, groupsOf, openingOf, type Group, type Row } from '../../lab/verify/outline.js';
+import type { Cost, FunctionCost, PatchCoverage, VerifyReport } from '../../lab/verify/report.js';
+import { shortfallOf } from '../../lab/verify/summary.js';
 
 const MISSED_SHOWN = 12;
-const AREAS_SHOWN = 8;
+const FINDINGS_SHOWN = 8;
 
 interface TextOptions {
   readonly verbose?: boolean;
@@ -25,47 +20,40 @@ export function programName(index: number): string {
 }
 
 export function describeVerification(report: VerifyReport, options: TextOptions): string[] {
-  const undeclared = report.findings.filter((each) => fails(each) && each.kind === 'difference');
-  const areas = undeclared.flatMap((finding) => finding.areas).join();
   const sections = [
-    [
-      `Subject: ${report.subject}. Reference: ${report.reference}. Declared: ${report.declared.join(', ') || 'nothing'}.`,
-    ],
-    ...describeFindings(report, options),
+    [`Patched: ${report.subject}. Stock: ${report.reference}.`, ...openingOf(report)],
+    ...groupsOf(report).map((group) => describeGroup(group, report, options)),
     ...report.patches.map((patch) => describePatch(patch, options)),
     describeCost(report.cost, options),
     ['Checked:', ...report.checked.map(indent), 'Not checked:', ...report.notChecked.map(indent)],
-    [...(areas ? [`If the differences are meant, declare them: --allow ${areas}`] : []), report.verdict],
+    [...adviceOf(report), report.verdict],
   ];
   return sections.flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));
 }
 
-/** Inherited faults take a line each, unless all is asked for. */
-function describeFindings({ findings }: VerifyReport, { verbose, out }: TextOptions): string[][] {
-  const sections: string[][] = [];
-  const brief: string[] = [];
-  findings.forEach((finding, index) => {
-    const { steps, subject, reference, program, status } = finding;
-    const file = out === undefined ? '' : `${join(out, programName(index))}.COM`;
-    if (status === 'inherited' && !verbose) return brief.push(`${headingOf(finding)}${file && ` (${file})`}`);
+/** The findings of a folded group, and the later ones of a long group, take a line each, unless all is asked for. */
+function describeGroup(
+  { heading, rows, isFolded }: Group,
+  { findings }: VerifyReport,
+  { verbose, out }: TextOptions,
+): string[] {
+  const describeRow = ({ label, title, steps, outcomes, finding }: Row, index: number): string[] => {
+    const file =
+      finding && out !== undefined ? `${join(out, programName(findings.indexOf(finding)))}.COM` : '';
+    if (finding && (isFolded || index >= FINDINGS_SHOWN) && !verbose)
+      return [`${label}: ${title}.${file && ` (${file})`}`];
     const doubt =
-      program?.tellsApart || status === 'inherited' ? '' : ', which prints the same on both sides';
-    return sections.push([
-      headingOf(finding),
-      ...steps.map((step, number) => `  ${number + 1}. ${step}`),
-      `  The subject ${subject}.`,
-      `  The reference ${reference}.`,
-      ...(file ? [`  Saved as ${file}${doubt}.`] : []),
-    ]);
-  });
-  return brief.length > 0 ? [...sections, brief] : sections;
-}
-
-function headingOf({ kind, status, declared, title, areas }: VerifyFinding): string {
-  if (kind === 'difference') return `${declared ? 'Declared' : 'UNDECLARED'} difference: ${title}.`;
-  const more = areas.length > AREAS_SHOWN ? ` and ${areas.length - AREAS_SHOWN} more` : '';
-  const where = areas[0] === 'console' ? '' : ` (seen in ${areas.slice(0, AREAS_SHOWN).join(', ')}${more})`;
-  return `${{ new: 'NEW', inherited: 'Inherited', cured: 'Cured' }[status]} fault: ${title}${where}.`;
+      finding?.program?.tellsApart || finding?.status === 'inherited'
+        ? ''
+        : ', which prints the same on both sides';
+    const details = [
+      ...steps.map((step, number) => `${number + 1}. ${step}`),
+      ...outcomes,
+      ...(file ? [`Saved as ${file}${doubt}.`] : []),
+    ];
+    return [`${label}: ${title}.`, ...details.map(indent)];
+  };
+  return [`${heading}:`, ...rows.flatMap(describeRow).map(indent)];
 }
 
 function describePatch(
@@ -106,6 +94,6 @@ function describeCost(cost: readonly FunctionCost[], { verbose }: TextOptions): 
       before[each] === after[each] ? `${before[each]}` : `${before[each]} > ${after[each]}`,
     ),
   ]);
-  const heading = `Mean cost of a call, reference > subject${verbose ? '' : ', where they differ'}:`;
+  const heading = `Mean cost of a call, stock > patched${verbose ? '' : ', where they differ'}:`;
   return [heading, columns([['', '', 'Function', 'Calls', 'T-states', 'Reads', 'Writes'], ...rows])];
 }

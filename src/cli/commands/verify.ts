@@ -18,6 +18,8 @@ interface VerifyArguments extends SystemArguments {
   readonly patch?: string[];
   readonly against?: string;
   readonly allow?: string[];
+  readonly breaks?: string[];
+  readonly strict?: boolean;
   readonly effort?: string;
   readonly out?: string;
   readonly json?: boolean;
@@ -33,7 +35,12 @@ export const verifyCommand: CommandModule = {
     yargs
       .options({
         against: valueOption(CHECKS, 'FILE: compare with this system, or builtin, dri or plus'),
-        allow: { ...valueOption(CHECKS, 'LIST: what may differ, such as 10,33-36,dir'), array: true },
+        allow: { ...valueOption(CHECKS, 'LIST: what may differ, such as 10,15:fcb,dir'), array: true },
+        breaks: {
+          ...valueOption(CHECKS, 'LIST: the rules that may be broken, such as user-areas'),
+          array: true,
+        },
+        strict: { type: 'boolean', group: CHECKS, describe: 'exit 1 if the patch needs review' },
         effort: valueOption(CHECKS, 'N: play N times as many scenarios (default: 1)'),
         out: valueOption(CHECKS, 'FOLDER: save each finding as assembly source and a .COM file'),
         verbose: {
@@ -54,13 +61,13 @@ export const verifyCommand: CommandModule = {
 
 async function verify(options: VerifyArguments): Promise<void> {
   const { verifyChoice } = await import('../../library/verify.js');
-  const { system, bdos, ccp, patch: patches, against, allow, out } = options;
+  const { system, bdos, ccp, patch: patches, against, allow, breaks, out } = options;
   const effort = positiveNumber(options.effort, '--effort');
   const page = pageFile(options.html);
   if (out !== undefined) makeFolder(out);
   const result = withProgress((onProgress) =>
     verifyChoice(
-      { system, bdos, ccp, patches, against, allow, effort, programs: out !== undefined },
+      { system, bdos, ccp, patches, against, allow, breaks, effort, programs: out !== undefined },
       { onProgress, onWarning: report },
     ),
   );
@@ -68,7 +75,7 @@ async function verify(options: VerifyArguments): Promise<void> {
   if (options.json) printJson(result);
   else console.log(describeVerification(result, options).join('\n'));
   await page?.verify(result);
-  if (!result.passed) process.exitCode = EXIT.finding;
+  if (!result.passed || (options.strict && result.needsReview)) process.exitCode = EXIT.finding;
 }
 
 function makeFolder(path: string): void {

@@ -47,6 +47,12 @@ export function choicesOf(subject: Subject, probe: ConsoleProbe): ConsoleChoices
   return { ...ofSystems.get(system)!, needsCtrlQ: needsCtrlQ(probe) };
 }
 
+/** Whether the patches have changed how a full line ends. */
+export function changesFullLines(subject: Subject): boolean {
+  const probe = new ConsoleProbe(probeMachine(subject));
+  return lineNeedsCr(probe) !== choicesOf(subject, probe).lineNeedsCr;
+}
+
 function measure(probe: ConsoleProbe): ConsoleChoices {
   return {
     needsCtrlQ: needsCtrlQ(probe),
@@ -54,12 +60,16 @@ function measure(probe: ConsoleProbe): ConsoleChoices {
     directStops: waitsFor(probe, [CTRL_S, 'direct'], [CTRL_Q]),
     inputStops: waitsFor(probe, [CTRL_S, 'input'], [CTRL_Q, A]),
     echoesBlindly: !waitsFor(probe, [A, CTRL_S, 'input'], [CTRL_Q]),
-    lineNeedsCr: waitsFor(probe, [A, 'line'], [CR]),
+    lineNeedsCr: lineNeedsCr(probe),
   };
 }
 
 function needsCtrlQ(probe: ConsoleProbe): boolean {
   return waitsFor(probe, [CTRL_S, A, 'print'], [CTRL_Q]);
+}
+
+function lineNeedsCr(probe: ConsoleProbe): boolean {
+  return waitsFor(probe, [A, 'line'], [CR]);
 }
 
 /** Whether the last move waits, and ends with the last of these keys. */

@@ -1,14 +1,26 @@
 // What `cpm verify` finds, as plain data. Of the systems it holds only the bytes that the patches change.
 import type { Disassembled } from '../../patch/disassembly.js';
 
+/** How much a finding matters: a crash or wrong or lost data; another result; or what CP/M leaves open. */
+export type Severity = 'data' | 'result' | 'minor';
+
 /** Something wrong with one side or both, or something that the two sides do differently. */
 export interface VerifyFinding {
-  /** A fault is wrong whatever the other side does, and cannot be declared. */
+  /** A fault is wrong whatever the other side does. A broken rule is one. */
   readonly kind: 'fault' | 'difference';
   /** Only the subject has it, both sides have it, or only the reference has it. A difference is always new. */
   readonly status: 'new' | 'inherited' | 'cured';
-  /** Whether `@changes` or `--allow` covers it. */
+  /** Whether `@changes` or `--allow` covers a difference, or `@breaks` or `--breaks` names a rule. */
   readonly declared: boolean;
+  readonly severity: Severity;
+  /** In how many steps it showed, or for a rule in how many cases. The console search does not count. */
+  readonly count?: number;
+  /** The name of the rule that is broken. */
+  readonly rule?: string;
+  /** For a difference, the narrowest word that declares it, such as "15:fcb". */
+  readonly declaration?: string;
+  /** Whether it is a declared difference that no example shows, so that the author must judge it. */
+  readonly needsReview?: boolean;
   /** Where it showed, in the words of `@changes`, such as "34" or "dir". */
   readonly areas: readonly string[];
   readonly title: string;
@@ -28,6 +40,22 @@ export interface FindingProgram {
   readonly code: readonly number[];
   /** Whether it printed different things when it was run on the two sides. */
   readonly tellsApart: boolean;
+}
+
+/** What came of an example in a patch file. */
+export interface ExampleResult {
+  readonly patch: string;
+  readonly title: string;
+  readonly passed: boolean;
+  /** Whether the reference passes it too, so that it shows nothing that the patch changes. */
+  readonly stockPasses: boolean;
+  /** The first line that fails, what that expects, and what the subject did. */
+  readonly failure?: {
+    readonly line: number;
+    readonly source: string;
+    readonly expected: string;
+    readonly got: string;
+  };
 }
 
 /** A line of patched code. */
@@ -82,13 +110,22 @@ export interface VerifyReport {
   /** The two sides, in words. */
   readonly subject: string;
   readonly reference: string;
-  /** False for a new fault, an undeclared difference, or patched code that never ran. */
+  /** False for a new fault, an undeclared difference, a failed example, or patched code that never ran. */
   readonly passed: boolean;
+  /** Whether it has passed, but leaves something for the author to judge. */
+  readonly needsReview: boolean;
+  /** What that is. */
+  readonly toReview: readonly string[];
   readonly verdict: string;
   /** The words of `@changes` and `--allow`. */
   readonly declared: readonly string[];
-  /** Those that fail the verdict come first. */
+  /** The rules that `@breaks` and `--breaks` name. */
+  readonly breaks: readonly string[];
+  /** Sentences about declarations that nothing bore out. */
+  readonly warnings: readonly string[];
+  /** Those that fail the verdict come first, the worst leading. */
   readonly findings: readonly VerifyFinding[];
+  readonly examples: readonly ExampleResult[];
   readonly patches: readonly PatchCoverage[];
   readonly needsZ80: boolean;
   readonly cost: readonly FunctionCost[];

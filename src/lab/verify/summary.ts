@@ -1,7 +1,9 @@
 // The verdict, and what was and was not checked, as sentences.
 import { counted } from '../../columns.js';
 import type { System } from '../../system/system.js';
-import type { CoveredLine, PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
+import { fails } from './findings/order.js';
+import type { CoveredLine, VerifyFinding, VerifyReport } from './report.js';
+import { RULES } from './rules/rules.js';
 
 /** How much was played. */
 export interface Tally {
@@ -11,32 +13,38 @@ export interface Tally {
   calls: number;
   lines: number;
   /** Calls and lines that came after the sides had parted. */
-  uncompared: number;
+  uncomparedCalls: number;
+  uncomparedLines: number;
   /** Scenarios that were left, because the subject kept hanging. */
   unplayed: number;
 }
 
-interface Facts extends Tally {
-  readonly findings: readonly VerifyFinding[];
-  readonly patches: readonly PatchCoverage[];
+interface Facts extends Tally, Pick<VerifyReport, 'findings' | 'patches' | 'examples'> {
   readonly isStrict: boolean;
   /** Absent if the verification stopped at a failure. */
-  readonly console?: { readonly depth: number; readonly moves: number };
+  readonly console?: { readonly depth: number; readonly moves: number; readonly withoutLines: boolean };
   readonly systems: readonly System[];
 }
 
-/** Whether a finding fails the verdict. */
-export function fails({ status, declared }: Pick<VerifyFinding, 'status' | 'declared'>): boolean {
-  return status === 'new' && !declared;
+type Judged = Pick<VerifyReport, 'findings' | 'patches' | 'examples' | 'toReview'>;
+
+export function summarise(
+  facts: Facts,
+): Pick<VerifyReport, 'passed' | 'needsReview' | 'toReview' | 'verdict' | 'checked' | 'notChecked'> {
+  const toReview = leftToJudge(facts);
+  const { passed, sentences } = verdictOf({ ...facts, toReview });
+  return {
+    passed,
+    needsReview: passed && toReview.length > 0,
+    toReview: passed ? toReview : [],
+    verdict: sentences.join(' '),
+    checked: checked(facts),
+    notChecked: notChecked(facts),
+  };
 }
 
-export function summarise(facts: Facts): Pick<VerifyReport, 'passed' | 'verdict' | 'checked' | 'notChecked'> {
-  const { passed, sentences } = verdictOf(facts);
-  return { passed, verdict: sentences.join(' '), checked: checked(facts), notChecked: notChecked(facts) };
-}
-
-/** The first sentence says why it passed or failed. A second lists the findings that count for neither. */
-export function verdictOf({ findings, patches }: Pick<VerifyReport, 'findings' | 'patches'>): {
+/** The first sentence gives the verdict and its reasons. A second lists the findings that did not decide it. */
+export function verdictOf({ findings, patches, examples, toReview }: Judged): {
   passed: boolean;
   sentences: string[];
 } {
@@ -47,7 +55,9 @@ export function verdictOf({ findings, patches }: Pick<VerifyReport, 'findings' |
       .map(([number, noun, rest = '']) => counted(number, noun) + rest)
       .join(', ');
   const objections = list(
-    [count((each) => fails(each) && each.kind === 'fault'), 'new fault'],
+    [count((each) => fails(each) && each.rule !== undefined), 'broken rule'],
+    [count((each) => fails(each) && each.kind === 'fault' && !each.rule), 'new fault'],
+    [examples.filter(({ passed }) => !passed).length, 'failed example'],
     [count((each) => fails(each) && each.kind === 'difference'), 'undeclared difference'],
     [
       patches.reduce((sum, { instructions }) => sum + instructions.total - instructions.ran, 0),
@@ -56,13 +66,38 @@ export function verdictOf({ findings, patches }: Pick<VerifyReport, 'findings' |
     ],
   );
   const others = list(
+    [count(({ declared, rule }) => declared && rule !== undefined), 'rule', ' broken on purpose'],
     [count(({ status }) => status === 'cured'), 'fault', ' cured'],
     [count(({ status }) => status === 'inherited'), 'fault', ' inherited'],
-    [count(({ declared }) => declared), 'declared difference'],
+    [count(({ declared, rule }) => declared && !rule), 'declared difference'],
   );
   const clean = `no new fault or undeclared difference was found${patches.length > 0 ? ', and all patched code ran' : ''}`;
-  const verdict = objections ? `Failed: ${objections}.` : `Passed: ${clean}.`;
+  const verdict = objections
+    ? `Failed: ${objections}.`
+    : toReview.length > 0
+      ? `Needs review: nothing failed, but ${toReview.join(', and ')}.`
+      : `Passed: ${clean}.`;
   return { passed: !objections, sentences: others ? [verdict, `Also: ${others}.`] : [verdict] };
+}
+
+function leftToJudge({ findings, calls, lines, uncomparedCalls, uncomparedLines }: Facts): string[] {
+  const unshown = findings.filter(({ needsReview }) => needsReview).length;
+  return [
+    unshown > 0 && `no example covers ${counted(unshown, 'declared difference')}`,
+    uncomparedCalls > calls && 'most BDOS calls were not compared',
+    uncomparedLines > lines && 'most command lines were not compared',
+  ].filter((reason) => reason !== false);
+}
+
+/** A sentence for each declaration that no finding bears out. */
+export function unseenDeclarations(unseen: {
+  changes: readonly string[];
+  breaks: readonly string[];
+}): string[] {
+  return [
+    ...unseen.changes.map((word) => `"${word}" is declared to change, but no such difference was seen.`),
+    ...unseen.breaks.map((rule) => `The rule "${rule}" is declared to be broken, but it was not seen to be.`),
+  ];
 }
 
 /** How a line of a patch falls short of having run in every way, or nothing if it does not. */
@@ -76,30 +111,32 @@ function checked({ calls, lines, scenarios, steered, isStrict, console }: Facts)
   const ofThem = steered > 0 ? `, ${steered} of them steered into the patch` : '';
   return [
     `${counted(calls, 'BDOS call')} and ${counted(lines, 'command line')} were compared, in ${counted(scenarios, 'scenario')}${ofThem}.`,
-    `Compared were results, output, FCBs, buffers and files${isStrict ? ", every byte of the disks, and the BIOS's disk calls" : ''}.`,
-    `Watched for were halts, hangs, clobbered registers, stray writes${isStrict ? ', stack overflow' : ''} and inconsistent disks.`,
+    `The comparison took in results, output, FCBs, buffers and files${isStrict ? ", every byte of the disks, and the BIOS's disk calls" : ''}.`,
+    `The patched system was tried against ${counted(Object.keys(RULES).length, 'rule')} from Digital Research's manual.`,
+    `It was watched for halts, hangs, clobbered registers, stray writes${isStrict ? ', stack overflow' : ''} and inconsistent disks.`,
     console &&
       `Every sequence of up to ${console.depth} console calls and keys was set against an ideal console (${counted(console.moves, 'move')}).`,
   ].filter((sentence) => sentence !== undefined);
 }
 
 function notChecked({
-  uncompared,
+  uncomparedCalls,
+  uncomparedLines,
   unplayed,
   isStrict,
   patches,
-  findings,
   systems,
   console,
 }: Facts): string[] {
   const directions = patches.reduce((sum, { directions }) => sum + directions.total - directions.ran, 0);
   return [
     !console && 'It stopped at a failure, and left the other scenarios and the console search.',
-    uncompared > 0 &&
-      `${counted(uncompared, 'call')} or lines came after a lasting difference or a crash, and were not compared.`,
-    unplayed > 0 && `${counted(unplayed, 'scenario')} were left out, because the subject kept hanging.`,
-    findings.some(({ declared }) => declared) &&
-      'A declared difference is shown, not judged: read whether it is the one that was meant.',
+    console?.withoutLines === true &&
+      'The console search left out function 10, because its line editing is changed.',
+    uncomparedCalls + uncomparedLines > 0 &&
+      `${counted(uncomparedCalls, 'BDOS call')} and ${counted(uncomparedLines, 'command line')} came after a lasting difference or a crash, and were not compared.`,
+    unplayed > 0 &&
+      `${counted(unplayed, 'scenario')} were left out, because the patched system kept hanging.`,
     directions > 0 && `${counted(directions, 'branch direction')} of the patched code never ran.`,
     !isStrict &&
       "Between two systems, where blocks lie, bad sectors, batches and the system's own stack are not compared.",

@@ -2,21 +2,30 @@
 import { InputError } from '../../errors.js';
 import { TPA } from '../../machine/memory.js';
 import { describePatches } from '../../patch/placed-patch.js';
+import { BDOS } from '../../system/bdos-functions.js';
+import { changesFullLines } from '../console/choices.js';
 import type { Subject } from '../console/judge.js';
 import { checkConsole } from '../console/search.js';
 import { Baseline } from './scenarios/baseline.js';
-import { areasOf } from './compare/changes.js';
+import { readPurpose, type Purpose } from './claims.js';
+import { ASPECTS } from './compare/aspects.js';
+import { allows } from './compare/changes.js';
 import { CostTable } from './compare/cost.js';
+import { judge, type Judgement, type Sides, type Occurrence } from './compare/judge.js';
 import { Coverage } from './coverage/coverage.js';
-import { OccurrenceGroup, consoleEvidence, type Evidence } from './findings/findings.js';
-import { isInRanges, type Range } from './play/guard.js';
-import { isDeclared, judge, type Sides, type Occurrence } from './compare/judge.js';
-import { Player } from './play/player.js';
-import { programFor } from './findings/program.js';
-import { replay, type Recording } from './scenarios/recorder.js';
-import type { PatchCoverage, VerifyReport } from './report.js';
 import { steer } from './coverage/steer.js';
-import { fails, summarise, type Tally } from './summary.js';
+import { firstMiss, type PatchExample } from './examples/example.js';
+import { judgeExample } from './examples/result.js';
+import { ruleEvidence, statusOf, type Breach } from './findings/broken-rule.js';
+import { OccurrenceGroup, consoleEvidence, type Evidence } from './findings/findings.js';
+import { compareFindings, fails, withWorstStatus } from './findings/order.js';
+import { programFor } from './findings/program.js';
+import { isInRanges, type Range } from './play/guard.js';
+import { Player } from './play/player.js';
+import type { ExampleResult, PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
+import type { RuleCase } from './rules/rules.js';
+import { replay, type Recording } from './scenarios/recorder.js';
+import { summarise, unseenDeclarations, type Tally } from './summary.js';
 
 const CONSOLE_DEPTH = 5;
 /** A hang is slow to prove, so after this many the other scenarios are left. */
@@ -25,7 +34,7 @@ const MOST_PAGES = 200;
 /** Below its lowest part, a system may keep a page or two from programs. */
 const RESERVED_PAGES = 2;
 /** A patch that breaks everything has dozens of findings, which share this many trials of shrinking. */
-const SHRINK_TRIALS = { all: 4000, most: 250, least: 60 };
+const SHRINK_TRIALS = { all: 1200, most: 250, least: 20 };
 
 /** How to verify. */
 export interface VerifySettings {
@@ -33,6 +42,8 @@ export interface VerifySettings {
   readonly against?: Subject;
   /** More words for `@changes`. */
   readonly allow?: readonly string[];
+  /** More words for `@breaks`. */
+  readonly breaks?: readonly string[];
   /** Whether each finding gets a program that shows it. */
   readonly withPrograms?: boolean;
   /** A factor on the number of scenarios. */
@@ -41,15 +52,15 @@ export interface VerifySettings {
   /** The reference's side, if many subjects share it. It takes the place of `against` and `effort`. */
   readonly baseline?: Baseline;
   /**
-   * For a caller that wants only the verdict, so no finding is shrunk. It hears of each new fault and undeclared
-   * difference in a scenario, and says whether to stop there.
+   * For a caller that wants only the verdict, so no finding is shrunk. It hears the cause of each failure in a
+   * scenario, and says whether to stop there. A cause is a kind of fault, an aspect that differs, "rule" or "example".
    */
-  readonly stopsAt?: (failure: Occurrence) => boolean;
+  readonly stopsAt?: (cause: string) => boolean;
 }
 
 /** Verifies a system, usually a patched one. */
 export function verifySystem(subject: Subject, settings: VerifySettings = {}): VerifyReport {
-  const { against, allow = [], effort, onProgress } = settings;
+  const { against, effort, onProgress } = settings;
   const { system, patches = [] } = subject;
   const present = patches.find(({ hunks }) =>
     hunks.every(({ before, after }) => before.join() === after.join()),
@@ -59,28 +70,16 @@ export function verifySystem(subject: Subject, settings: VerifySettings = {}): V
       `${system.name} has patch ${present.name} already; leave it out, and name an unpatched system with --against`,
     );
   }
-  const declared = declaredBy(subject, allow);
+  const purpose = readPurpose(patches, settings);
   const reference = against ?? { system };
   const baseline =
     settings.baseline ??
     new Baseline(
       reference,
       { isStrict: reference.system === system, pages: pagesFor(subject, reference), effort },
-      (done, total) => onProgress?.(() => `the reference: scenario ${done + 1} of ${total}`),
+      (done, total) => onProgress?.(() => `the stock system: scenario ${done + 1} of ${total}`),
     );
-  return new Verification(subject, baseline, declared, settings).report();
-}
-
-/** The words that the patches and the user declare, and the areas that they stand for. */
-function declaredBy({ patches = [] }: Subject, allow: readonly string[]): Declared {
-  const sources = [
-    ...patches.map(({ name, changes = [] }) => ({ where: `patch ${name}: @changes`, words: changes })),
-    { where: '--allow', words: allow },
-  ];
-  return {
-    words: [...new Set(sources.flatMap(({ words }) => words))],
-    areas: new Set(sources.flatMap(({ where, words }) => words.flatMap((word) => areasOf(word, where)))),
-  };
+  return new Verification(subject, baseline, purpose, settings).report();
 }
 
 /** How many pages from 0100h up are a program's on all these systems. */
@@ -94,16 +93,14 @@ export function pagesFor(...subjects: Subject[]): number {
   return Math.min(MOST_PAGES, ((lowest - TPA) >> 8) - RESERVED_PAGES);
 }
 
-interface Declared {
-  readonly words: readonly string[];
-  readonly areas: ReadonlySet<string>;
-}
-
 /** One subject beside a baseline. */
 class Verification {
   private readonly sides: Sides;
   private readonly coverage: Coverage;
   private readonly groups = new Map<string, OccurrenceGroup>();
+  private readonly breaches: Breach[] = [];
+  /** The declarations, such as "15:fcb", of the differences that the patches' examples show. */
+  private readonly shown = new Set<string>();
   private readonly cost = new CostTable();
   /** What the subject did. */
   private readonly played: Recording[] = [];
@@ -112,7 +109,8 @@ class Verification {
     steered: 0,
     calls: 0,
     lines: 0,
-    uncompared: 0,
+    uncomparedCalls: 0,
+    uncomparedLines: 0,
     unplayed: 0,
   };
   private hangs = 0;
@@ -121,7 +119,7 @@ class Verification {
   constructor(
     private readonly subject: Subject,
     private readonly baseline: Baseline,
-    private readonly declared: Declared,
+    private readonly purpose: Purpose,
     private readonly settings: VerifySettings,
   ) {
     const { isStrict, footprint, faults } = baseline;
@@ -135,63 +133,98 @@ class Verification {
       subject: player,
       reference: baseline.player,
       isStrict,
-      declared: declared.areas,
+      changes: purpose.changes,
       referenceFaults: faults,
     };
   }
 
   /** The whole report. */
   report(): VerifyReport {
-    const { subject, baseline, sides, declared } = this;
-    const { withPrograms, onProgress, stopsAt } = this.settings;
+    const { subject, baseline, sides, purpose } = this;
+    const { withPrograms, onProgress } = this.settings;
+    const examples = purpose.examples.flatMap((example) => this.tryExample(example) ?? []);
+    for (const [ruleCase, recording] of baseline.ruleRecordings) this.tryRule(ruleCase, recording);
     baseline.recordings.forEach((recording, index, { length }) => {
-      onProgress?.(() => `the subject: scenario ${index + 1} of ${length}`);
-      if (this.hangs < MOST_HANGS) this.compare(recording);
-      else this.tally.unplayed++;
+      onProgress?.(() => `the patched system: scenario ${index + 1} of ${length}`);
+      const judgement = this.compare(recording);
+      if (judgement) this.cost.add(recording, judgement);
     });
     const patches = this.isStopped ? [] : this.cover();
-    const { all, most, least } = SHRINK_TRIALS;
-    const trials = stopsAt ? 0 : Math.max(least, Math.min(most, all / this.groups.size));
-    const evidence = [...this.groups.values()].map((group, index) => {
-      onProgress?.(() => `shrinking finding ${index + 1} of ${this.groups.size}`);
-      return group.toEvidence(sides, trials);
-    });
+    const evidence = this.gatherEvidence();
     onProgress?.(() => 'the console search');
     const search = this.isStopped ? undefined : this.searchConsole();
 
     const labels = { subject: labelOf(subject), reference: labelOf(baseline.reference) };
     const findings = [...evidence, ...(search?.evidence ?? [])]
-      .sort(
-        (one, other) =>
-          rankOf(one) - rankOf(other) ||
-          one.finding.areas[0].localeCompare(other.finding.areas[0], 'en', { numeric: true }),
-      )
+      .sort((one, other) => compareFindings(one.finding, other.finding))
       .map((each) =>
         withPrograms ? { ...each.finding, program: programFor(each, sides, labels) } : each.finding,
       );
     const systems = [subject.system, baseline.reference.system];
     return {
       ...labels,
-      ...summarise({ ...this.tally, findings, patches, systems, isStrict: sides.isStrict, console: search }),
-      declared: declared.words,
+      ...summarise({
+        ...this.tally,
+        findings,
+        examples,
+        patches,
+        systems,
+        isStrict: sides.isStrict,
+        console: search,
+      }),
+      declared: purpose.changes.map(({ word }) => word),
+      breaks: purpose.breaks,
+      warnings: this.isStopped ? [] : this.warnings(findings),
       findings,
+      examples,
       patches,
       needsZ80: patches.some(({ needsZ80 }) => needsZ80),
       cost: this.cost.rows(),
     };
   }
 
-  private stopsAt(occurrence: Occurrence): boolean {
-    const isFailure = fails({ status: occurrence.status, declared: isDeclared(occurrence, this.sides) });
-    return (this.isStopped ||= isFailure && (this.settings.stopsAt?.(occurrence) ?? false));
+  private stopsAt(cause: string): boolean {
+    return (this.isStopped ||= this.settings.stopsAt?.(cause) ?? false);
   }
 
-  private compare(recording: Recording): void {
-    if (this.isStopped) return;
+  private tryExample(example: PatchExample): ExampleResult | undefined {
+    const recording = replay(this.sides.reference, example.scenario);
+    const judgement = this.compare(recording);
+    if (!judgement || this.isStopped) return undefined;
+    const { result, shown } = judgeExample(
+      example,
+      [judgement.observations, recording.observations],
+      this.sides,
+    );
+    for (const declaration of shown) this.shown.add(declaration);
+    if (!result.passed) this.stopsAt('example');
+    return result;
+  }
+
+  private tryRule(ruleCase: RuleCase, recording: Recording): void {
+    const judgement = this.compare(recording);
+    if (!judgement || this.isStopped) return;
+    const [subject, reference] = [judgement, recording].map(({ observations }) =>
+      firstMiss(ruleCase, observations),
+    );
+    if (subject?.isFault || !(subject ?? reference)) return;
+    const breach = { ruleCase, subject, reference };
+    this.breaches.push(breach);
+    if (statusOf(breach) === 'new' && !this.purpose.breaks.includes(ruleCase.rule)) this.stopsAt('rule');
+  }
+
+  /** Plays a scenario on the subject, unless the verification has stopped or the subject keeps hanging. */
+  private compare(recording: Recording): Judgement | undefined {
     const { scenario } = recording;
     const { tally, groups } = this;
+    if (this.hangs >= MOST_HANGS) tally.unplayed++;
+    if (this.isStopped || this.hangs >= MOST_HANGS) return undefined;
     this.coverage.scenario = scenario;
-    const judgement = judge(this.sides, recording, (occurrence) => this.stopsAt(occurrence));
+    const judgement = judge(
+      this.sides,
+      recording,
+      (each) => fails(each) && this.stopsAt(each.fault ?? each.aspect),
+    );
     this.coverage.scenario = undefined;
     for (const occurrence of judgement.occurrences) {
       if (!groups.has(occurrence.key)) groups.set(occurrence.key, new OccurrenceGroup());
@@ -199,13 +232,53 @@ class Verification {
     }
     this.played.push({ scenario, observations: judgement.observations });
     if (judgement.occurrences.some(({ fault, status }) => fault === 'hang' && status === 'new')) this.hangs++;
-    if (tally.steered === 0) this.cost.add(recording, judgement);
     tally.scenarios++;
     scenario.steps.forEach(({ kind }, index) => {
       const count = recording.observations[index]?.calls ?? 0;
-      if (kind !== 'change') {
-        tally[index >= judgement.compared ? 'uncompared' : kind === 'call' ? 'calls' : 'lines'] += count;
-      }
+      const isCompared = index < judgement.compared;
+      if (kind === 'call') tally[isCompared ? 'calls' : 'uncomparedCalls'] += count;
+      if (kind === 'line') tally[isCompared ? 'lines' : 'uncomparedLines'] += count;
+    });
+    return judgement;
+  }
+
+  /** Shrinks each broken rule, and each kind of fault and difference. */
+  private gatherEvidence(): Evidence[] {
+    const { sides, settings } = this;
+    const groups = withWorstStatus([...this.groups.values()], ({ first }) => [
+      first.fault ?? first.key,
+      first.status,
+    ]);
+    const breaches = withWorstStatus(this.breaches, (breach) => [breach.ruleCase.rule, statusOf(breach)]);
+    const rules = [...new Set(breaches.map(({ ruleCase }) => ruleCase.rule))];
+    const { all, most, least } = SHRINK_TRIALS;
+    const mostTrials = settings.stopsAt
+      ? 0
+      : Math.max(least, Math.min(most, all / (groups.length + rules.length)));
+    return [
+      ...rules.map((rule) =>
+        ruleEvidence(
+          breaches.filter(({ ruleCase }) => ruleCase.rule === rule),
+          { sides, isNamed: this.purpose.breaks.includes(rule), mostTrials },
+        ),
+      ),
+      ...groups.map((group, index) => {
+        settings.onProgress?.(() => `shrinking finding ${index + 1} of ${groups.length}`);
+        return group.toEvidence(sides, mostTrials, this.shown);
+      }),
+    ];
+  }
+
+  private warnings(findings: readonly VerifyFinding[]): string[] {
+    const differences = [...this.groups.values()].flatMap(({ first }) => (first.fault ? [] : [first]));
+    const unseen = this.purpose.changes.filter(
+      (change) => !differences.some(({ area, aspect }) => allows(change, area, ASPECTS[aspect].word)),
+    );
+    return unseenDeclarations({
+      changes: unseen.map(({ word }) => word),
+      breaks: this.purpose.breaks.filter(
+        (name) => !findings.some(({ rule, declared }) => declared && rule === name),
+      ),
     });
   }
 
@@ -244,7 +317,7 @@ class Verification {
       ...this.sides,
       subject: new Player({ ...this.subject, patches }),
       isStrict: true,
-      declared: new Set<string>(),
+      changes: [],
     };
     const isDifference = ({ fault, status }: Occurrence): boolean =>
       !fault || (status === 'new' && fault !== 'disk');
@@ -256,24 +329,25 @@ class Verification {
     });
   }
 
-  private searchConsole(): { evidence: Evidence[]; depth: number; moves: number } {
+  private searchConsole(): { evidence: Evidence[]; depth: number; moves: number; withoutLines: boolean } {
     const on = (subject: Subject): Subject => ({ ...subject, cpu: 'interpreter' });
+    const { changes, breaks } = this.purpose;
+    const changesLines = changes.some((change) => change.areas.includes(`${BDOS.readLine}`));
+    // The search reads one-key lines, so it needs to know how a full line ends.
+    const withoutLines =
+      breaks.includes('line-editing') || (changesLines && changesFullLines(on(this.subject)));
     const { counterexamples, alsoNew, cured, depth, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
       against: on(this.baseline.reference),
+      withoutLines,
     });
     // A system that crashes first has not cured what it never gets to.
     const isBroken = counterexamples.some(({ fault }) => fault === 'broken');
     const faults = [...counterexamples, ...alsoNew, ...(isBroken ? [] : cured)];
-    return { evidence: faults.map(consoleEvidence), depth, moves };
+    const evidence = withWorstStatus(faults, ({ fault, status }) => [fault, status]).map(consoleEvidence);
+    return { evidence, depth, moves, withoutLines };
   }
 }
 
 function labelOf({ system, patches = [] }: Subject): string {
   return patches.length > 0 ? `${describePatches(patches)} on ${system.name}` : system.name;
-}
-
-/** New faults, undeclared differences, cures, declared differences, and inherited faults. */
-function rankOf({ finding: { kind, status, declared } }: Evidence): number {
-  if (status !== 'new') return status === 'cured' ? 2 : 4;
-  return kind === 'fault' ? 0 : declared ? 3 : 1;
 }

@@ -1,12 +1,13 @@
 // What each function costs, before and after.
 import type { Cost, FunctionCost } from '../../lab/verify/report.js';
 import { grouped, markup, type Markup } from '../markup.js';
-import { chip, legend, note, section } from './parts.js';
+import { chip, folded, legend, note, section } from './parts.js';
 
 /** A bar of no length stands for this many T-states. */
 const LEAST_COST = 10;
+const ROWS_SHOWN = 4;
 
-/** The section. The functions whose cost has changed come first. */
+/** The section. The functions whose cost has changed the most come first. */
 export function costSection(
   costs: readonly FunctionCost[],
   sides: { before: string; after: string },
@@ -29,6 +30,9 @@ export function costSection(
     ({ before, after }) =>
       percentChange(before, after) !== 0 || before.reads !== after.reads || before.writes !== after.writes,
   );
+  const change = ({ before, after }: FunctionCost): number =>
+    Math.abs(size(after.tstates) - size(before.tstates));
+  changed.sort((one, other) => change(other) - change(one));
   const same = costs.filter((cost) => !changed.includes(cost));
   return section(
     'cost',
@@ -37,9 +41,10 @@ export function costSection(
       'Mean T-states (clock ticks) for a call, without the BIOS’s own time, and sectors read and written. The scale is logarithmic.',
     ),
     legend((['before', 'after'] as const).map((side) => [markup`<i class="mark ${side}"></i>`, sides[side]])),
-    changed.length > 0 && rows(changed),
-    same.length > 0 &&
-      markup`<details ${changed.length === 0 && 'open'}><summary>${same.length} whose cost is the same, to within 1%</summary>${rows(same)}</details>`,
+    changed.length > 0 && rows(changed.slice(0, ROWS_SHOWN)),
+    changed.length > ROWS_SHOWN &&
+      folded(`${changed.length - ROWS_SHOWN} more whose cost has changed`, rows(changed.slice(ROWS_SHOWN))),
+    same.length > 0 && folded(`${same.length} whose cost is the same, to within 1%`, rows(same)),
   );
 }
 

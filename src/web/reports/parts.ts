@@ -40,6 +40,11 @@ export function paragraphs(texts: readonly string[]): Markup {
   return markup`${texts.map((text) => markup`<p>${text}</p>`)}`;
 }
 
+/** Content that waits behind a line of text. */
+export function folded(summary: string, content: Content): Markup {
+  return markup`<details><summary>${summary}</summary>${content}</details>`;
+}
+
 /** A remark in small print. */
 export function note(text: Content): Markup {
   return markup`<p class="note">${text}</p>`;

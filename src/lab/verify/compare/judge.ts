@@ -1,28 +1,28 @@
 // Plays a recorded scenario on the subject, and sets each step beside what the reference did.
-import { ASPECTS, type Aspect, type AspectName, type View } from './aspects.js';
-import { areaOf } from './changes.js';
+import { ASPECTS, isSame, type Aspect, type AspectName, type View } from './aspects.js';
+import { areaOf, type Change } from './changes.js';
+import { endOnOtherDrives } from './command-output.js';
+import { differingAspects, placeDifferences, type Difference } from './differences.js';
 import { FAULTS, type FaultKind, type Observation } from '../play/observation.js';
 import type { Player } from '../play/player.js';
 import type { Recording } from '../scenarios/recorder.js';
 import type { VerifyFinding } from '../report.js';
 import { LONGEST_STEP } from '../play/rig.js';
-import { FIRST_DISK_FUNCTION } from '../scenarios/scenario.js';
+import { FCB, FIRST_DISK_FUNCTION, takesFcb } from '../scenarios/scenario.js';
 
 /** A step hangs if it takes so many times as long as on the reference, plus an allowance for logging a disk in. */
 const HANG_FACTOR = 20;
 const HANG_ALLOWANCE = { strict: 5_000_000, loose: 50_000_000 };
 const PASSING_FAULTS: FaultKind[] = ['registers', 'load'];
-const ERROR_ASPECTS: AspectName[] = ['outcome', 'result', 'console', 'printer'];
 const FAULT_KINDS = Object.keys(FAULTS) as FaultKind[];
-const ASPECT_LIST = Object.entries(ASPECTS) as [AspectName, Aspect][];
 
 /** The two systems. */
 export interface Sides {
   readonly subject: Player;
   readonly reference: Player;
   readonly isStrict: boolean;
-  /** The areas that may differ. */
-  readonly declared: ReadonlySet<string>;
+  /** What may differ. */
+  readonly changes: readonly Change[];
   /** The kinds of fault that the reference has shown anywhere. */
   readonly referenceFaults: ReadonlySet<FaultKind>;
 }
@@ -32,10 +32,12 @@ export type Occurrence = {
   readonly key: string;
   readonly index: number;
   readonly area: string;
+  /** Whether `@changes` or `--allow` covers it. A fault cannot be declared. */
+  readonly declared: boolean;
   readonly status: VerifyFinding['status'];
   /** The subject's side and the reference's. If the reference passed over the step, it has seen nothing. */
   readonly views: readonly View[];
-} & ({ readonly fault: FaultKind } | { readonly fault?: undefined; readonly aspect: AspectName });
+} & ({ readonly fault: FaultKind } | ({ readonly fault?: undefined } & Difference));
 
 /** What came of a scenario on the subject. */
 export interface Judgement {
@@ -74,16 +76,13 @@ export function judge(
     const hasCrashed = Boolean(seen.faults.halt ?? seen.faults.hang);
     if (isInStep && expected) {
       compared = index + 1;
-      const differences = ASPECT_LIST.filter(
-        ([, { onlyStrict, differs }]) => (isStrict || !onlyStrict) && differs(views[0], views[1]),
-      );
-      // What is meant to change may well do so by other calls to the BIOS.
-      const isMeant = differences[0]?.[0] === 'traffic' && sides.declared.has(areaOf(step));
-      const isExplained = isMeant || hasCrashed || expected.faults.halt || expected.faults.hang;
-      if (differences.length > 0 && !isExplained) {
-        found.push(differenceAt(index, differences[0][0], views, sides));
+      const aspects = differingAspects(views[0], views[1]);
+      if (aspects.length > 0 && !hasCrashed && !expected.faults.halt && !expected.faults.hang) {
+        for (const difference of placeDifferences(aspects, views, sides.changes)) {
+          found.push({ ...difference, index, status: 'new', views });
+        }
       }
-      isInStep = differences.every(([name, { lasts }]) => !lasts && !leavesState(name, views));
+      isInStep = aspects.every((aspect) => canGoOn(aspect, views));
       if (
         found.some(({ fault, status }) => fault && !PASSING_FAULTS.includes(fault) && status !== 'inherited')
       ) {
@@ -94,11 +93,6 @@ export function judge(
     if ((isEnough && found.some(isEnough)) || hasCrashed) break;
   }
   return { occurrences, observations, compared };
-}
-
-/** Whether `@changes` or `--allow` covers it. A fault cannot be declared. */
-export function isDeclared({ fault, area }: Occurrence, { declared }: Sides): boolean {
-  return !fault && declared.has(area);
 }
 
 /** Once the sides have parted, a fault is new only if the reference never has its kind. */
@@ -114,33 +108,25 @@ function faultsAt(
     if (!isOurs && !isTheirs) return [];
     if (!expected && (fault === 'disk' || referenceFaults.has(fault))) return [];
     const status = !isTheirs ? 'new' : isOurs ? 'inherited' : 'cured';
-    return [{ key: `${status} ${fault}`, index, area: areaOf(step), status, views, fault }];
+    return [{ key: `${status} ${fault}`, index, area: areaOf(step), declared: false, status, views, fault }];
   });
 }
 
-function differenceAt(
-  index: number,
-  aspect: AspectName,
-  views: readonly View[],
-  { declared }: Sides,
-): Occurrence {
-  const { step } = views[0];
-  const isError =
-    ERROR_ASPECTS.includes(aspect) &&
-    // A result that is meant to change does so after an ignored error too.
-    !(aspect === 'result' && declared.has(areaOf(step))) &&
-    step.kind === 'call' &&
-    step.number >= FIRST_DISK_FUNCTION &&
-    views.every(({ seen }) => seen.log.console !== '');
-  const area = aspect === 'traffic' ? aspect : isError ? 'errors' : areaOf(step);
-  return { key: area, index, area, status: 'new', views, aspect };
+/** Whether later steps can still be compared after a difference. The console, an FCB and the prompt have a state. */
+function canGoOn(name: AspectName, [ours, theirs]: readonly View[]): boolean {
+  const { step, isStrict } = ours;
+  const aspect: Aspect = ASPECTS[name];
+  if (aspect.lasts) return false;
+  if (aspect.severity === 'minor' && aspect.word !== 'output') return true;
+  if (step.kind !== 'call') return !endOnOtherDrives(ours.seen.log.console, theirs.seen.log.console);
+  if (name === 'fcb' && isStrict) return takeOverRecordNumbers(ours, theirs);
+  return step.number >= FIRST_DISK_FUNCTION;
 }
 
-/** Whether a difference that does not always last does so here: the console, an FCB and the prompt have a state. */
-function leavesState(aspect: AspectName, views: readonly View[]): boolean {
-  const [{ step, isStrict }] = views;
-  if (aspect === 'de' || aspect === 'traffic') return false;
-  if (step.kind === 'call') return step.number < FIRST_DISK_FUNCTION || (isStrict && aspect === 'argument');
-  const [ours, theirs] = views.map(({ seen }) => /([A-P])\d*> ?$/.exec(seen.log.console)?.[1]);
-  return ours !== theirs;
+/** A program may set an FCB's record numbers. So if only those differ, the subject goes on with the reference's. */
+function takeOverRecordNumbers({ step, seen, rig }: View, { seen: { argument } }: View): boolean {
+  if (step.kind !== 'call' || !takesFcb(step)) return false;
+  if (!isSame(seen.argument.subarray(0, FCB.record), argument.subarray(0, FCB.record))) return false;
+  rig.poke(step.de, argument);
+  return true;
 }

@@ -62,7 +62,8 @@ export class Coverage {
 
   /** Call it whenever the processor stops. */
   visit(address: number): void {
-    if (!this.isWatched[address]) return;
+    // What runs after the patch has been overwritten is not the patch.
+    if (!this.isWatched[address] || this.player.rig.memory[address] !== this.image[address]) return;
     if (this.runs[address]++ === 0) {
       this.reached++;
       this.examples.set(address, []);

@@ -4,7 +4,8 @@ import { disassemble, type Disassembled } from '../../../patch/disassembly.js';
 
 /**
  * The instructions that have run and all that they lead to, in order, as far as they overlap the wanted bytes.
- * A call that has run, and never come back, is taken to have text or a table behind it.
+ * A call that has run, and never come back, is taken to have text or a table behind it. Bytes in the middle
+ * of an instruction that has run are an instruction only if they have run as one.
  */
 export function reachableCode(
   image: Uint8Array,
@@ -25,5 +26,11 @@ export function reachableCode(
       pending.push(next);
     }
   }
-  return [...found.values()].sort((one, other) => one.address - other.address);
+  const isInsideAnother = ({ address }: Disassembled): boolean =>
+    [1, 2, 3].some(
+      (back) => ran.has(address - back) && (found.get(address - back)?.bytes.length ?? 0) > back,
+    );
+  return [...found.values()]
+    .filter((instruction) => ran.has(instruction.address) || !isInsideAnother(instruction))
+    .sort((one, other) => one.address - other.address);
 }

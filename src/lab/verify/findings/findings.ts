@@ -3,7 +3,7 @@ import { PROBE_CALLS } from '../../console/probe.js';
 import type { Counterexample } from '../../console/search.js';
 import { stepRows } from '../../console/summary.js';
 import { ASPECTS } from '../compare/aspects.js';
-import { isDeclared, judge, type Sides, type Occurrence } from '../compare/judge.js';
+import { judge, type Sides, type Occurrence } from '../compare/judge.js';
 import { FAULTS, type FaultKind } from '../play/observation.js';
 import { DISK_SHAPES } from '../play/ram-disk.js';
 import { replay } from '../scenarios/recorder.js';
@@ -23,10 +23,12 @@ export interface Evidence {
 /** All the occurrences that have one key. */
 export class OccurrenceGroup {
   readonly areas = new Set<string>();
+  private count = 0;
   private shortest: { scenario: Scenario; occurrence: Occurrence } | undefined;
 
   add(scenario: Scenario, occurrence: Occurrence): void {
     this.areas.add(occurrence.area);
+    this.count++;
     if (occurrence.index >= (this.shortest?.occurrence.index ?? Infinity)) return;
     this.shortest = {
       scenario: { ...scenario, steps: scenario.steps.slice(0, occurrence.index + 1) },
@@ -34,9 +36,14 @@ export class OccurrenceGroup {
     };
   }
 
-  /** Shrinks the shortest, and puts it in words. */
-  toEvidence(sides: Sides, mostTrials: number): Evidence {
-    const { key } = this.shortest!.occurrence;
+  /** The occurrence that takes the fewest steps. */
+  get first(): Occurrence {
+    return this.shortest!.occurrence;
+  }
+
+  /** Shrinks the shortest, and puts it in words. `shown` has the declarations that the examples cover. */
+  toEvidence(sides: Sides, mostTrials: number, shown: ReadonlySet<string>): Evidence {
+    const { key } = this.first;
     const isIt = (occurrence: Occurrence): boolean => occurrence.key === key;
     const play = (scenario: Scenario): Occurrence | undefined =>
       judge(sides, replay(sides.reference, scenario), isIt).occurrences.find(isIt);
@@ -52,11 +59,11 @@ export class OccurrenceGroup {
     const finding: VerifyFinding = {
       kind: occurrence.fault ? 'fault' : 'difference',
       status: occurrence.status,
-      declared: isDeclared(occurrence, sides),
+      declared: occurrence.declared,
+      ...headingOf(occurrence),
+      count: this.count,
+      needsReview: occurrence.declared ? needsExample(occurrence, shown) : undefined,
       areas: [...this.areas].sort((one, other) => one.localeCompare(other, 'en', { numeric: true })),
-      title: occurrence.fault
-        ? FAULTS[occurrence.fault]
-        : `${describeArea(occurrence.area)} ${ASPECTS[occurrence.aspect].title}`,
       steps: [...describeSetting(scenario), ...describeSteps(scenario.steps)],
       subject,
       reference,
@@ -65,9 +72,23 @@ export class OccurrenceGroup {
   }
 }
 
+function headingOf(occurrence: Occurrence): Pick<VerifyFinding, 'title' | 'severity' | 'declaration'> {
+  const { fault, area } = occurrence;
+  if (fault) return { title: FAULTS[fault], severity: fault === 'registers' ? 'result' : 'data' };
+  const { title, severity } = ASPECTS[occurrence.aspect];
+  return { title: `${describeArea(area)} ${title}`, severity, declaration: occurrence.declaration };
+}
+
+/** What CP/M leaves open needs no example, unless it is the very thing that the patch declares. */
+function needsExample(occurrence: Occurrence, shown: ReadonlySet<string>): boolean {
+  if (occurrence.fault || shown.has(occurrence.declaration)) return false;
+  const { severity, word } = ASPECTS[occurrence.aspect];
+  return severity !== 'minor' || word === 'output' || occurrence.area === 'traffic';
+}
+
 /** A fault that the console search has found. */
 export function consoleEvidence(counterexample: Counterexample): Evidence {
-  const { description, status } = counterexample;
+  const { description, status, fault } = counterexample;
   const rows = stepRows(counterexample);
   const wrong = `${rows.at(-1)!.got}, ${rows.at(-1)!.ideal}`;
   const sound = 'has no such fault in this sequence';
@@ -75,6 +96,7 @@ export function consoleEvidence(counterexample: Counterexample): Evidence {
     kind: 'fault',
     status,
     declared: false,
+    severity: fault === 'destroyed' || fault === 'broken' ? 'data' : 'result',
     areas: ['console'],
     title: description,
     steps: rows.map(({ text, got, isNotable, ideal }) =>

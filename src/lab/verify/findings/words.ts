@@ -9,9 +9,18 @@ import { LAST_FUNCTION, bdosFunction } from '../../../system/bdos-functions.js';
 import { BIOS_ENTRIES } from '../../../system/system.js';
 import { latin1Bytes, latin1Text, printable } from '../../../text.js';
 import { DISK_SHAPES, type DiskSpec } from '../play/ram-disk.js';
-import { WILD, takesFcb, type Call, type FileName, type Scenario, type Step } from '../scenarios/scenario.js';
+import {
+  FCB_FIELDS,
+  WILD,
+  takesFcb,
+  type Call,
+  type FileName,
+  type Scenario,
+  type Step,
+} from '../scenarios/scenario.js';
 
-const ATTRIBUTES = [
+/** The attribute that each character of a name holds. */
+export const ATTRIBUTES = [
   "f1'",
   "f2'",
   "f3'",
@@ -24,7 +33,7 @@ const ATTRIBUTES = [
   'system',
   'archived',
 ];
-const FIELDS: Partial<Record<string, string>> = { 0: 'DR', 12: 'EX', 13: 'S1', 14: 'S2', 15: 'RC', 32: 'CR' };
+const FIELDS = new Map(Object.entries(FCB_FIELDS).map(([name, offset]) => [`${offset}`, name]));
 
 /** An area as a finding's title has it, such as "function 15 (open file)". */
 export function describeArea(area: string): string {
@@ -36,6 +45,7 @@ export function describeArea(area: string): string {
     programs: 'a command that is not built in',
     submit: 'an empty line or a batch',
     boot: 'a cold boot',
+    prompt: 'the prompt',
     errors: 'a BDOS error',
     traffic: 'the system',
   };
@@ -84,11 +94,14 @@ function describeDisk({ drive, shape, filler }: DiskSpec): string {
 function describeCall(call: Call, file: string): string {
   const { number, typed, answers, times = 1, failAt, newName, randomRecord, edits = {} } = call;
   const edited = Object.entries(edits).map(
-    ([offset, value]) => `${FIELDS[offset] ?? `byte ${offset}`}=${hexByte(value)}h`,
+    ([offset, value]) => `${FIELDS.get(offset) ?? `byte ${offset}`}=${hexByte(value)}h`,
   );
   const name = call.toBios ? `BIOS ${BIOS_ENTRIES[number].toUpperCase()}` : describeArea(`${number}`);
   return [
     typed?.length && `${quoteKeys(typed)} is typed; `,
+    ...(call.stores ?? []).map(
+      ({ address, bytes }) => `${hexBytes(bytes)} is stored at ${hexWord(address)}h; `,
+    ),
     name,
     takesFcb(call) ? ` on ${file}` : describeArgument(call),
     newName && ` to ${describeName(newName)}`,

@@ -12,6 +12,8 @@ export const MEMORY_SIZE = 0x10000;
 const LONGEST_DESCENT = 64;
 /** So many unchanged bytes below a stack are not pushes that happened to equal what was there. */
 const SPARE_STACK = 4;
+/** Nearly all memory is unchanged after a step, so it is compared so many bytes at a time. */
+const WORD_SIZE = 8;
 
 /** What an unpatched system does with its own memory, learnt by watching it. */
 export class Footprint {
@@ -69,8 +71,8 @@ export class Guard {
   /** The bytes that the system has changed, ever. */
   readonly isVariable = new Uint8Array(MEMORY_SIZE);
   private readonly before = new Uint8Array(MEMORY_SIZE);
-  private readonly beforeWords = new Int32Array(this.before.buffer);
-  private readonly words: Int32Array;
+  private readonly beforeWords = new BigInt64Array(this.before.buffer);
+  private readonly words: BigInt64Array;
   private readonly isPatched = new Uint8Array(MEMORY_SIZE);
   private readonly floors: number[];
   private top = 0;
@@ -82,7 +84,7 @@ export class Guard {
     private readonly rig: Rig,
     private readonly footprint?: Footprint,
   ) {
-    this.words = new Int32Array(rig.memory.buffer, rig.memory.byteOffset, MEMORY_SIZE / 4);
+    this.words = new BigInt64Array(rig.memory.buffer, rig.memory.byteOffset, MEMORY_SIZE / WORD_SIZE);
     for (const { address, after } of rig.machine.patches.flatMap(({ hunks }) => hunks)) {
       this.isPatched.fill(1, address, address + after.length);
     }
@@ -116,10 +118,10 @@ export class Guard {
     const { words, beforeWords, before, footprint } = this;
     const { biosBase } = machine.system;
     const damage: Damage = { stack: this.overflow };
-    const lastWord = machine.bios.disk_track >> 2;
+    const lastWord = Math.floor(machine.bios.disk_track / WORD_SIZE);
     for (let word = 0; word < lastWord; word++) {
       if (words[word] === beforeWords[word]) continue;
-      for (let address = word * 4; address < word * 4 + 4; address++) {
+      for (let address = word * WORD_SIZE; address < (word + 1) * WORD_SIZE; address++) {
         if (memory[address] === before[address]) continue;
         if (address >= this.top && address < biosBase) {
           this.isVariable[address] = 1;

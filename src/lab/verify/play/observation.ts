@@ -41,6 +41,10 @@ export interface Observation {
   /** By drive number. */
   readonly directories: readonly Directory[];
   readonly diskHash: number;
+  /** Whether a command line ended in a warm boot that no program asked for, as after a BDOS error. */
+  readonly isAborted?: boolean;
+  /** The memory at each address that the step watches: after the step, or as its program starts. */
+  readonly watched?: ReadonlyMap<number, Uint8Array>;
 }
 
 /** What a program may rely on, from 005Ch up: the names, extents and CR of the FCBs, and the tail with its NUL. */

@@ -16,7 +16,7 @@ import { BiosLog, LONGEST_STEP, Rig, type Outcome } from './rig.js';
 // prettier-ignore
 import {
   CALLER_STACK, FCB, FCB_SIZE, FILL_STEP, FIRST_DISK_FUNCTION, SPARE_FCB, WILD, WORK_END,
-  dmaAfter, storesOf, takesFcb,
+  dmaAfter, fcbSizeFor, storesOf, takesFcb,
   type Call, type CommandLine, type Setting, type Step,
 } from '../scenarios/scenario.js';
 
@@ -42,6 +42,7 @@ const STACK_ALLOWANCE = 16;
 const MOST_QUESTIONS = 8;
 const DPB_SIZE = 15;
 const NO_BYTES = new Uint8Array();
+const EMPTY_WORK_AREA = new Uint8Array(WORK_END - TPA);
 const UNSET_PAGE = new Uint8Array(TPA - DEFAULT_FCB).fill(0xee);
 const SWAPPED_ENTRY = [3, ...latin1Bytes('SWAPPED    ')];
 
@@ -60,6 +61,8 @@ export class Player {
   private directories: Directory[] = [];
   /** Whether the scenario itself has damaged a disk. */
   private isSabotaged = false;
+  /** The last character of this system's prompt, once it has shown one. */
+  private promptEnd: string | undefined;
   private readonly filled = new Uint8Array(RECORD_SIZE);
 
   constructor(subject: Subject, footprint?: Footprint) {
@@ -92,7 +95,11 @@ export class Player {
     const result = isCall ? this.call(step, budget) : this.enter(step, budget);
     const { stack, code, stray } = result.faults;
     if (result.outcome !== (isCall ? 'returned' : 'prompt') || stack || code || stray) this.endProgram();
-    return this.observe(result);
+    return this.observe(step.watches ? { watched: this.watch(step), ...result } : result);
+  }
+
+  private watch({ watches = [] }: Step): Observation['watched'] {
+    return new Map(watches.map((address) => [address, this.rig.cpu.read(address, RECORD_SIZE)]));
   }
 
   private endProgram(): void {
@@ -141,10 +148,11 @@ export class Player {
     const allowed: Range[] = [
       [IOBYTE, BDOS_CALL],
       [CALLER_STACK - 2 - STACK_ALLOWANCE, CALLER_STACK],
-      [dma, dma + RECORD_SIZE],
-      [de, de + (number > LAST_FUNCTION ? FCB_SIZE : argumentSize)],
+      [de, de + (number > LAST_FUNCTION ? FCB_SIZE : takesFcb(call) ? fcbSizeFor(number) : argumentSize)],
     ];
-    if (this.isSearching) for (const fcb of this.liveFcbs) allowed.push([fcb, fcb + FCB_SIZE]);
+    if (number >= FIRST_DISK_FUNCTION) allowed.push([dma, dma + RECORD_SIZE]);
+    for (const { address, bytes } of call.stores ?? []) allowed.push([address, address + bytes.length]);
+    if (this.isSearching) for (const fcb of this.liveFcbs) allowed.push([fcb, fcb + FCB.random]);
     // A warm boot's stack, and whatever ran wild, may have written anywhere.
     const damage = guard.end(outcome === 'returned' ? allowed : undefined);
     const faults = { ...damage, ...this.failureOf(outcome) };
@@ -217,13 +225,16 @@ export class Player {
     const start = cpu.tstates;
     const isPlus = machine.system.plus !== undefined;
     let seen: Partial<Observation> = {};
+    let isAborted = false;
     const runToPrompt = (): Outcome | 'prompt' => {
       for (let questions = 0; ;) {
         const outcome = rig.run(start + budget - cpu.tstates);
         if (outcome !== 'waiting' && outcome !== 'halted' && cpu.tstates >= start + budget) return 'hung';
-        if (outcome === 'program' && memory[TPA] === PROGRAM[0]) seen = this.programsView();
-        else if (outcome === 'warm boot') rig.answers = [];
-        else if (outcome === 'waiting' && /> ?$/.test(rig.log.console)) return 'prompt';
+        if (outcome === 'program' && memory[TPA] === PROGRAM[0]) seen = this.programsView(line);
+        else if (outcome === 'warm boot') {
+          rig.answers = [];
+          isAborted = !seen.argument;
+        } else if (outcome === 'waiting' && this.isAtPrompt()) return 'prompt';
         else if (outcome === 'waiting' && questions++ < MOST_QUESTIONS) {
           rig.answers = [...latin1Bytes(line.answer ?? ''), CR];
         } else if (outcome !== 'program') return outcome;
@@ -234,6 +245,7 @@ export class Player {
       if (isPlus) return;
       rig.clearMemory();
       cpu.write(DEFAULT_FCB, UNSET_PAGE);
+      cpu.write(TPA, EMPTY_WORK_AREA);
       rig.poke(TPA, PROGRAM);
     };
 
@@ -250,20 +262,29 @@ export class Player {
       outcome = runToPrompt();
     }
     if (outcome === 'prompt') {
+      isAborted = false;
       setUpMemory();
       rig.answers = [...latin1Bytes(line.text), CR];
       rig.afterAnswers = [...(line.typed ?? [])];
       outcome = runToPrompt();
     }
     const faults = { ...seen.faults, ...guard.end(), ...this.failureOf(outcome) };
-    return { ...seen, outcome, faults, tstates: cpu.tstates - start };
+    return { ...seen, outcome, faults, isAborted, tstates: cpu.tstates - start };
   }
 
-  private programsView(): Partial<Observation> {
+  /** A patch may end the prompt with another sign than ">". The first wait after the first boot shows which. */
+  private isAtPrompt(): boolean {
+    const last = this.rig.log.console.trimEnd().slice(-1);
+    this.promptEnd ??= last;
+    return last === '>' || last === this.promptEnd;
+  }
+
+  private programsView(line: CommandLine): Partial<Observation> {
     const { memory, dma } = this.rig;
     return {
       faults: { load: this.describeShortLoad() },
       argument: memory.slice(DEFAULT_FCB, TPA),
+      watched: this.watch(line),
       trail: hashBytes(memory, 0, TPA, 2 * WORK_END),
       pageZero: [memory[IOBYTE], memory[IOBYTE + 1], dma],
     };

@@ -7,7 +7,7 @@ import { visibleWord } from '../../../machine/banks.js';
 import { DRIVE_COUNT } from '../../../machine/bios/disk-io.js';
 import { allocationSize } from '../../../machine/bios/drive-tables.js';
 import type { Machine } from '../../../machine/machine.js';
-import { BDOS_CALL, DEFAULT_FCB, TPA, readWord, wordBytes } from '../../../machine/memory.js';
+import { BDOS_CALL, TPA, readWord, wordBytes } from '../../../machine/memory.js';
 import type { MachineState } from '../../../machine/state.js';
 import { buildMachine } from '../../../runtime/build-machine.js';
 import type { Subject } from '../../console/judge.js';
@@ -18,8 +18,12 @@ const RETURN_ADDRESS = WORK_END - 1;
 /** No call or command of a working system comes near this. */
 export const LONGEST_STEP = 200_000_000;
 const LONGEST_BOOT = 30_000_000;
+/** The clock stands still. No field of this date is 0, so that an example can tell them apart. */
+const TEST_DATE = Date.UTC(1984, 5, 30, 12, 34, 56) / 1000;
 const HALT = 0x76;
 const HALTS = new Uint8Array(0x10000).fill(HALT);
+/** The first address after the jump to the BDOS. */
+const FREE_MEMORY = BDOS_CALL + 3;
 const SPOILED = 0xdead;
 const RET_TSTATES = 10;
 /** A system that asks for the console's status so often, and does nothing else, is waiting for a key. */
@@ -87,7 +91,7 @@ export class Rig {
       system: { ...system, mistakesDriveP: false },
       patches,
       cpu: 'interpreter',
-      date: 0,
+      date: TEST_DATE,
     });
     this.cpu = this.machine.cpu;
     this.memory = this.cpu.memory;
@@ -148,11 +152,10 @@ export class Rig {
     return outcome;
   }
 
-  /** Makes the work area zeros, and the rest of the program's memory HALTs. */
+  /** Fills the program's memory with HALTs, so that a jump there stops, and a zero that is stored there shows. */
   clearMemory(): void {
-    const { machine, cpu } = this;
-    cpu.write(DEFAULT_FCB, new Uint8Array(WORK_END - DEFAULT_FCB));
-    cpu.write(WORK_END, HALTS.subarray(WORK_END, Math.min(this.top, machine.system.ccpBase)));
+    const end = Math.min(this.top, this.machine.system.ccpBase);
+    this.cpu.write(FREE_MEMORY, HALTS.subarray(FREE_MEMORY, end));
   }
 
   /** Presses keys now. */
@@ -317,7 +320,10 @@ export class Rig {
         ...wordBytes(checked, off),
       ];
       const skew = skewTable ? place(skewTable) : 0;
-      const vectors = [checked, allocationSize(parameters)].map((size) => place(new Uint8Array(size)));
+      // A BIOS does not clear these, so a login that misses a byte must show.
+      const vectors = [checked, allocationSize(parameters)].map((size) =>
+        place(new Uint8Array(size).fill(0xff)),
+      );
       return place(
         wordBytes(skew, 0, 0, 0, bios.directory_buffer, place([...wordBytes(spt), ...block]), ...vectors),
       );

@@ -6,8 +6,9 @@ import { fileCalls } from './file-calls.js';
 import { Footprint } from '../play/guard.js';
 import type { FaultKind } from '../play/observation.js';
 import { Player } from '../play/player.js';
+import { rulesFor, type RuleCase } from '../rules/rules.js';
 import { Random } from './random.js';
-import type { Generator, Recording } from './recorder.js';
+import { replay, type Generator, type Recording } from './recorder.js';
 
 /** The three kinds of scenario, each with the steps in one and how many there are. */
 const FAMILIES = {
@@ -35,6 +36,8 @@ export class Baseline {
   readonly footprint: Footprint;
   /** The families take turns, so that whatever is wrong shows early. */
   readonly recordings: Recording[] = [];
+  /** What the reference did in each case of each rule. */
+  readonly ruleRecordings = new Map<RuleCase, Recording>();
   readonly faults = new Set<FaultKind>();
   readonly isStrict: boolean;
 
@@ -55,14 +58,18 @@ export class Baseline {
       })
       .sort((one, other) => one.place - other.place);
     this.footprint.learn(this.player.rig, this.player.guard, () => {
+      for (const each of rulesFor(pages)) this.ruleRecordings.set(each, replay(this.player, each.scenario));
       for (const { generate, length, seed } of plan) {
         onProgress?.(this.recordings.length, plan.length);
+        const [random, leftovers] = [new Random(seed), new Random(~seed)];
         this.recordings.push(
-          generate(this.player, { random: new Random(seed), length, isPortable: !isStrict, pages }),
+          generate(this.player, { random, leftovers, length, isPortable: !isStrict, pages }),
         );
       }
     });
-    for (const observation of this.recordings.flatMap(({ observations }) => observations)) {
+    for (const observation of [...this.ruleRecordings.values(), ...this.recordings].flatMap(
+      ({ observations }) => observations,
+    )) {
       for (const [kind, seen] of Object.entries(observation?.faults ?? {})) {
         if (seen) this.faults.add(kind as FaultKind);
       }

@@ -21,9 +21,9 @@ const LAST_ANSWERS = [CTRL_Q, CR, CR];
 /** No function that takes a byte may look at D. */
 const IDLE_D = 0x6700;
 
-export const consoleCalls: Generator = (player, { random, length, isPortable }) => {
+export const consoleCalls: Generator = (player, { random, length, isPortable, leftovers }) => {
   const disks = [0, 1].map((drive) => ({ drive, shape: DISK_SHAPES.tiny }));
-  const recorder = new Recorder(player, { disks, spoilsRegisters: random.oneIn(2) });
+  const recorder = new Recorder(player, { disks, spoilsRegisters: random.oneIn(2) }, leftovers);
   // Backspace after ^E is a kept difference, so a portable scenario has one key or the other.
   const withBreaks = isPortable
     ? KEYS.map((key) => (key === BACKSPACE ? CTRL_E : key))

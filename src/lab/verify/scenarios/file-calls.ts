@@ -80,7 +80,7 @@ class FileCalls {
     const names = random.several(4, NAMES);
     this.names = random.oneIn(3) ? [...names, BATCH_FILE] : names;
     const disks = this.drives.map((drive) => randomDisk(random, drive));
-    this.recorder = new Recorder(player, { disks, spoilsRegisters: !random.oneIn(3) });
+    this.recorder = new Recorder(player, { disks, spoilsRegisters: !random.oneIn(3) }, order.leftovers);
   }
 
   run(): Recorder {

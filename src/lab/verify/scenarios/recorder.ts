@@ -2,6 +2,7 @@
 import { BDOS } from '../../../system/bdos-functions.js';
 import type { Observation } from '../play/observation.js';
 import type { Player } from '../play/player.js';
+import { withLeftovers } from './leftovers.js';
 import type { Random } from './random.js';
 import type { Call, Scenario, Setting, Step } from './scenario.js';
 
@@ -20,6 +21,8 @@ export interface Order {
   readonly isPortable: boolean;
   /** How many pages from 0100h up hold no part of either system. */
   readonly pages: number;
+  /** With this, FCBs and line buffers hold leftovers. */
+  readonly leftovers?: Random;
 }
 
 /** Makes up one scenario, and plays it. */
@@ -34,6 +37,7 @@ export class Recorder implements Recording {
   constructor(
     private readonly player: Player,
     setting: Setting,
+    private readonly leftovers?: Random,
   ) {
     this.scenario = { ...setting, steps: this.steps };
     player.begin(setting);
@@ -55,16 +59,17 @@ export class Recorder implements Recording {
 
   /** Makes a call, and gives its result in A if it returns. */
   call(number: number, details: Partial<Call> = {}): number | undefined {
-    const registers = this.take({ kind: 'call', number, de: IDLE_DE, ...details })?.registers;
+    const call: Call = { kind: 'call', number, de: IDLE_DE, ...details };
+    const registers = this.take(this.leftovers ? withLeftovers(call, this.leftovers) : call)?.registers;
     return registers && registers.af >> 8;
   }
 }
 
 /** What a caller has in DE when a function takes nothing. */
-const IDLE_DE = 0x6789;
+export const IDLE_DE = 0x6789;
 
 /** Plays a scenario again. */
-export function replay(player: Player, scenario: Scenario): Recording {
+export function replay(player: Player, scenario: Scenario, budget?: number): Recording {
   player.begin(scenario);
-  return { scenario, observations: scenario.steps.map((step) => player.play(step)) };
+  return { scenario, observations: scenario.steps.map((step) => player.play(step, budget)) };
 }

@@ -1,6 +1,6 @@
 // A scenario is some disks and a list of steps. It is plain data, so it can be played again, shrunk and saved.
 import { COMMAND_TAIL, DEFAULT_FCB, wordBytes } from '../../../machine/memory.js';
-import { BDOS, bdosFunction } from '../../../system/bdos-functions.js';
+import { BDOS, bdosFunction, hasTrait } from '../../../system/bdos-functions.js';
 import { latin1Bytes } from '../../../text.js';
 import type { DiskSpec } from '../play/ram-disk.js';
 
@@ -15,6 +15,8 @@ export const WORK_END = 0x800;
 export const FCB_SIZE = 36;
 /** Offsets in an FCB. */
 export const FCB = { extent: 12, module: 14, count: 15, newName: 16, record: 32, random: 33 } as const;
+/** The manual's names for the fields of an FCB, with their offsets. */
+export const FCB_FIELDS = { DR: 0, EX: 12, S1: 13, S2: 14, RC: 15, CR: 32, R0: 33, R1: 34, R2: 35 };
 /** In a name, or for the drive, the extent or the module. */
 export const WILD = 0x3f;
 /** Each byte of a filled buffer is this much more than the one before. */
@@ -29,8 +31,20 @@ export interface FileName {
   readonly name: string;
 }
 
+/** Bytes for an address. */
+export interface Store {
+  readonly address: number;
+  readonly bytes: readonly number[];
+}
+
+/** What any step may have. */
+interface Watching {
+  /** A record's worth of memory at each of these addresses is kept in the observation. */
+  readonly watches?: readonly number[];
+}
+
 /** A call of the BDOS, with all that is set up for it. */
-export interface Call {
+export interface Call extends Watching {
   readonly kind: 'call';
   readonly number: number;
   readonly de: number;
@@ -44,6 +58,8 @@ export interface Call {
   readonly edits?: Readonly<Record<number, number>>;
   /** Bytes to store at DE. */
   readonly text?: readonly number[];
+  /** Bytes to store anywhere. The call may change them. */
+  readonly stores?: readonly Store[];
   /** The DMA buffer's first byte, which rises by one each time. */
   readonly fill?: number;
   /** Bytes to store in the DMA buffer, once it is filled. */
@@ -59,7 +75,7 @@ export interface Call {
 }
 
 /** A line that is typed at the prompt. */
-export interface CommandLine {
+export interface CommandLine extends Watching {
   readonly kind: 'line';
   readonly text: string;
   /** As the first line after a program, it follows a cold boot and not a warm one. */
@@ -71,7 +87,7 @@ export interface CommandLine {
 }
 
 /** The disk in a drive becomes one that has another file in this directory entry. */
-export interface DiskChange {
+export interface DiskChange extends Watching {
   readonly kind: 'change';
   readonly drive: number;
   readonly entry: number;
@@ -95,17 +111,22 @@ export function takesFcb({ number, toBios }: Call): boolean {
   return !toBios && bdosFunction(number).argument === 'fcb';
 }
 
+/** How many bytes the FCB of a function must have. Only random access needs the last three. */
+export function fcbSizeFor(number: number): number {
+  return hasTrait(number, 'random') || hasTrait(number, 'sets-random') ? FCB_SIZE : FCB.random;
+}
+
 /** Where the DMA buffer is after a call, given where it was before. */
 export function dmaAfter({ number, de, toBios }: Call, dma: number): number {
   if (toBios) return dma;
   return number === BDOS.setDma ? de : number === BDOS.resetDisks ? COMMAND_TAIL : dma;
 }
 
-/** What a call stores at DE and above, in order. */
-export function storesOf(call: Call): { address: number; bytes: readonly number[] }[] {
+/** What a call stores in memory, in order. */
+export function storesOf(call: Call): Store[] {
   const { de, file, newName, randomRecord, edits = {}, text } = call;
   const nameBytes = ({ drive, name }: FileName): number[] => [drive, ...latin1Bytes(name)];
-  const stores = [];
+  const stores = [...(call.stores ?? [])];
   if (text) stores.push({ address: de, bytes: text });
   if (file) {
     stores.push({ address: de, bytes: [...nameBytes(file), ...new Uint8Array(FCB_SIZE - FCB.extent)] });
