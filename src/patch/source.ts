@@ -68,8 +68,8 @@ export function parsePatch(text: string, file: string): PatchSource {
     };
     if (line.length > LINE_LENGTH_LIMIT) fail(`the line is longer than ${LINE_LENGTH_LIMIT} characters`);
     if (/^\s*(;|$)/.test(line)) return;
-    if (example && !/^\s*(@|[\w.]+:?\s*(equ\s|=))/i.test(line))
-      return void example.push({ number, text: line });
+    // An example ends at the next directive, or at the definitions that follow it.
+    if (example && !/^\s*(@|[\w.]+:?\s+equ\s)/i.test(line)) return void example.push({ number, text: line });
     example = undefined;
     const [, word, rest = ''] = /^\s*@([\w-]*)\s*(.*?)\s*$/s.exec(line) ?? [];
     const directive = word?.toLowerCase();

@@ -45,9 +45,11 @@ test('no function touches IX, IY, the alternate registers or the stack below its
     setFcb(machine, 'FILE$');
     machine.bdos(22, FCB);
     machine.answers = [0x0d];
+    const belowStack = new Uint8Array(32).fill(0x55);
+    machine.cpu.write(machine.cpu.sp - 34, belowStack);
     expect(machine.bdos(bdosFunction, bdosFunction === 14 ? 1 : FCB)).toBe('returned');
     expect(machine.cpu.getRegisters()).toMatchObject(kept);
-    expect(machine.cpu.read(machine.cpu.sp - 34, 32)).toEqual(new Uint8Array(32));
+    expect(machine.cpu.read(machine.cpu.sp - 34, 32)).toEqual(belowStack);
   }
 });
 

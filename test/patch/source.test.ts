@@ -55,7 +55,10 @@ test.each([
 test.each([
   ['', /^my.patch: not a patch/],
   ['ld a,b', /^my.patch:1: not a patch/],
-  ['@cpm-patch 2', /^my.patch:1: patch format "2" is unknown/],
+  ['@cpm-patch 3', /^my.patch:1: patch format "3" is unknown/],
+  ['@cpm-patch 1\n@example x', /^my.patch:2: @example needs version 2/],
+  ['@cpm-patch 1\n@breaks lines', /^my.patch:2: @breaks needs version 2/],
+  ['@cpm-patch 2\n@example', /^my.patch:2: @example needs a title/],
   ['@cpm-patch 1\n@titel x', /^my.patch:2: unknown directive @titel/],
   ['@cpm-patch 1\n@at BDOS\n@replace\n nop', /^my.patch:2: .*both @expect and @replace/],
   ['@cpm-patch 1\n@changes', /^my.patch:2: @changes needs/],

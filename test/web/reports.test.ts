@@ -166,7 +166,7 @@ describe.skipIf(!browserPath)('in a browser', () => {
     expect(await texts('.after .ran .text')).toEqual([expect.stringContaining('or 01h')]);
     expect(await texts('.after .one-way .runs')).toEqual([expect.stringContaining('always taken')]);
     expect(await texts('.after .missed .text')).toContain('ld a,07h');
-    expect(await texts('.finding h3')).toEqual(
+    expect(await texts('.entry summary')).toEqual(
       report.findings.map(({ title }: { title: string }) => expect.stringContaining(title)),
     );
     expect([report.findings.length > 0, (await texts('.costs li')).length]).toEqual([

@@ -51,8 +51,8 @@ export interface CheckSettings {
   readonly onMachine?: (machine: Machine) => void;
   /** The one sequence to play, in place of a search. */
   readonly only?: readonly Move[];
-  /** Leaves out function 10, for a patch whose line editor is not the ideal console's. */
-  readonly withoutLines?: boolean;
+  /** Moves to leave out, for a patch that means to treat them otherwise than the ideal console does. */
+  readonly without?: readonly Move[];
 }
 
 /** A move that has been played. */
@@ -65,13 +65,12 @@ interface Played {
 export function checkConsole(
   subject: Subject,
   depth = DEFAULT_DEPTH,
-  { against, onMachine, only, withoutLines }: CheckSettings = {},
+  { against, onMachine, only, without = [] }: CheckSettings = {},
 ): PatchCheckReport {
   if (!Number.isInteger(depth) || depth < 1 || depth > DEPTH_LIMIT) {
     throw new InputError(`the depth must be a whole number from 1 to ${DEPTH_LIMIT}`);
   }
-  const calls = CALLS.filter((call) => call !== 'line' || !withoutLines);
-  const limits = { depth: only?.length ?? depth, only, calls };
+  const limits = { depth: only?.length ?? depth, only, without };
   const judge = new ConsoleJudge(subject);
   onMachine?.(judge.machine);
   const other = against ?? (subject.patches?.length ? { ...subject, patches: [] } : undefined);
@@ -107,7 +106,7 @@ export function checkConsole(
 function search(
   judge: ConsoleJudge,
   base: ConsoleJudge | undefined,
-  { depth, only, calls }: { depth: number; only: CheckSettings['only']; calls: readonly ProbeCall[] },
+  { depth, only, without }: { depth: number; only: CheckSettings['only']; without: readonly Move[] },
 ): { found: Counterexample[]; fresh: Counterexample[]; moves: number } {
   const found = new Map<ConsoleFault, Counterexample>();
   const fresh = new Map<ConsoleFault, Counterexample>();
@@ -136,8 +135,8 @@ function search(
     const goBack = [judge.checkpoint(), clean?.checkpoint()];
     const choices: Move[] = only
       ? [only[path.length]]
-      : [letter, CTRL_S, ...(judge.isWaiting ? [awaitedKey(judge.ideal) ?? []].flat() : calls)];
-    for (const move of choices) {
+      : [letter, CTRL_S, ...(judge.isWaiting ? [awaitedKey(judge.ideal) ?? []].flat() : CALLS)];
+    for (const move of choices.filter((each) => !without.includes(each))) {
       if (typeof move !== 'number' && judge.isWaiting) {
         throw new InputError(`move ${path.length + 1} must be a key, because the call before it is waiting`);
       }

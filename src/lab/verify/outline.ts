@@ -2,7 +2,6 @@
 import { counted } from '../../columns.js';
 import { fails } from './findings/order.js';
 import type { ExampleResult, VerifyFinding, VerifyReport } from './report.js';
-import { RULES } from './rules/rules.js';
 
 const AREAS_SHOWN = 8;
 const STATUS_WORDS = { new: 'New', inherited: 'Inherited', cured: 'Cured' };
@@ -30,7 +29,7 @@ export interface Group {
 export function openingOf({ declared, breaks, warnings }: VerifyReport): string[] {
   return [
     ...breaks.map(
-      (rule) => `The patch means to break the rule "${rule}", which says that ${RULES[rule].promise}.`,
+      ({ rule, promise }) => `The patch means to break the rule "${rule}", which says that ${promise}.`,
     ),
     declared.length > 0 ? `It may change: ${declared.join(', ')}.` : 'No change is declared.',
     ...warnings.map((warning) => `Warning: ${warning}`),
@@ -75,7 +74,7 @@ export function adviceOf({ findings, needsReview }: VerifyReport): string[] {
 }
 
 function findingRow(finding: VerifyFinding): Row {
-  const { kind, status, declared, title, count, rule, areas, declaration, steps, subject, reference } =
+  const { kind, status, declared, title, count, promise, areas, declaration, steps, subject, reference } =
     finding;
   const standing = declared ? 'Declared' : kind === 'difference' ? 'Undeclared' : STATUS_WORDS[status];
   const more = areas.length > AREAS_SHOWN ? ` and ${areas.length - AREAS_SHOWN} more` : '';
@@ -89,9 +88,13 @@ function findingRow(finding: VerifyFinding): Row {
         : finding.needsReview === false
           ? undefined
           : 'caution',
-    title: count === undefined || rule ? title : `${title} (${where}; ${counted(count, 'time')})`,
+    title: count && !promise ? `${title} (${where}; ${counted(count, 'time')})` : title,
     steps,
-    outcomes: [`The patched system ${subject}.`, `The stock system ${reference}.`],
+    outcomes: [
+      `The patched system ${subject}.`,
+      `The stock system ${reference}.`,
+      ...(promise ? [`The rule is that ${promise}.`] : []),
+    ],
     finding,
   };
 }

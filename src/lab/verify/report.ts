@@ -15,8 +15,9 @@ export interface VerifyFinding {
   readonly severity: Severity;
   /** In how many steps it showed, or for a rule in how many cases. The console search does not count. */
   readonly count?: number;
-  /** The name of the rule that is broken. */
+  /** The name of the rule that is broken, and what that promises. */
   readonly rule?: string;
+  readonly promise?: string;
   /** For a difference, the narrowest word that declares it, such as "15:fcb". */
   readonly declaration?: string;
   /** Whether it is a declared difference that no example shows, so that the author must judge it. */
@@ -120,7 +121,7 @@ export interface VerifyReport {
   /** The words of `@changes` and `--allow`. */
   readonly declared: readonly string[];
   /** The rules that `@breaks` and `--breaks` name. */
-  readonly breaks: readonly string[];
+  readonly breaks: readonly { readonly rule: string; readonly promise: string }[];
   /** Sentences about declarations that nothing bore out. */
   readonly warnings: readonly string[];
   /** Those that fail the verdict come first, the worst leading. */

@@ -3,7 +3,6 @@ import { counted } from '../../columns.js';
 import type { System } from '../../system/system.js';
 import { fails } from './findings/order.js';
 import type { CoveredLine, VerifyFinding, VerifyReport } from './report.js';
-import { RULES } from './rules/rules.js';
 
 /** How much was played. */
 export interface Tally {
@@ -20,9 +19,10 @@ export interface Tally {
 }
 
 interface Facts extends Tally, Pick<VerifyReport, 'findings' | 'patches' | 'examples'> {
+  readonly rules: number;
   readonly isStrict: boolean;
   /** Absent if the verification stopped at a failure. */
-  readonly console?: { readonly depth: number; readonly moves: number; readonly withoutLines: boolean };
+  readonly console?: { readonly depth: number; readonly moves: number; readonly leftOut: readonly string[] };
   readonly systems: readonly System[];
 }
 
@@ -107,12 +107,12 @@ export function shortfallOf({ missed, role, runs, branch }: CoveredLine): string
   return branch.taken ? 'always taken' : 'never taken';
 }
 
-function checked({ calls, lines, scenarios, steered, isStrict, console }: Facts): string[] {
+function checked({ calls, lines, scenarios, steered, rules, isStrict, console }: Facts): string[] {
   const ofThem = steered > 0 ? `, ${steered} of them steered into the patch` : '';
   return [
     `${counted(calls, 'BDOS call')} and ${counted(lines, 'command line')} were compared, in ${counted(scenarios, 'scenario')}${ofThem}.`,
     `The comparison took in results, output, FCBs, buffers and files${isStrict ? ", every byte of the disks, and the BIOS's disk calls" : ''}.`,
-    `The patched system was tried against ${counted(Object.keys(RULES).length, 'rule')} from Digital Research's manual.`,
+    `The patched system was tried against ${counted(rules, 'rule')} from Digital Research's manual.`,
     `It was watched for halts, hangs, clobbered registers, stray writes${isStrict ? ', stack overflow' : ''} and inconsistent disks.`,
     console &&
       `Every sequence of up to ${console.depth} console calls and keys was set against an ideal console (${counted(console.moves, 'move')}).`,
@@ -131,8 +131,9 @@ function notChecked({
   const directions = patches.reduce((sum, { directions }) => sum + directions.total - directions.ran, 0);
   return [
     !console && 'It stopped at a failure, and left the other scenarios and the console search.',
-    console?.withoutLines === true &&
-      'The console search left out function 10, because its line editing is changed.',
+    ...(console?.leftOut ?? []).map(
+      (move) => `The console search left out the move "${move}", which is declared to change.`,
+    ),
     uncomparedCalls + uncomparedLines > 0 &&
       `${counted(uncomparedCalls, 'BDOS call')} and ${counted(uncomparedLines, 'command line')} came after a lasting difference or a crash, and were not compared.`,
     unplayed > 0 &&

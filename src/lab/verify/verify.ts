@@ -1,16 +1,19 @@
 // Runs a system beside a reference, with no test program, and judges what is different about it.
 import { InputError } from '../../errors.js';
+import { CTRL_S } from '../../keys/text.js';
 import { TPA } from '../../machine/memory.js';
 import { describePatches } from '../../patch/placed-patch.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { changesFullLines } from '../console/choices.js';
 import type { Subject } from '../console/judge.js';
+import { describeMove, type Move } from '../console/probe.js';
 import { checkConsole } from '../console/search.js';
 import { Baseline } from './scenarios/baseline.js';
 import { readPurpose, type Purpose } from './claims.js';
 import { ASPECTS } from './compare/aspects.js';
 import { allows } from './compare/changes.js';
 import { CostTable } from './compare/cost.js';
+import type { Difference } from './compare/differences.js';
 import { judge, type Judgement, type Sides, type Occurrence } from './compare/judge.js';
 import { Coverage } from './coverage/coverage.js';
 import { steer } from './coverage/steer.js';
@@ -23,7 +26,7 @@ import { programFor } from './findings/program.js';
 import { isInRanges, type Range } from './play/guard.js';
 import { Player } from './play/player.js';
 import type { ExampleResult, PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
-import type { RuleCase } from './rules/rules.js';
+import { RULES, type RuleCase } from './rules/rules.js';
 import { replay, type Recording } from './scenarios/recorder.js';
 import { summarise, unseenDeclarations, type Tally } from './summary.js';
 
@@ -99,8 +102,8 @@ class Verification {
   private readonly coverage: Coverage;
   private readonly groups = new Map<string, OccurrenceGroup>();
   private readonly breaches: Breach[] = [];
-  /** The declarations, such as "15:fcb", of the differences that the patches' examples show. */
-  private readonly shown = new Set<string>();
+  /** The differences that the patches' examples show. */
+  private readonly shown: Difference[] = [];
   private readonly cost = new CostTable();
   /** What the subject did. */
   private readonly played: Recording[] = [];
@@ -169,11 +172,12 @@ class Verification {
         examples,
         patches,
         systems,
+        rules: Object.keys(RULES).length,
         isStrict: sides.isStrict,
         console: search,
       }),
       declared: purpose.changes.map(({ word }) => word),
-      breaks: purpose.breaks,
+      breaks: purpose.breaks.map((rule) => ({ rule, promise: RULES[rule].promise })),
       warnings: this.isStopped ? [] : this.warnings(findings),
       findings,
       examples,
@@ -196,7 +200,7 @@ class Verification {
       [judgement.observations, recording.observations],
       this.sides,
     );
-    for (const declaration of shown) this.shown.add(declaration);
+    this.shown.push(...shown);
     if (!result.passed) this.stopsAt('example');
     return result;
   }
@@ -271,8 +275,9 @@ class Verification {
 
   private warnings(findings: readonly VerifyFinding[]): string[] {
     const differences = [...this.groups.values()].flatMap(({ first }) => (first.fault ? [] : [first]));
+    const seen = [...differences, ...this.shown];
     const unseen = this.purpose.changes.filter(
-      (change) => !differences.some(({ area, aspect }) => allows(change, area, ASPECTS[aspect].word)),
+      (change) => !seen.some(({ area, aspect }) => allows(change, area, ASPECTS[aspect].word)),
     );
     return unseenDeclarations({
       changes: unseen.map(({ word }) => word),
@@ -329,22 +334,23 @@ class Verification {
     });
   }
 
-  private searchConsole(): { evidence: Evidence[]; depth: number; moves: number; withoutLines: boolean } {
+  private searchConsole(): { evidence: Evidence[]; depth: number; moves: number; leftOut: string[] } {
     const on = (subject: Subject): Subject => ({ ...subject, cpu: 'interpreter' });
     const { changes, breaks } = this.purpose;
-    const changesLines = changes.some((change) => change.areas.includes(`${BDOS.readLine}`));
-    // The search reads one-key lines, so it needs to know how a full line ends.
-    const withoutLines =
-      breaks.includes('line-editing') || (changesLines && changesFullLines(on(this.subject)));
+    const mayChangeLines = changes.some(({ areas }) => areas.includes(`${BDOS.readLine}`));
+    const without: Move[] = breaks.includes('pause') ? [CTRL_S] : [];
+    // The search reads lines with room for one key, so it depends on how a full line ends.
+    if (breaks.includes('line-editing') || (mayChangeLines && changesFullLines(on(this.subject))))
+      without.push('line');
     const { counterexamples, alsoNew, cured, depth, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
       against: on(this.baseline.reference),
-      withoutLines,
+      without,
     });
     // A system that crashes first has not cured what it never gets to.
     const isBroken = counterexamples.some(({ fault }) => fault === 'broken');
     const faults = [...counterexamples, ...alsoNew, ...(isBroken ? [] : cured)];
     const evidence = withWorstStatus(faults, ({ fault, status }) => [fault, status]).map(consoleEvidence);
-    return { evidence, depth, moves, withoutLines };
+    return { evidence, depth, moves, leftOut: without.map(describeMove) };
   }
 }
 

@@ -213,6 +213,11 @@ export const ASPECTS = {
 
 export type AspectName = keyof typeof ASPECTS;
 
+/** Whether a difference shows neither to the user nor to a program that keeps to the manual. */
+export function isSideEffect(name: AspectName): boolean {
+  return ASPECTS[name].severity === 'minor' && ASPECTS[name].word !== 'output';
+}
+
 /** The line that function 10 has left. */
 export function lineOf({ argument }: Observation): Uint8Array {
   return argument.subarray(2, 2 + argument[1]);

@@ -1,5 +1,5 @@
 // Plays a recorded scenario on the subject, and sets each step beside what the reference did.
-import { ASPECTS, isSame, type Aspect, type AspectName, type View } from './aspects.js';
+import { ASPECTS, isSame, isSideEffect, type Aspect, type AspectName, type View } from './aspects.js';
 import { areaOf, type Change } from './changes.js';
 import { endOnOtherDrives } from './command-output.js';
 import { differingAspects, placeDifferences, type Difference } from './differences.js';
@@ -82,7 +82,9 @@ export function judge(
           found.push({ ...difference, index, status: 'new', views });
         }
       }
-      isInStep = aspects.every((aspect) => canGoOn(aspect, views));
+      isInStep = aspects.every((aspect) =>
+        scenario.isExample ? isSideEffect(aspect) : canGoOn(aspect, views),
+      );
       if (
         found.some(({ fault, status }) => fault && !PASSING_FAULTS.includes(fault) && status !== 'inherited')
       ) {
@@ -117,7 +119,7 @@ function canGoOn(name: AspectName, [ours, theirs]: readonly View[]): boolean {
   const { step, isStrict } = ours;
   const aspect: Aspect = ASPECTS[name];
   if (aspect.lasts) return false;
-  if (aspect.severity === 'minor' && aspect.word !== 'output') return true;
+  if (isSideEffect(name)) return true;
   if (step.kind !== 'call') return !endOnOtherDrives(ours.seen.log.console, theirs.seen.log.console);
   if (name === 'fcb' && isStrict) return takeOverRecordNumbers(ours, theirs);
   return step.number >= FIRST_DISK_FUNCTION;

@@ -64,7 +64,7 @@ export function readExample(
   if (actions.isUnfinished) {
     throw new InputError(`${file}:${lines.at(-1)!.number}: "type" and "store" must be followed by a call`);
   }
-  return { scenario: { disks, spoilsRegisters: true, steps }, checks, expectsAnything };
+  return { scenario: { disks, spoilsRegisters: true, isExample: true, steps }, checks, expectsAnything };
 }
 
 /** Holds an example against what a system did in its scenario. */

@@ -117,7 +117,7 @@ function forAnyStep(words: Words, watches: number[]): Readers {
         const names = directories.flatMap(({ files }, index) =>
           [...files.keys()].map((key) => plainName(index + 1, latin1Bytes(key))),
         );
-        return [names.includes(wanted), `leaves ${names.slice(0, 4).join(', ') || 'no file'}`];
+        return [names.includes(wanted), `leaves ${names.slice(0, 4).join(', ') || 'no file'} on the disks`];
       };
     },
     memory: () => {

@@ -1,16 +1,16 @@
 // Judges one of a patch's examples, by what the two sides did in it.
-import { differingAspects, placeDifferences } from '../compare/differences.js';
+import { differingAspects, placeDifferences, type Difference } from '../compare/differences.js';
 import type { Sides } from '../compare/judge.js';
 import type { ExampleResult } from '../report.js';
 import type { Recording } from '../scenarios/recorder.js';
 import { firstMiss, type PatchExample } from './example.js';
 
-/** The result, and the declaration of each difference that the example shows, if only the subject passes it. */
+/** The result, and the differences that the example shows, if only the subject passes it. */
 export function judgeExample(
   example: PatchExample,
   observations: readonly Recording['observations'][],
   { subject, reference, isStrict, changes }: Sides,
-): { result: ExampleResult; shown: string[] } {
+): { result: ExampleResult; shown: Difference[] } {
   const [miss, stockMiss] = observations.map((each) => firstMiss(example, each));
   const result = { patch: example.patch, title: example.title, passed: !miss, stockPasses: !stockMiss };
   if (miss) {
@@ -25,9 +25,7 @@ export function judgeExample(
       { step, seen: ours, rig: subject.rig, isStrict },
       { step, seen: theirs, rig: reference.rig, isStrict },
     ];
-    return placeDifferences(differingAspects(views[0], views[1]), views, changes).map(
-      ({ declaration }) => declaration,
-    );
+    return placeDifferences(differingAspects(views[0], views[1]), views, changes);
   });
   return { result, shown };
 }

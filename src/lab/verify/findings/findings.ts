@@ -2,7 +2,8 @@
 import { PROBE_CALLS } from '../../console/probe.js';
 import type { Counterexample } from '../../console/search.js';
 import { stepRows } from '../../console/summary.js';
-import { ASPECTS } from '../compare/aspects.js';
+import { ASPECTS, isSideEffect } from '../compare/aspects.js';
+import type { Difference } from '../compare/differences.js';
 import { judge, type Sides, type Occurrence } from '../compare/judge.js';
 import { FAULTS, type FaultKind } from '../play/observation.js';
 import { DISK_SHAPES } from '../play/ram-disk.js';
@@ -41,8 +42,8 @@ export class OccurrenceGroup {
     return this.shortest!.occurrence;
   }
 
-  /** Shrinks the shortest, and puts it in words. `shown` has the declarations that the examples cover. */
-  toEvidence(sides: Sides, mostTrials: number, shown: ReadonlySet<string>): Evidence {
+  /** Shrinks the shortest, and puts it in words. `shown` has the differences that the examples show. */
+  toEvidence(sides: Sides, mostTrials: number, shown: readonly Difference[]): Evidence {
     const { key } = this.first;
     const isIt = (occurrence: Occurrence): boolean => occurrence.key === key;
     const play = (scenario: Scenario): Occurrence | undefined =>
@@ -79,11 +80,11 @@ function headingOf(occurrence: Occurrence): Pick<VerifyFinding, 'title' | 'sever
   return { title: `${describeArea(area)} ${title}`, severity, declaration: occurrence.declaration };
 }
 
-/** What CP/M leaves open needs no example, unless it is the very thing that the patch declares. */
-function needsExample(occurrence: Occurrence, shown: ReadonlySet<string>): boolean {
-  if (occurrence.fault || shown.has(occurrence.declaration)) return false;
-  const { severity, word } = ASPECTS[occurrence.aspect];
-  return severity !== 'minor' || word === 'output' || occurrence.area === 'traffic';
+/** A side effect needs no example, unless it is the very thing that the patch declares. */
+function needsExample(occurrence: Occurrence, shown: readonly Difference[]): boolean {
+  if (occurrence.fault || shown.some(({ declaration }) => declaration === occurrence.declaration))
+    return false;
+  return !isSideEffect(occurrence.aspect) || occurrence.area === 'traffic';
 }
 
 /** A fault that the console search has found. */

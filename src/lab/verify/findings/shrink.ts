@@ -1,6 +1,7 @@
 // Makes a scenario as small and plain as it can be while something still holds of it.
 import { BDOS } from '../../../system/bdos-functions.js';
 import { DISK_SHAPES } from '../play/ram-disk.js';
+import { isUnusual } from './words.js';
 import type { Call, Scenario, Step } from '../scenarios/scenario.js';
 
 const MOST_TRIALS = 250;
@@ -34,9 +35,11 @@ export function shrink(scenario: Scenario, check: Check, mostTrials = MOST_TRIAL
     }
   };
 
+  // Large disks make each trial slow.
+  attempt({ disks: best.disks.map(({ drive }) => ({ drive, shape: DISK_SHAPES.floppy })) });
   dropSteps();
   if (best.spoilsRegisters) attempt({ spoilsRegisters: false });
-  for (const { drive } of scenario.disks) {
+  for (const { drive } of best.disks.filter(isUnusual)) {
     const plain = { drive, shape: DISK_SHAPES.floppy };
     attempt({ disks: best.disks.map((disk) => (disk.drive === drive ? plain : disk)) });
   }

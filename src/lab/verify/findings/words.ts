@@ -61,9 +61,14 @@ export function describeName({ drive, name }: FileName): string {
   return `${prefix}${plain}${attributes.length > 0 ? ` (${attributes.join(', ')})` : ''}`;
 }
 
+/** Whether a disk is other than an empty 8-inch one. */
+export function isUnusual({ shape, filler }: DiskSpec): boolean {
+  return shape !== DISK_SHAPES.floppy || filler !== undefined;
+}
+
 /** What a scenario needs beyond empty 8-inch disks and a kind BIOS. */
 export function describeSetting({ disks, spoilsRegisters }: Scenario): string[] {
-  const unusual = disks.filter(({ shape, filler }) => shape !== DISK_SHAPES.floppy || filler !== undefined);
+  const unusual = disks.filter(isUnusual);
   return [...unusual.map(describeDisk), ...(spoilsRegisters ? ['the BIOS keeps none of BC, DE and HL'] : [])];
 }
 

@@ -34,6 +34,8 @@ export const ENTRIES_IN_RECORD = RECORD_SIZE / ENTRY_SIZE;
 const BLANK_RECORD = new Uint8Array(RECORD_SIZE).fill(EMPTY);
 const FILLER_USER = 9;
 const FREE_BLOCKS = 20;
+/** Filling a disk is slow, and a scenario is played many times while it is shrunk. */
+const filledDisks = new WeakMap<object, RamDisk>();
 
 /** A disk that keeps only what is written to it, by record, counted from the start of the directory. */
 export class RamDisk implements Drive {
@@ -48,12 +50,17 @@ export class RamDisk implements Drive {
   /** Hears of each transfer, and may fail it. The record is -1 outside the area for files. */
   onTransfer: (record: number, written?: Uint8Array) => boolean = () => true;
 
-  constructor({ shape, filler }: Omit<DiskSpec, 'drive'>) {
+  constructor(spec: Omit<DiskSpec, 'drive'>) {
+    const { shape, filler } = spec;
     const { spt, skew, drm, bsh } = shape;
     this.shape = shape;
     this.parameters = { ...shape, directoryBlocks: Math.ceil((drm + 1) / (ENTRIES_IN_RECORD << bsh)) };
     if (skew) this.skewTable = Uint8Array.from({ length: spt }, (_, sector) => ((sector * skew) % spt) + 1);
-    if (filler !== undefined) this.nearlyFill(new Random(filler));
+    if (filler === undefined) return;
+    if (!filledDisks.has(spec)) filledDisks.set(spec, new RamDisk({ shape }).nearlyFill(new Random(filler)));
+    const { records, hash } = filledDisks.get(spec)!;
+    this.records = new Map(records);
+    this.hash = hash;
   }
 
   /** How many block numbers a directory entry holds. */
@@ -109,7 +116,7 @@ export class RamDisk implements Drive {
     this.records.set(record, bytes);
   }
 
-  private nearlyFill(random: Random): void {
+  private nearlyFill(random: Random): this {
     const { dsm, exm, directoryBlocks } = this.parameters;
     const blocks = [];
     for (let block = directoryBlocks; block <= dsm; block++) {
@@ -128,6 +135,7 @@ export class RamDisk implements Drive {
       ];
       this.setEntry(entry, [...header, ...(this.slots === 8 ? wordBytes(...map) : map)]);
     }
+    return this;
   }
 }
 

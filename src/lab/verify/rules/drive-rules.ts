@@ -17,14 +17,14 @@ export const DRIVE_RULES: Rules = {
         return {
           disks: [0, drive].map((each) => ({ drive: each, shape: DISK_SHAPES.tiny })),
           text: `call ${select} A:
-            call ${make} ${other}F -> exists ${other}F not exists A:F returns 0-3 DR=${drive + 1}
+            call ${make} ${other}NEW.TXT -> exists ${other}NEW.TXT not exists A:NEW.TXT returns 0-3 DR=${drive + 1}
             call ${currentDisk} -> returns 0
             call ${make} G -> exists A:G DR=0
             call ${select} ${other}
             call ${currentDisk} -> returns ${drive}
             call ${make} H -> exists ${other}H not exists A:H
             call ${open} A:G -> returns 0-3
-            call ${open} F -> returns 0-3
+            call ${open} NEW.TXT -> returns 0-3
             call ${loginVector} -> returns ${1 + (1 << drive)}`,
         };
       }),

@@ -103,6 +103,8 @@ export interface Setting {
 }
 
 export interface Scenario extends Setting {
+  /** An example has its own expectations of what follows from a change, so it is compared only as far as that. */
+  readonly isExample?: boolean;
   readonly steps: readonly Step[];
 }
 
