@@ -14,7 +14,7 @@ import { openSystem } from '../../src/runtime/host/open-system.js';
 import { BDOS_OFFSETS, type System } from '../../src/system/system.js';
 import { driSystemDisk } from '../../test/support/corpus.js';
 import { CPM, execute, median, printRow, seconds, timed, type Benchmark } from '../harness.js';
-import { mutantsOf, rewritesOf, type Change } from '../mutation/rewrites.js';
+import { isSynonym, mutantsOf, rewritesOf, type Change } from '../mutation/rewrites.js';
 
 const MUTANTS = 300;
 const REWRITES = 25;
@@ -67,7 +67,11 @@ function mutateBdos(baseline: Baseline, random: Random): void {
   const rejected = countRejected('mutants rejected', mutants, objectionTo, (trial) =>
     describe(trial, system),
   );
-  countRejected('of those, with --allow all', rejected, (trial) => objectionTo(trial, ['all']));
+  const synonyms = mutants.filter(
+    (trial) => !rejected.includes(trial) && isSynonym(trial.instruction, trial.change),
+  );
+  printRow('survivors that are synonyms', `${synonyms.length}`);
+  countRejected('rejected also with --allow all', rejected, (trial) => objectionTo(trial, ['all']));
 
   // Programs read the address in the jump at the entry, so no change to that is harmless.
   const free = running.filter(({ address }) => address !== system.bdosBase + BDOS_OFFSETS.entry);

@@ -38,6 +38,11 @@ export function mutantsOf({ address, bytes }: Disassembled): Change[] {
   return mutants;
 }
 
+/** Whether a mutant only swaps an instruction for its synonym, and so does the same as the original. */
+export function isSynonym({ bytes }: Disassembled, mutant: Change): boolean {
+  return SYNONYMS[bytes[0]] === mutant.bytes[0];
+}
+
 /** Every harmless rewrite of an instruction. `room` is where a resident part would go. */
 export function rewritesOf({ address, bytes, text }: Disassembled, room: number): Change[] {
   const rewrites: Change[] = [];

@@ -84,8 +84,9 @@ export function parsePatch(text: string, file: string): PatchSource {
       version = Number(argument);
       return;
     }
-    if (version < 2 && (directive === 'example' || directive === 'breaks'))
+    if (version < 2 && (directive === 'example' || directive === 'breaks')) {
       fail(needsVersion2(`@${directive}`));
+    }
     const hunks = variants.at(-1)!;
     const hunk = hunks.at(-1);
     switch (directive) {

@@ -40,8 +40,9 @@ function describeGroup(
   const describeRow = ({ label, title, steps, outcomes, finding }: Row, index: number): string[] => {
     const file =
       finding && out !== undefined ? `${join(out, programName(findings.indexOf(finding)))}.COM` : '';
-    if (finding && (isFolded || index >= FINDINGS_SHOWN) && !verbose)
+    if (finding && (isFolded || index >= FINDINGS_SHOWN) && !verbose) {
       return [`${label}: ${title}.${file && ` (${file})`}`];
+    }
     const doubt =
       finding?.program?.tellsApart || finding?.status === 'inherited'
         ? ''

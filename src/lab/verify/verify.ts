@@ -33,7 +33,6 @@ import { summarise, unseenDeclarations, type Tally } from './summary.js';
 const CONSOLE_DEPTH = 5;
 /** A hang is slow to prove, so after this many the other scenarios are left. */
 const MOST_HANGS = 10;
-const MOST_PAGES = 200;
 /** Below its lowest part, a system may keep a page or two from programs. */
 const RESERVED_PAGES = 2;
 /** A patch that breaks everything has dozens of findings, which share this many trials of shrinking. */
@@ -93,7 +92,7 @@ export function pagesFor(...subjects: Subject[]): number {
       ...patches.flatMap(({ hunks }) => hunks.map(({ address }) => address)),
     ]),
   );
-  return Math.min(MOST_PAGES, ((lowest - TPA) >> 8) - RESERVED_PAGES);
+  return ((lowest - TPA) >> 8) - RESERVED_PAGES;
 }
 
 /** One subject beside a baseline. */
@@ -340,8 +339,9 @@ class Verification {
     const mayChangeLines = changes.some(({ areas }) => areas.includes(`${BDOS.readLine}`));
     const without: Move[] = breaks.includes('pause') ? [CTRL_S] : [];
     // The search reads lines with room for one key, so it depends on how a full line ends.
-    if (breaks.includes('line-editing') || (mayChangeLines && changesFullLines(on(this.subject))))
+    if (breaks.includes('line-editing') || (mayChangeLines && changesFullLines(on(this.subject)))) {
       without.push('line');
+    }
     const { counterexamples, alsoNew, cured, depth, moves } = checkConsole(on(this.subject), CONSOLE_DEPTH, {
       against: on(this.baseline.reference),
       without,

@@ -36,7 +36,6 @@ const WRAPS = hook(
 const baseline = new Baseline({ system }, { isStrict: true, pages: 200, effort: 0.05 });
 /** Nothing is shrunk, which saves most of the time. */
 const quickly = (text: string) => verifySystem(subjectWith(text), { baseline, stopsAt: () => false });
-const failuresOf = (text: string) => quickly(text).findings.filter(fails);
 
 describe('a patch that is wrong in one way', () => {
   test.each([
@@ -45,6 +44,14 @@ describe('a patch that is wrong in one way', () => {
       hook(7, 'get_iobyte', ` ld a,7\n jp ${at('setretval')}`),
     ],
     ['function 21 (write sequential) leaves other files', hook(21, 'write_sequential', ' ret')],
+    [
+      'function 10 (read console buffer) leaves other bytes in the buffer at DE',
+      hook(
+        10,
+        'start_line',
+        ' push de\n call original\n pop hl\n ld e,(hl)\n ld d,0\n add hl,de\n inc hl\n ld (hl),d\n ret',
+      ),
+    ],
     [FAULTS.registers, hook(15, 'open_file', ' exx\n inc hl\n exx\n jp original')],
     [FAULTS.stack, hook(15, 'open_file', ' ld b,60\nmore: push bc\n djnz more\n halt')],
     [FAULTS.stray, hook(15, 'open_file', ' ld (4000h),a\n jp original')],
@@ -128,7 +135,7 @@ describe('rules', () => {
   });
 
   test('a declaration does not switch one off, but naming it does, and the report says so', () => {
-    const broken = failuresOf(hook(15, 'open_file', FAILS_PAST_16K, '@changes all'));
+    const broken = quickly(hook(15, 'open_file', FAILS_PAST_16K, '@changes all')).findings.filter(fails);
     expect(broken[0]).toMatchObject({ rule: 'read-back', subject: 'returns A=FFh', severity: 'data' });
     const names = broken.map(({ rule }) => rule);
     const report = quickly(
@@ -161,17 +168,10 @@ describe('declarations and examples', () => {
   });
 
   test('a failed example fails the patch, and names its line', () => {
-    const report = quickly(hook(15, 'open_file', CLEARS_CR.replace('),0', '),1'), `@changes 15\n${EXAMPLE}`));
+    const text = hook(15, 'open_file', CLEARS_CR.replace('),0', '),1'), `@changes 15\n${EXAMPLE}`);
+    const report = verifySystem(subjectWith(text), { baseline, stopsAt: () => true });
     expect(report.passed).toBe(false);
     expect(report.examples[0].failure).toMatchObject({ line: 6, expected: 'CR=0', got: 'leaves CR=01h' });
-  });
-
-  test('a byte after the typed line is compared', () => {
-    const code =
-      ' push de\n call original\n pop hl\n ld e,(hl)\n ld d,0\n add hl,de\n inc hl\n ld (hl),d\n ret';
-    expect(failuresOf(hook(10, 'start_line', code)).map(({ declaration }) => declaration)).toContain(
-      '10:buffer',
-    );
   });
 
   test.each([
@@ -215,7 +215,10 @@ describe.each(['builtin', driSystemDisk])('the shipped patches on %s', (name) =>
   ])('%s: %s', (patch, word) => {
     const { verdict, examples } =
       name === 'builtin'
-        ? verifySystem({ system, patches: [placePatch(loadPatch(patch), system)] }, { baseline })
+        ? verifySystem(
+            { system, patches: [placePatch(loadPatch(patch), system)] },
+            { baseline, stopsAt: () => true },
+          )
         : verify({ system: name, patches: [patch], effort: 0.1 });
     expect(verdict.split(':')[0]).toBe(word);
     expect(examples.some(({ stockPasses }) => !stockPasses)).toBe(true);

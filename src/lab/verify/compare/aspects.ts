@@ -141,8 +141,9 @@ export const ASPECTS = {
     differs: (one, other) => startsProgram(one) === startsProgram(other) && !isSame(fcbOf(one), fcbOf(other)),
     describe: (side, other) => {
       const { step, seen } = side;
-      if (step.kind === 'call')
+      if (step.kind === 'call') {
         return `leaves the FCB with ${bytesAt(fcbOf(side), fcbOf(other), seen.argument)}`;
+      }
       const [first, second, , tail] = programView(seen.argument).map((part) => quoteKeys(latin1Bytes(part)));
       return `starts a program with the FCBs ${first} and ${second}, and the tail ${tail}`;
     },
@@ -180,7 +181,7 @@ export const ASPECTS = {
     describe: ({ seen: { pageZero } }) =>
       `leaves ${hexBytes(pageZero.slice(0, 2))} at 0003h, and the BIOS's DMA address at ${hexWord(pageZero[2])}h`,
   },
-  wording: screen('words a message differently', 'minor', 'wording'),
+  wording: screen('prints other wording or spacing', 'minor', 'wording'),
   undefinedResult: {
     title: 'differs in a result that CP/M leaves open',
     word: 'result',

@@ -68,8 +68,9 @@ export class Actions {
     if (argument === 'drive') return { de: words.drive() };
     if (argument === 'string') {
       const text = [...words.text(), DOLLAR];
-      if (text.length > LONGEST_TEXT)
+      if (text.length > LONGEST_TEXT) {
         words.fail(`the text may have ${LONGEST_TEXT - 1} characters at the most`);
+      }
       return { de: TEXT, text };
     }
     if (argument === 'line') {

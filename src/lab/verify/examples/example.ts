@@ -76,8 +76,9 @@ export function firstMiss(
   for (const [index, { expectations }] of checks.entries()) {
     const seen = observations[index];
     const miss = { index, expectation: expectations[0], isFault: false };
-    if (!seen)
+    if (!seen) {
       return { ...miss, got: 'cannot make the call, because its file is not open or its search has ended' };
+    }
     const { halt, hang, stray, code, stack } = seen.faults;
     const fault = halt ?? hang ?? stray ?? code ?? stack;
     if (fault) return { ...miss, got: fault, isFault: true };

@@ -58,8 +58,9 @@ export function readExpectations(
     } while (words.next !== undefined);
   }
   const usual = step.kind === 'line' ? 'prompt' : 'returned';
-  if (!hasEnding)
+  if (!hasEnding) {
     expectations.unshift({ text: OUTCOMES[usual], test: ending(({ outcome }) => outcome === usual) });
+  }
   return { expectations, watches };
 }
 

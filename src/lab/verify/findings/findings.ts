@@ -82,8 +82,9 @@ function headingOf(occurrence: Occurrence): Pick<VerifyFinding, 'title' | 'sever
 
 /** A side effect needs no example, unless it is the very thing that the patch declares. */
 function needsExample(occurrence: Occurrence, shown: readonly Difference[]): boolean {
-  if (occurrence.fault || shown.some(({ declaration }) => declaration === occurrence.declaration))
+  if (occurrence.fault || shown.some(({ declaration }) => declaration === occurrence.declaration)) {
     return false;
+  }
   return !isSideEffect(occurrence.aspect) || occurrence.area === 'traffic';
 }
 

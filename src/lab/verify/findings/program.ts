@@ -28,6 +28,8 @@ import { BATCH_FILE } from '../../../disk/names.js';
 
 const SHOWN_BYTES = 32;
 const SHOWN_LINES = 14;
+/** The routines count bytes in B. */
+const MOST_BYTES = 255;
 const TRIAL_TSTATES = 400_000_000;
 
 const YES = 0x59;
@@ -166,6 +168,10 @@ class Writer {
   }
 
   private store(address: number, bytes: readonly number[]): void {
+    if (bytes.length > MOST_BYTES) {
+      this.store(address, bytes.slice(0, MOST_BYTES));
+      return this.store(address + MOST_BYTES, bytes.slice(MOST_BYTES));
+    }
     this.emit(
       `ld hl,${this.label(bytes.map(byte).join())}`,
       `ld de,${word(address)}`,
@@ -175,7 +181,7 @@ class Writer {
   }
 
   private dump(address: number, length: number): void {
-    this.emit(`ld hl,${word(address)}`, `ld b,${length}`, 'call print_bytes');
+    this.emit(`ld hl,${word(address)}`, `ld b,${Math.min(length, MOST_BYTES)}`, 'call print_bytes');
   }
 
   private take(step: Step, words: string, heading = words): void {

@@ -12,7 +12,8 @@ export function withLeftovers(call: Call, random: Random): Call {
   const edits: Record<number, number> = {};
   for (let offset = FCB.random; offset < FCB_SIZE; offset++) edits[offset] = leftover();
   if (random.oneIn(4)) edits[FCB.record] = leftover();
-  if (hasTrait(number, 'opens-file'))
+  if (hasTrait(number, 'opens-file')) {
     edits[FCB.newName + random.below(FCB.record - FCB.newName)] = leftover();
+  }
   return { ...call, edits: { ...edits, ...call.edits } };
 }
