@@ -222,7 +222,8 @@ class Verification {
     const { tally, groups } = this;
     if (this.hangs >= MOST_HANGS) tally.unplayed++;
     if (this.isStopped || this.hangs >= MOST_HANGS) return undefined;
-    this.coverage.scenario = scenario;
+    // Steering starts best from the generated scenarios, which are the most varied.
+    this.coverage.scenario = scenario.isExample ? undefined : scenario;
     const judgement = judge(
       this.sides,
       recording,
@@ -296,7 +297,7 @@ class Verification {
         instructions.ran === instructions.total && directions.ran === directions.total,
     );
     if (isWhole) return report;
-    const pool = this.played.map(({ scenario }) => scenario);
+    const pool = this.played.map(({ scenario }) => scenario).filter(({ isExample }) => !isExample);
     const { reached } = coverage;
     steer({ player: sides.subject, coverage, pool }, (scenario) => {
       this.tally.steered++;

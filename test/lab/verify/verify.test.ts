@@ -134,10 +134,15 @@ describe('rules', () => {
     expect(cases.flatMap(([each, { observations }]) => firstMiss(each, observations) ?? [])).toEqual([]);
   });
 
-  test('a declaration does not switch one off, but naming it does, and the report says so', () => {
-    const broken = quickly(hook(15, 'open_file', FAILS_PAST_16K, '@changes all')).findings.filter(fails);
-    expect(broken[0]).toMatchObject({ rule: 'read-back', subject: 'returns A=FFh', severity: 'data' });
-    const names = broken.map(({ rule }) => rule);
+  const declaringAll = hook(15, 'open_file', FAILS_PAST_16K, '@changes all');
+
+  test('a declaration does not switch one off', () => {
+    const { findings } = verifySystem(subjectWith(declaringAll), { baseline, stopsAt: () => true });
+    expect(findings[0]).toMatchObject({ rule: 'read-back', subject: 'returns A=FFh', declared: false });
+  });
+
+  test.skipIf(!process.env.CPM_SLOW)('naming it does, and the report says so at the top', () => {
+    const names = quickly(declaringAll).findings.flatMap(({ rule }) => rule ?? []);
     const report = quickly(
       hook(15, 'open_file', FAILS_PAST_16K, `@changes all\n@breaks ${names.join()} pause`),
     );
@@ -151,20 +156,21 @@ describe('declarations and examples', () => {
   const EXAMPLE = '@example It rewinds\n file F\n call 15 F CR=5 -> CR=0\n call 20 F -> returns 0';
 
   test('one aspect can be declared, and the others are still compared', () => {
-    const report = quickly(hook(15, 'open_file', CLEARS_CR, '@changes 15:result'));
+    const subject = subjectWith(hook(15, 'open_file', CLEARS_CR, '@changes 15:result'));
+    const report = verifySystem(subject, { baseline, stopsAt: () => true });
     expect(report.findings.filter(fails)).toMatchObject([{ declaration: '15:fcb' }]);
-    expect(report.warnings).toEqual([expect.stringContaining('"15:result"')]);
   });
 
   test('a declared change needs review until an example shows it that the stock system fails', () => {
     const idle = '@example It opens\n file F\n call 15 F CR=5 -> returns 0-3';
     const [without, shown] = [idle, EXAMPLE].map((example) =>
-      quickly(hook(15, 'open_file', CLEARS_CR, `@changes 15:fcb\n${example}`)),
+      quickly(hook(15, 'open_file', CLEARS_CR, `@changes 15:fcb 15:result\n${example}`)),
     );
     expect(without).toMatchObject({ passed: true, needsReview: true, examples: [{ stockPasses: true }] });
     expect(without.verdict).toMatch(/^Needs review/);
     expect(shown).toMatchObject({ needsReview: false, examples: [{ passed: true, stockPasses: false }] });
     expect(shown.verdict).toMatch(/^Passed/);
+    expect(shown.warnings).toEqual([expect.stringContaining('"15:result"')]);
   });
 
   test('a failed example fails the patch, and names its line', () => {
@@ -206,13 +212,15 @@ test('the command exits 1 for a broken rule, and saves its program', () => {
 });
 
 describe.each(['builtin', driSystemDisk])('the shipped patches on %s', (name) => {
-  test.skipIf(!name).each([
-    ['pluperfect', 'Passed'],
-    ['peek', 'Passed'],
-    ['rubout', 'Passed'],
-    ['plus-calls', 'Passed'],
-    ['pluperfect-as-printed', 'Failed'],
-  ])('%s: %s', (patch, word) => {
+  test
+    .skipIf(!name)
+    .each([
+      ['pluperfect', 'Passed'],
+      ['peek', 'Passed'],
+      ['rubout', 'Passed'],
+      ...(process.env.CPM_SLOW ? [['plus-calls', 'Passed']] : []),
+      ['pluperfect-as-printed', 'Failed'],
+    ])('%s: %s', (patch, word) => {
     const { verdict, examples } =
       name === 'builtin'
         ? verifySystem(

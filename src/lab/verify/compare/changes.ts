@@ -58,6 +58,6 @@ export function areaOf(step: Step): string {
   if (step.kind === 'call') return `${step.number}`;
   if (step.kind === 'change') return 'errors';
   if (step.afterColdBoot) return 'boot';
-  const word = /[a-z]*/.exec(step.text.trim().toLowerCase().replace(/^.:/, ''))![0];
+  const word = /[^\s=_.:;<>]*/.exec(step.text.trim().toLowerCase().replace(/^.:/, ''))![0];
   return COMMANDS.includes(word) ? word : step.text === '' ? 'submit' : 'programs';
 }

@@ -70,10 +70,11 @@ function areasFor(aspect: AspectName, [subject, reference]: readonly View[]): st
   return isEcho ? [...own, LINE_EDITING] : own;
 }
 
-/** A batch runs programs too, and the CCP reads its lines with function 10. */
+/** A batch runs programs too, A:DIR may be a program, and the CCP reads its lines with function 10. */
 function areasOfStep(step: Step): string[] {
   const area = areaOf(step);
-  if (area === 'submit') return [area, 'programs'];
-  const isEdited = step.kind === 'line' && (step.text.length >= LONGEST_COMMAND || /[^ -~]/.test(step.text));
-  return isEdited ? [area, LINE_EDITING] : [area];
+  if (step.kind !== 'line') return [area];
+  const mayRunProgram = area === 'submit' || /^\s*.:/.test(step.text);
+  const isEdited = step.text.length >= LONGEST_COMMAND || /[^ -~]/.test(step.text);
+  return [area, ...(mayRunProgram ? ['programs'] : []), ...(isEdited ? [LINE_EDITING] : [])];
 }

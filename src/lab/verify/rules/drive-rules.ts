@@ -15,8 +15,9 @@ export const DRIVE_RULES: Rules = {
       [1, 8, 15].map((drive) => {
         const other = driveName(drive);
         return {
-          disks: [0, drive].map((each) => ({ drive: each, shape: DISK_SHAPES.tiny })),
+          disks: [...new Set([0, 1, drive])].map((each) => ({ drive: each, shape: DISK_SHAPES.tiny })),
           text: `call ${select} A:
+            call ${resetDrives} 2
             call ${make} ${other}NEW.TXT -> exists ${other}NEW.TXT not exists A:NEW.TXT returns 0-3 DR=${drive + 1}
             call ${currentDisk} -> returns 0
             call ${make} G -> exists A:G DR=0
