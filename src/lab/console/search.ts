@@ -51,6 +51,8 @@ export interface CheckSettings {
   readonly onMachine?: (machine: Machine) => void;
   /** The one sequence to play, in place of a search. */
   readonly only?: readonly Move[];
+  /** Moves to leave out, for a patch that means to treat them otherwise than the ideal console does. */
+  readonly without?: readonly Move[];
 }
 
 /** A move that has been played. */
@@ -63,12 +65,12 @@ interface Played {
 export function checkConsole(
   subject: Subject,
   depth = DEFAULT_DEPTH,
-  { against, onMachine, only }: CheckSettings = {},
+  { against, onMachine, only, without = [] }: CheckSettings = {},
 ): PatchCheckReport {
   if (!Number.isInteger(depth) || depth < 1 || depth > DEPTH_LIMIT) {
     throw new InputError(`the depth must be a whole number from 1 to ${DEPTH_LIMIT}`);
   }
-  const limits = { depth: only?.length ?? depth, only };
+  const limits = { depth: only?.length ?? depth, only, without };
   const judge = new ConsoleJudge(subject);
   onMachine?.(judge.machine);
   const other = against ?? (subject.patches?.length ? { ...subject, patches: [] } : undefined);
@@ -104,7 +106,7 @@ export function checkConsole(
 function search(
   judge: ConsoleJudge,
   base: ConsoleJudge | undefined,
-  { depth, only }: { depth: number; only: CheckSettings['only'] },
+  { depth, only, without }: { depth: number; only: CheckSettings['only']; without: readonly Move[] },
 ): { found: Counterexample[]; fresh: Counterexample[]; moves: number } {
   const found = new Map<ConsoleFault, Counterexample>();
   const fresh = new Map<ConsoleFault, Counterexample>();
@@ -134,7 +136,7 @@ function search(
     const choices: Move[] = only
       ? [only[path.length]]
       : [letter, CTRL_S, ...(judge.isWaiting ? [awaitedKey(judge.ideal) ?? []].flat() : CALLS)];
-    for (const move of choices) {
+    for (const move of choices.filter((each) => !without.includes(each))) {
       if (typeof move !== 'number' && judge.isWaiting) {
         throw new InputError(`move ${path.length + 1} must be a key, because the call before it is waiting`);
       }
