@@ -10,6 +10,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/corpus-setup.ts'],
+    tags: [{ name: 'slow', description: 'Left to `npm run test:slow`, so that `npm test` stays quick.' }],
     maxWorkers: '100%',
     // These only stop a hung test. Nothing here measures speed.
     testTimeout: 120_000,

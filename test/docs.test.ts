@@ -62,7 +62,7 @@ for (const page of PAGES) {
     });
 
     if (blocks.some(({ language }) => language === 'sh' || language === 'console')) {
-      test.skipIf(process.platform === 'win32')('has shell examples that work', () => {
+      test.skipIf(process.platform === 'win32')('has shell examples that work', { tags: 'slow' }, () => {
         const [cwd, env] = [scratchFolder(), ownDataFolder()];
         for (const { language, file, body } of blocks) {
           if (file) writeFileSync(join(cwd, file), body);

@@ -117,7 +117,8 @@ export const undoCost: Benchmark = {
         process.env.CPM_UNDO = setting;
         return timeBuild(toolchain, join(folder, 'work'), 'cpm', [...CPM, 'run']);
       };
-      const [off, on] = mediansInTurn(runs * REPEATS, [build('off'), build('on')]);
+      // The first runs fill V8's cache of the command's code, and a user makes those with undo on.
+      const [on, off] = mediansInTurn(runs * REPEATS, [build('on'), build('off')]);
       printRow(toolchain.name, seconds(off), seconds(on), times(on / off));
       return on / off;
     });

@@ -30,7 +30,7 @@ describe.skipIf(!vectorsPath)('the single-instruction vectors', () => {
     expect(failures.slice(0, 20)).toEqual([]);
   });
 
-  test('pass as translated code', { timeout: 400_000 }, () => {
+  test('pass as translated code', { tags: 'slow', timeout: 400_000 }, () => {
     const bench = new VectorBench(
       (ports) => new Translator(ports, { policy: { ...EAGER, hotHeat: 0, instructions: 1 } }),
     );

@@ -89,7 +89,7 @@ describe.each(systems)('on the $name system', ({ system }) => {
     expect(output.console).toBe(expected);
   });
 
-  test.skipIf(!system)('sixteen drives keep their own allocation vectors', () => {
+  test.skipIf(!system)('sixteen drives keep their own allocation vectors', { tags: 'slow' }, () => {
     const drives = Array.from({ length: 16 }, (_, number) =>
       createMemoryDrive('test', { OLD: new Uint8Array(9000 * number).fill(number) }),
     );

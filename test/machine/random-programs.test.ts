@@ -31,6 +31,7 @@ const PROGRAMS = {
 
 test.each(Object.entries(PROGRAMS))(
   '1,000 programs of %s throw nothing, stop on time, and write nowhere but their drive',
+  { tags: 'slow' },
   (_, program) => {
     const outside = scratchFolder({ 'keep.txt': 'untouched' });
     const reasons = new Set<string>();

@@ -35,7 +35,7 @@ test.each([
   expect(readFileSync(join(cwd, 'game.com'), 'utf8')).toBe('precious');
 });
 
-describe.skipIf(!browserPath)('in a browser', () => {
+describe.skipIf(!browserPath)('in a browser', { tags: 'slow' }, () => {
   const open = sharedBrowser();
 
   test('with the keyboard alone, a key is lost on one side only, until the patch is switched off', async () => {

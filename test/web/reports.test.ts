@@ -59,7 +59,7 @@ test('the fullest timeline that there can be stays under 5 MB, and says what it 
   expect(html).toMatch(/This page keeps \d+ screens of those/);
 });
 
-test.skipIf(!process.env.CPM_SLOW)('so does a run of a million calls', () => {
+test('so does a run of a million calls', { tags: 'slow' }, () => {
   const source = `
          ld b,16
 again:   push bc
@@ -88,7 +88,7 @@ again:   push bc
   expect(html).toMatch(/1,0\d\d,\d{3} calls are folded into \d+ spans/);
 });
 
-describe.skipIf(!browserPath)('in a browser', () => {
+describe.skipIf(!browserPath)('in a browser', { tags: 'slow' }, () => {
   const open = sharedBrowser();
 
   test("ab's timeline shows both screens at each moment, as text, and follows the keyboard", async () => {

@@ -141,7 +141,7 @@ describe('--json', () => {
     ]);
   });
 
-  test.skipIf(!process.env.CPM_SLOW)('stops an endless printer at its limit', () => {
+  test('stops an endless printer at its limit', { tags: 'slow' }, () => {
     const { status, stdout, stderr } = cpm(['run', '--json', 't'], {
       cwd: scratchFolder({ 'T.COM': PRINT_FOR_EVER }),
     });

@@ -103,7 +103,7 @@ test('a port alone listens on loopback, and the guest waits for the peer', async
   expect(await buffer(socket)).toEqual(EVERY_BYTE);
 });
 
-test('1 MB of text survives a slow reader, with XON/XOFF and z88 buffers', async () => {
+test('1 MB of text survives a slow reader, with XON/XOFF and z88 buffers', { tags: 'slow' }, async () => {
   const sent = Buffer.from(
     Array.from({ length: 0x10000 }, (_, line) => `line ${String(line).padStart(9)}\r\n`).join(''),
   );

@@ -67,7 +67,7 @@ describe('a patch that is wrong in one way', () => {
     expect(passed).toBe(false);
   });
 
-  test('fails for code that never ran, and passes without it', () => {
+  test('fails for code that never ran, and passes without it', { tags: 'slow' }, () => {
     const verdictOn = (code: string) =>
       verifySystem(subjectWith(hook(15, 'open_file', `${code}\n jp original`)), { baseline }).verdict;
     expect(verdictOn(' or a\n jp nc,original\n inc a')).toMatch(
@@ -141,7 +141,7 @@ describe('rules', () => {
     expect(findings[0]).toMatchObject({ rule: 'read-back', subject: 'returns A=FFh', declared: false });
   });
 
-  test.skipIf(!process.env.CPM_SLOW)('naming it does, and the report says so at the top', () => {
+  test('naming it does, and the report says so at the top', { tags: 'slow' }, () => {
     const names = quickly(declaringAll).findings.flatMap(({ rule }) => rule ?? []);
     const report = quickly(
       hook(15, 'open_file', FAILS_PAST_16K, `@changes all\n@breaks ${names.join()} pause`),
@@ -191,7 +191,7 @@ describe('declarations and examples', () => {
     expect(compareScreens(output, 'DIR\r\r\nNO FILE\r\nA>')).toBe(kind);
   });
 
-  test.skipIf(!process.env.CPM_SLOW)('--strict makes a need for review exit 1', () => {
+  test('--strict makes a need for review exit 1', { tags: 'slow' }, () => {
     const cwd = scratchFolder({ 'my.patch': hook(15, 'open_file', CLEARS_CR, '@changes 15') });
     const line = 'verify --patch my.patch --effort 0.05'.split(' ');
     expect([line, [...line, '--strict']].map((args) => cpm(args, { cwd }).status)).toEqual([0, 1]);
@@ -211,16 +211,14 @@ test('the command exits 1 for a broken rule, and saves its program', () => {
   expect(cpm(['run', 'found/FIND1.COM'], { cwd, input: 'N' }).stdout).toContain('scratch disks');
 });
 
-describe.each(['builtin', driSystemDisk])('the shipped patches on %s', (name) => {
-  test
-    .skipIf(!name)
-    .each([
-      ['pluperfect', 'Passed'],
-      ['peek', 'Passed'],
-      ['rubout', 'Passed'],
-      ...(process.env.CPM_SLOW ? [['plus-calls', 'Passed']] : []),
-      ['pluperfect-as-printed', 'Failed'],
-    ])('%s: %s', (patch, word) => {
+describe.each(['builtin', driSystemDisk])('the shipped patches on %s', { tags: 'slow' }, (name) => {
+  test.skipIf(!name).each([
+    ['pluperfect', 'Passed'],
+    ['peek', 'Passed'],
+    ['rubout', 'Passed'],
+    ['plus-calls', 'Passed'],
+    ['pluperfect-as-printed', 'Failed'],
+  ])('%s: %s', (patch, word) => {
     const { verdict, examples } =
       name === 'builtin'
         ? verifySystem(
