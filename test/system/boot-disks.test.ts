@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { chmodSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';

@@ -1,4 +1,5 @@
 // The built command, in a real pseudo-terminal.
+/** @module-tag slow */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';

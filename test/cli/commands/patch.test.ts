@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -108,7 +109,7 @@ test.skipIf(!rebuiltDisk)('pluperfect is refused on a rebuilt BDOS', () => {
   expect([status, stderr]).toEqual([2, expect.stringMatching(/does not match .*at BDOS\+02D4h/)]);
 });
 
-describe('HEX for a 63K system', { tags: 'slow' }, () => {
+describe('HEX for a 63K system', () => {
   const smaller = systemFromCode('63K', relocated(inspectSystem().relocatable!, 0xe000), 0xe800);
   const hex = hexFile(...placePatch(loadPatch('pluperfect'), smaller).hunks);
   const WARNING = /warning: fix.hex looks made for a 63K system.*cpm patch import fix.hex/;
