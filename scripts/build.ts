@@ -7,11 +7,13 @@ import { assembleGuest } from './build/guest.js';
 import { bundleLibrary } from './build/library.js';
 import { bundlePages } from './build/pages.js';
 import { embedPatches } from './build/patches.js';
+import { assembleResidents } from './build/resident.js';
 
 generateInterpreter();
 assembleGuest();
 embedDiskdefs();
 assembleBios();
+assembleResidents();
 embedPatches();
 await bundlePages();
 await bundle();

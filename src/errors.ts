@@ -1,6 +1,14 @@
 /** Bad usage or a bad file. The message is one line that names the file, the cause and what to do. */
 export class InputError extends Error {
   override readonly name = 'InputError';
+
+  /** `details` gives further lines, such as a listing. It is a function because many errors are never shown. */
+  constructor(
+    message: string,
+    readonly details?: () => readonly string[],
+  ) {
+    super(message);
+  }
 }
 
 /** The message of anything that was thrown. */

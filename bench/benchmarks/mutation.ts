@@ -1,7 +1,7 @@
 // How many one-instruction mutants of a BDOS, and of the shipped patches, `cpm verify` rejects, and whether it passes
 // harmless rewrites.
 import { hexWord } from '../../src/hex.js';
-import { reachableCode } from '../../src/lab/verify/coverage/reachable-code.js';
+import { reachableCode } from '../../src/patch/reachable-code.js';
 import { fails } from '../../src/lab/verify/findings/order.js';
 import { Baseline } from '../../src/lab/verify/scenarios/baseline.js';
 import { Random } from '../../src/lab/verify/scenarios/random.js';
@@ -56,7 +56,12 @@ function mutateBdos(baseline: Baseline, random: Random): void {
   const ran = baseline.footprint.instructions;
   const image = new Uint8Array(0x10000);
   image.set(system.code, system.ccpBase);
-  const code = reachableCode(image, ran, new Uint8Array(0x10000).fill(1, system.bdosBase, system.biosBase));
+  const code = reachableCode(
+    image,
+    ran,
+    new Uint8Array(0x10000).fill(1, system.bdosBase, system.biosBase),
+    ran,
+  );
   const running = code.filter(({ address }) => ran.has(address));
   printRow('instructions', `${code.length}`, `${running.length} run`);
 

@@ -11,3 +11,9 @@ export function assembleFile(file: string, symbols: Record<string, number> = {})
     readInclude: (path) => (existsSync(path) ? read(path) : undefined),
   });
 }
+
+/** The labels, which are the symbols in small letters, as offsets from `origin`. */
+export function labelsOf({ symbols }: Assembly, origin = 0): Record<string, number> {
+  const labels = Object.entries(symbols).filter(([name]) => name === name.toLowerCase());
+  return Object.fromEntries(labels.map(([name, address]) => [name, address - origin]));
+}

@@ -4,7 +4,7 @@ import { PLUS_BIOS_BASES } from '../../src/system/plus-layout.js';
 import { BDOS_SIZE, CCP_SIZE } from '../../src/system/system.js';
 import type { Assembly } from '../../src/patch/assembler.js';
 import { BIOS_SIZE } from '../../src/patch/resident.js';
-import { assembleFile } from './assemble-file.js';
+import { assembleFile, labelsOf } from './assemble-file.js';
 import { bytesExpression, writeGenerated } from './generated.js';
 
 const SOURCE = 'cpm/bios/bios.asm';
@@ -17,12 +17,6 @@ function assembleAbove(ccpBase: number): Assembly {
     BDOS: ccpBase + CCP_SIZE,
     BIOS: ccpBase + CCP_SIZE + BDOS_SIZE,
   });
-}
-
-/** The labels are the symbols in small letters. */
-function labelsOf({ symbols }: Assembly, origin = 0): Record<string, number> {
-  const labels = Object.entries(symbols).filter(([name]) => name === name.toLowerCase());
-  return Object.fromEntries(labels.map(([name, address]) => [name, address - origin]));
 }
 
 function plusBiosExpression(kind: keyof typeof PLUS_BIOS_BASES): string {

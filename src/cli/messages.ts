@@ -16,10 +16,14 @@ export function noteOpenLine(isOpen: boolean): void {
 
 /** Prints one line on standard error. */
 export function report(message: string): void {
+  printError([`cpm: ${message}`]);
+}
+
+function printError(lines: readonly string[]): void {
   try {
     const freshLine = isLineOpen && sharesLines() ? '\n' : '';
     isLineOpen = false;
-    writeSync(2, `${freshLine}cpm: ${message.replace(/[\0-\x1f\x7f-\x9f]+/g, ' ')}\n`);
+    writeSync(2, freshLine + lines.map((line) => `${line.replace(/[\0-\x1f\x7f-\x9f]+/g, ' ')}\n`).join(''));
   } catch {
     // The terminal has gone, and there is nowhere left to say so.
   }
@@ -38,6 +42,7 @@ function sharesLines(): boolean {
 export function reportFailure(error: unknown): void {
   const isUsers = error instanceof InputError;
   report(isUsers ? error.message : `internal error: ${messageOf(error)}; CPM_DEBUG=1 shows where`);
+  if (isUsers && error.details) printError(error.details().map((line) => `  ${line}`));
   if (!isUsers && process.env.CPM_DEBUG) console.error(error);
   process.exitCode = isUsers ? EXIT.badInput : EXIT.internalError;
 }

@@ -3,7 +3,8 @@ import { InputError } from '../errors.js';
 import { hexWord } from '../hex.js';
 import type { Machine } from '../machine/machine.js';
 import { BDOS_CALL, TPA } from '../machine/memory.js';
-import type { PlacedPatch } from '../patch/placed-patch.js';
+import { isInsideHunk, type PlacedPatch } from '../patch/placed-patch.js';
+import { mapOf } from '../runtime/system-map/system-map.js';
 import { BIOS_ENTRIES } from '../system/system.js';
 import type { UserSymbol } from './symbol-file.js';
 
@@ -73,7 +74,11 @@ export class Symbols {
     const { machine } = this;
     const lowerCase = term.toLowerCase();
     // A patch that has been chosen will be in memory by the time that the BDOS next runs.
-    const all = [...systemNames(machine, machine.patches), ...this.userSymbols.map(toNamed)];
+    const all = [
+      ...mapNames(machine),
+      ...systemNames(machine, machine.patches),
+      ...this.userSymbols.map(toNamed),
+    ];
     const named = all.findLast(([name]) => name.toLowerCase() === lowerCase);
     if (named) return named[1];
     const register = REGISTER_NAMES.find((name) => name === lowerCase);
@@ -94,6 +99,7 @@ export class Symbols {
     const labels = this.userSymbols.filter(isPlace).sort((one, other) => rank(one) - rank(other));
     const named = [
       ...labels.map(toNamed),
+      ...mapNames(this.machine).filter(([, address]) => !isInsideHunk(address, patches)),
       ...systemNames(this.machine, patches),
       ...labels.filter(({ address }) => address < system.bdosBase).map(toNamed),
     ];
@@ -114,18 +120,19 @@ export class Symbols {
 
 /** The names of a system with some patches. Where two share a name or an address, the later wins. */
 export function systemNames({ system, bios }: Machine, patches: readonly PlacedPatch[]): Named[] {
-  const hunks = patches.flatMap((patch) => patch.hunks);
-  const isKept = ([, address]: Named): boolean =>
-    hunks.every((hunk) => address <= hunk.address || address >= hunk.address + hunk.after.length);
   return [
     ['BDOS', BDOS_CALL],
     ...Object.entries(bios).filter(([name]) => !name.startsWith('host_')),
     ...BIOS_ENTRIES.map((name, index): Named => [name.toUpperCase(), system.biosBase + 3 * index]),
-    ...Object.entries(system.symbols).filter(isKept),
+    ...Object.entries(system.symbols).filter(([, address]) => !isInsideHunk(address, patches)),
     ...patches.flatMap((patch) => Object.entries(patch.symbols)),
   ];
 }
 
-function toNamed({ name, address }: UserSymbol): Named {
+function mapNames({ system }: Machine): Named[] {
+  return mapOf(system).map(toNamed).reverse();
+}
+
+function toNamed({ name, address }: Pick<UserSymbol, 'name' | 'address'>): Named {
   return [name, address];
 }

@@ -44,8 +44,12 @@ export interface LedgerEntry {
 /** Where the keys are. Its arrays are replaced and never changed, so a shallow copy saves it. */
 interface Whereabouts {
   keyCount: number;
-  /** In the BIOS's buffer. */
+  /** In the BIOS, as its callers see it. */
   queue: readonly Key[];
+  /** How many of those, from the first on, a patch's hook has taken from the real buffer and not yet handed on. */
+  inHook: number;
+  /** Whether a hook is answering a BIOS call. */
+  isInHook: boolean;
   /** In the lookahead buffer. */
   held: Key | undefined;
   /** Somewhere else in the BDOS, for all that is known. */
@@ -104,6 +108,8 @@ export class KeyBook {
     return {
       keyCount,
       queue,
+      inHook: 0,
+      isInHook: false,
       held,
       isStopped: false,
       isAnswered: false,

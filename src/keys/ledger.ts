@@ -98,9 +98,7 @@ export class KeyLedger {
       case 'call':
         return this.onCall(event.call);
       case 'return':
-        return event.call === this.book.at.call
-          ? this.bdos.onReturn(event.call, event.registers.af >> 8)
-          : undefined;
+        return this.onReturn(event.call, event.registers.af >> 8);
       case 'program-end':
         return event.by === 'host' ? undefined : this.onProgramEnd(event.by === 'return');
       case 'boot':
@@ -117,17 +115,40 @@ export class KeyLedger {
       else this.book.note(key, 'overrun');
       return;
     }
+    if (change === 'purge') this.book.note(this.takeFromQueue(at.inHook + position), 'purged');
+    else if (at.isInHook && position === 0) at.inHook++;
+    else this.read(this.takeFromQueue(at.inHook + position));
+  }
+
+  private takeFromQueue(position: number): Key {
+    const { at } = this.book;
     const key = at.queue[position];
     at.queue = at.queue.toSpliced(position, 1);
+    if (position < at.inHook) at.inHook--;
     at.findable = [];
-    if (change === 'purge') return this.book.note(key, 'purged');
+    return key;
+  }
+
+  private read(key: Key): void {
     this.book.note(key, 'read');
-    if (at.call?.layer === 'bdos') this.bdos.onRead(key);
+    if (this.book.at.call?.layer === 'bdos') this.bdos.onRead(key);
     else this.book.deliver(key);
+  }
+
+  private onReturn(call: OsCall, result: number): void {
+    const { at } = this.book;
+    at.isInHook = false;
+    if (call.isHooked && call.number === BIOS.input && at.inHook > 0) {
+      // A hook that returns none of its keys is taken to have translated the oldest.
+      const position = at.queue.slice(0, at.inHook).findIndex(({ byte }) => byte === result);
+      this.read(this.takeFromQueue(Math.max(position, 0)));
+    }
+    if (call === at.call) this.bdos.onReturn(call, result);
   }
 
   private onCall(call: OsCall): void {
     const { at } = this.book;
+    at.isInHook = call.isHooked ?? false;
     if (!isTopLevel(call) || (call.layer === 'bios' && at.call?.layer === 'bdos')) {
       return this.bdos.onBiosCall(call);
     }

@@ -3,7 +3,7 @@ import type { Drive } from '../disk/drive.js';
 import { createMemoryDrive } from '../disk/memory-drive.js';
 import { InputError } from '../errors.js';
 import type { PatchCatalog } from '../patch/catalog.js';
-import { openPatchCatalog } from '../patch/host/open.js';
+import { openPatchCatalog } from '../runtime/host/open-patches.js';
 import type { MachineSettings } from '../runtime/build-machine.js';
 import { withStandardDrives } from '../system/builtin.js';
 import { openSystem } from '../runtime/host/open-system.js';

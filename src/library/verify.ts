@@ -2,7 +2,7 @@
 import { InputError } from '../errors.js';
 import type { VerifyReport } from '../lab/verify/report.js';
 import { verifySystem, type VerifySettings } from '../lab/verify/verify.js';
-import { openPatchCatalog } from '../patch/host/open.js';
+import { openPatchCatalog } from '../runtime/host/open-patches.js';
 import { openSystem } from '../runtime/host/open-system.js';
 import type { System } from '../system/system.js';
 import type { MachineOptions } from './types.js';

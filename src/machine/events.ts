@@ -30,6 +30,8 @@ export interface OsCall {
   readonly origin: 'program' | 'ccp' | 'bdos' | 'bios';
   /** The registers on entry. */
   readonly registers: CallRegisters;
+  /** For a BIOS call: a patch's hook answers it. The hook's own calls to the BIOS are not sent as events. */
+  readonly isHooked?: boolean;
   /** On a banked machine, the bank that was bound to each of the four segments. */
   readonly banks?: readonly number[];
 }

@@ -163,6 +163,13 @@ export class Machine {
     return this.loader.applied;
   }
 
+  /** Whether the chosen patches must wait for more than the next BDOS call: for the program's end, or a warm boot. */
+  get patchesMustWait(): boolean {
+    return (
+      this.loader.applied !== this.loader.chosen && this.loader.mustWait(this.inProgram ? 'program' : 'ccp')
+    );
+  }
+
   /** Listens to events of some types, and returns the function that stops listening. */
   on<Type extends EventType>(
     types: readonly Type[],

@@ -2,11 +2,11 @@
 import { InputError } from '../errors.js';
 import type { System } from '../system/system.js';
 import { SHIPPED_PATCHES } from './generated/shipped.js';
-import { placePatch, readPatch, systemOffset, type Patch } from './patch.js';
+import { placePatch } from './mismatch.js';
+import { systemOffset } from './offsets.js';
+import { readPatch, type Patch, type PatchHost } from './patch.js';
 import { firstOverlap, type Hunk, type PlacedPatch } from './placed-patch.js';
 import { isResident, roomFor } from './resident.js';
-
-type FileReader = (path: string) => string | undefined;
 
 /** Names for no patch at all. */
 const NO_PATCH = ['stock', 'none'];
@@ -17,16 +17,16 @@ export function shippedPatches(): Patch[] {
 }
 
 /** A shipped patch by its name, in any letter case, or else a file. */
-export function loadPatch(reference: string, readFile?: FileReader): Patch {
+export function loadPatch(reference: string, host: PatchHost = {}): Patch {
   const shipped = SHIPPED_PATCHES.get(reference.toLowerCase());
-  if (shipped !== undefined) return readPatch(shipped, reference.toLowerCase());
-  const text = readFile?.(reference);
+  if (shipped !== undefined) return readPatch(shipped, reference.toLowerCase(), host);
+  const text = host.readFile?.(reference);
   if (text === undefined) {
     throw new InputError(
       `${reference}: no such patch or file; the shipped ones are ${[...SHIPPED_PATCHES.keys()].join(', ')}`,
     );
   }
-  return readPatch(text, reference);
+  return readPatch(text, reference, host);
 }
 
 /** A patch that a user might switch on, or the reason why it does not fit. */
@@ -44,14 +44,14 @@ export class PatchCatalog {
   /** `onWarning` hears each patch's warnings once, when it is first chosen. */
   constructor(
     readonly system: System,
-    private readonly readFile?: FileReader,
+    private readonly host?: PatchHost,
     private readonly onWarning?: (message: string) => void,
   ) {}
 
   /** One patch, by name or path. Its resident part keeps clear of those of the patches `beside` it. */
   place(reference: string, beside: readonly PlacedPatch[] = []): PlacedPatch {
     const name = nameOf(reference);
-    const entry = this.known.get(name) ?? { patch: loadPatch(name, this.readFile), placings: [] };
+    const entry = this.known.get(name) ?? { patch: loadPatch(name, this.host), placings: [] };
     const isAt = (address: number | undefined) => (placing: PlacedPatch) =>
       this.residentOf(placing)?.address === address;
     const size = entry.placings.map((placing) => this.residentOf(placing)).at(0)?.after.length;

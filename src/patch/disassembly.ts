@@ -2,7 +2,7 @@
 import { Disasm } from 'z80-disasm';
 import { hexByte } from '../hex.js';
 import { BIOS_ENTRIES, type System } from '../system/system.js';
-import type { PlacedPatch } from './placed-patch.js';
+import { isInsideHunk, type PlacedPatch } from './placed-patch.js';
 import { isResident } from './resident.js';
 
 /** One instruction. */
@@ -20,13 +20,16 @@ export interface ComparedRow {
   readonly after?: Disassembled;
 }
 
+/** The name of each address that has one. */
+export type Names = Pick<ReadonlyMap<number, string>, 'get'>;
+
 let disassembler: Disasm | undefined;
 
 /** The instruction at an address, with names in place of the addresses that have them. */
 export function disassemble(
   read: (address: number) => number,
   address: number,
-  symbols: ReadonlyMap<number, string> = new Map(),
+  symbols: Names = new Map(),
 ): Disassembled {
   disassembler ??= new Disasm();
   const { bin, mnemonic, args } = disassembler.disassembleTrace(address, (at) => read(at & 0xffff));
@@ -50,12 +53,13 @@ export function comparePatch(patch: PlacedPatch, system: System): ComparedRow[] 
     system.biosBase + 3 * index,
   ]);
   const stockNames = [...biosEntries, ...Object.entries(system.symbols)];
-  const isKept = ([, address]: [string, number]): boolean =>
-    patch.hunks.every((hunk) => address <= hunk.address || address >= hunk.address + hunk.after.length);
+  const isKept = ([, address]: [string, number]): boolean => !isInsideHunk(address, [patch]);
   const patchedNames = [...Object.entries(patch.symbols), ...stockNames.filter(isKept)];
   return patch.hunks.flatMap((hunk, index): ComparedRow[] => {
-    const before = isResident(hunk, system) ? [] : disassembleAll(hunk.before, hunk.address, stockNames);
-    const after = disassembleAll(hunk.after, hunk.address, patchedNames);
+    const before = isResident(hunk, system)
+      ? []
+      : disassembleAll(hunk.before, hunk.address, byAddress(stockNames));
+    const after = disassembleAll(hunk.after, hunk.address, byAddress(patchedNames));
     const rows = Array.from({ length: Math.max(before.length, after.length) }, (_, row) => ({
       before: before.at(row),
       after: after.at(row),
@@ -64,9 +68,12 @@ export function comparePatch(patch: PlacedPatch, system: System): ComparedRow[] 
   });
 }
 
-/** An instruction that runs past the end is shown as data, so that nothing outside the hunk is read. */
-function disassembleAll(code: Uint8Array, start: number, names: readonly [string, number][]): Disassembled[] {
-  const symbols = new Map(names.map(([name, address]) => [address, name]));
+function byAddress(names: readonly [string, number][]): Names {
+  return new Map(names.map(([name, address]) => [address, name]));
+}
+
+/** Some bytes as instructions. One that runs past their end is shown as data, so that nothing beyond is read. */
+export function disassembleAll(code: Uint8Array, start: number, symbols: Names): Disassembled[] {
   const instructions: Disassembled[] = [];
   for (let offset = 0; offset < code.length; offset += instructions.at(-1)!.bytes.length) {
     const instruction = disassemble((address) => code[address - start] ?? 0, start + offset, symbols);

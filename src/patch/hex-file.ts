@@ -1,6 +1,7 @@
 // Reads Intel HEX, which is how patches used to be passed around.
 import { InputError } from '../errors.js';
 import { hexWord } from '../hex.js';
+import { SYSTEM_SIZE } from './offsets.js';
 
 const DATA = 0x00;
 const END_OF_FILE = 0x01;
@@ -105,4 +106,14 @@ function readRecord(line: string): HexRecord | string {
   if (fields.reduce((sum, byte) => sum + byte) % 0x100 !== 0) return 'the checksum is wrong';
   if (type === END_OF_FILE && count > 0) return 'an end record may hold no data';
   return { type, address: (high << 8) | low, bytes: fields.slice(4, -1) };
+}
+
+/** Whether an address is one of a run's. */
+export function holds(run: { address: number; bytes: ArrayLike<number> }, address: number): boolean {
+  return address >= run.address && address < run.address + run.bytes.length;
+}
+
+/** Whether a run lies in the CCP and BDOS, if the CCP is at `base`. */
+export function liesInSystem({ address, bytes }: HexRun, base: number): boolean {
+  return address >= base && address + bytes.length <= base + SYSTEM_SIZE;
 }

@@ -3,13 +3,12 @@
 // At the right size its code begins and ends where the system's instructions do, resembles what it replaces, and
 // names places that the system's own code names. Each size is scored on such evidence.
 import { hexWord } from '../hex.js';
-import { BDOS_SIZE, BIOS_ENTRIES, CCP_SIZE, type System } from '../system/system.js';
-import type { HexRun } from './hex-file.js';
+import { CCP_SIZE, type System } from '../system/system.js';
+import { holds, liesInSystem, type HexRun } from './hex-file.js';
+import { findBitmap } from './movcpm-bitmap.js';
+import { JUMP_TABLE_SIZE, SYSTEM_SIZE } from './offsets.js';
 import { sweep, type Swept } from './sweep.js';
 
-export const SYSTEM_SIZE = CCP_SIZE + BDOS_SIZE;
-/** The standard jumps, without our extension. */
-export const JUMP_TABLE_SIZE = 3 * (BIOS_ENTRIES.length - 1);
 /** Where the CCP stands when DDT has loaded a SYSGEN image, and MOVCPM.COM, whose code is for address 0. */
 export const SYSGEN_CCP = 0x980;
 const MOVCPM_CCP = 0xa00;
@@ -43,9 +42,9 @@ export interface HexOrigin {
   readonly score: number;
 }
 
-/** Whether a run lies in the CCP and BDOS, if the CCP is at `base`. */
-export function liesInSystem({ address, bytes }: HexRun, base: number): boolean {
-  return address >= base && address + bytes.length <= base + SYSTEM_SIZE;
+/** Whether a reading is that of a patch to MOVCPM.COM under DDT. */
+export function isForMovcpm({ loadBase, codeBase }: Omit<HexOrigin, 'score'>): boolean {
+  return codeBase === 0 && loadBase !== 0;
 }
 
 /** The CCP's address for a size in kilobytes, as MOVCPM counts them. */
@@ -127,10 +126,11 @@ class Judge {
     }
   }
 
-  /** What lies outside the system must be a resident part: clear of the BIOS's jumps, and named by the patch. */
+  /** What lies outside the system must be MOVCPM's bitmap, or a resident part that the patch names, clear of the BIOS's jumps. */
   isPossible(loadBase: number, codeBase: number): boolean {
     const outside = this.runs.filter((run) => !liesInSystem(run, loadBase));
     if (outside.length === 0) return true;
+    if (isForMovcpm({ loadBase, codeBase })) return findBitmap(this.runs, loadBase) !== undefined;
     const isClear = ({ address, bytes }: HexRun): boolean =>
       address + bytes.length <= loadBase || address >= loadBase + this.kinds.length;
     const isNamed = (run: HexRun): boolean => [...this.named.keys()].some((address) => holds(run, address));
@@ -179,9 +179,4 @@ class Judge {
       code.slice(0, 2).reduce((sum, instruction) => sum + likeness(instruction), 0)
     );
   }
-}
-
-/** Whether an address is one of a run's. */
-export function holds(run: HexRun, address: number): boolean {
-  return address >= run.address && address < run.address + run.bytes.length;
 }

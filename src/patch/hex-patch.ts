@@ -4,15 +4,8 @@ import { hexWord } from '../hex.js';
 import { CCP_SIZE, type System } from '../system/system.js';
 import type { AssembledPatch } from './assemble-patch.js';
 import { authorAt } from './dri-code.js';
-import type { HexRun } from './hex-file.js';
-import {
-  CLEAR_LEAD,
-  SYSGEN_CCP,
-  describeSize,
-  liesInSystem,
-  rankOrigins,
-  type HexOrigin,
-} from './hex-origin.js';
+import { type HexRun, liesInSystem } from './hex-file.js';
+import { CLEAR_LEAD, SYSGEN_CCP, describeSize, rankOrigins, type HexOrigin } from './hex-origin.js';
 
 /** The HEX file's addresses are the running system's, or those of a SYSGEN image under DDT. */
 export function placeHex(

@@ -6,7 +6,9 @@ import { findSystem, type FoundSystem } from '../system/find.js';
 import { differOnlyInSystemArea } from '../system/image.js';
 import { systemFromCode, type System } from '../system/system.js';
 import { firstDirectoryRecord, gather, inOrder, type TrackOrder } from '../system/track-order.js';
-import { describeMismatch, fitPatch, objectionToWriting, systemOffset, type Patch } from './patch.js';
+import { fitPatch, objectionToWriting, type Patch } from './patch.js';
+import { mismatchError } from './mismatch.js';
+import { systemOffset } from './offsets.js';
 import type { PlacedPatch } from './placed-patch.js';
 
 const BYTES_PER_LINE = 16;
@@ -68,7 +70,7 @@ export function editImage(
     }
   }
   if (fit.status === 'mismatch') {
-    return refuse(`patch ${patch.name} does not match ${name}: ${describeMismatch(fit.mismatch, system)}`);
+    throw mismatchError(patch, fit.mismatch, system);
   }
   if (fit.status !== (action === 'apply' ? 'applies' : 'applied')) {
     refuse(`${name}: patch ${patch.name} is ${action === 'apply' ? 'already' : 'not'} applied`);

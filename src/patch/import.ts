@@ -1,28 +1,22 @@
 // Makes a patch file of Intel HEX: one that states the code it expects, and fits a system of any size.
 import { InputError } from '../errors.js';
 import { hexWord } from '../hex.js';
-import { BDOS_OFFSETS, BIOS_ENTRIES, CCP_SIZE, type System } from '../system/system.js';
+import type { System } from '../system/system.js';
 import { printable } from '../text.js';
-import type { HexRun } from './hex-file.js';
-import {
-  CLEAR_LEAD,
-  JUMP_TABLE_SIZE,
-  SYSTEM_SIZE,
-  holds,
-  liesInSystem,
-  rankOrigins,
-  type HexOrigin,
-} from './hex-origin.js';
+import { holds, liesInSystem, type HexRun } from './hex-file.js';
+import { CLEAR_LEAD, isForMovcpm, rankOrigins, type HexOrigin } from './hex-origin.js';
 import { describeForeignCode, describeOrigin } from './hex-patch.js';
-import { isImmediate, piecesOf, pointersIn, sourceOf, wordsOf, type Namer, type Piece } from './listing.js';
-import { placePatch, readPatch } from './patch.js';
+import { asMarked, findBitmap } from './movcpm-bitmap.js';
+import { FIRST_ADDRESS, basesAt, offsetNamer, systemOffset, type Namer } from './offsets.js';
+import { isImmediate, piecesOf, pointersIn, sourceOf, systemPieces, wordsOf, type Piece } from './listing.js';
+import { placePatch } from './mismatch.js';
+import { readPatch } from './patch.js';
 import { RESIDENT_LIMIT } from './resident.js';
 import { sweep } from './sweep.js';
 
 /** HEX leaves out what DS reserves, so an address this near the end of a resident part is taken to be in it. */
 const VARIABLES_REACH = 0x100;
 const RESIDENT_LABEL = 'resident';
-const FIRST_ADDRESS = 0x100;
 const INDENT = ' '.repeat(8);
 
 /** What to import. */
@@ -59,26 +53,36 @@ export function importHex(job: ImportJob): ImportedPatch {
   const inside = runs
     .filter((run) => liesInSystem(run, loadBase))
     .map((run) => ({ ...run, address: run.address - loadBase + codeBase }));
-  const resident = joinResident(
-    job,
-    runs.filter((run) => !liesInSystem(run, loadBase)),
-  );
+  const outside = runs.filter((run) => !liesInSystem(run, loadBase));
+  const bitmap = isForMovcpm(origin) ? findBitmap(runs, loadBase) : undefined;
+  const resident = bitmap ? undefined : joinResident(job, outside);
 
-  const oldName = systemNamer(system.ccpBase);
-  const tables = [system.bdosBase + BDOS_OFFSETS.errorVectors, ...pointersIn(system.code, system.ccpBase)];
-  const old = piecesOf(system.code, system.ccpBase, oldName, new Set(tables));
+  const oldName = offsetNamer(system);
+  const old = systemPieces(system);
   const newName: Namer = (address) =>
     resident && holds(resident, address)
-      ? `${RESIDENT_LABEL}+${offsetText(address - resident.address)}`
-      : systemNamer(codeBase)(address);
+      ? `${RESIDENT_LABEL}+${hexWord(address - resident.address)}h`
+      : offsetNamer(basesAt(codeBase))(address);
   const all = resident ? [...inside, resident] : inside;
-  const pointers = new Set(all.flatMap((run) => pointersIn(run.bytes, run.address)));
   const shift = system.ccpBase - codeBase;
-  const code = all.map(
-    (run) =>
-      (run !== resident && asAddresses(run, old, shift)) ||
-      piecesOf(run.bytes, run.address, newName, pointers),
-  );
+  const hints = {
+    pointers: new Set(all.flatMap((run) => pointersIn(run.bytes, run.address))),
+    // A space is a relative jump too, so only absolute ones count.
+    targets: new Set(
+      all
+        .flatMap((run) => sweep(run.bytes, run.address))
+        .flatMap(({ target, word }) => (target === word && word) || []),
+    ),
+    replacesText: (address: number): boolean =>
+      old.some((piece) => piece.isText && holds(piece, address + shift)),
+  };
+  const code = all
+    .map(
+      (run) =>
+        (run !== resident && asAddresses(run, old, shift)) ||
+        piecesOf(run.bytes, run.address, newName, hints),
+    )
+    .map((pieces) => (bitmap ? pieces.map((piece) => asMarked(piece, bitmap)) : pieces));
 
   const block = (directive: string, lines: readonly string[]): string[] => [
     directive,
@@ -86,7 +90,7 @@ export function importHex(job: ImportJob): ImportedPatch {
   ];
   const expecting = (address: number, length: number): string[] => [
     '',
-    `@at ${systemNamer(system.ccpBase, 0)(address)}`,
+    `@at ${systemOffset(address, system)}`,
     ...block(
       '@expect',
       sourceOf(system.code.subarray(address - system.ccpBase).subarray(0, length), address, old, oldName),
@@ -181,23 +185,6 @@ function joinResident(
   return { address, bytes, line: outside[0].line, stored: end - address };
 }
 
-/** Below `lowest`, a number is taken for a constant or an address in page zero, even in a system at 0. */
-function systemNamer(ccpBase: number, lowest = FIRST_ADDRESS): Namer {
-  return (address) => {
-    const offset = address - ccpBase;
-    if (address < lowest || offset < 0 || offset >= SYSTEM_SIZE + JUMP_TABLE_SIZE) return undefined;
-    if (offset < CCP_SIZE) return `CCP+${offsetText(offset)}`;
-    if (offset < SYSTEM_SIZE) return `BDOS+${offsetText(offset - CCP_SIZE)}`;
-    return (
-      BIOS_ENTRIES[(offset - SYSTEM_SIZE) / 3]?.toUpperCase() ?? `BIOS+${offsetText(offset - SYSTEM_SIZE)}`
-    );
-  };
-}
-
-function offsetText(offset: number): string {
-  return `${hexWord(offset)}h`;
-}
-
 /** A run that changes only an instruction's operand, or a table of addresses, is no code. */
 function asAddresses({ address, bytes }: HexRun, old: readonly Piece[], shift: number): Piece[] | undefined {
   const words = wordsOf(bytes, address);
@@ -234,7 +221,9 @@ function doubts(
     [
       ...new Set(
         code.flatMap((piece) =>
-          piece.word !== undefined && isDoubtful(piece.word, piece) ? `${hexWord(piece.word)}h` : [],
+          piece.word !== undefined && !piece.source && isDoubtful(piece.word, piece)
+            ? `${hexWord(piece.word)}h`
+            : [],
         ),
       ),
     ].join(', ');

@@ -1,38 +1,81 @@
 // Turns bytes back into source that assembles to them, with names in place of the addresses in it.
 import { InputError } from '../errors.js';
 import { hexByte, hexWord } from '../hex.js';
+import { BDOS_OFFSETS, type System } from '../system/system.js';
 import { assemble } from './assembler.js';
-import { sweep, type Swept } from './sweep.js';
+import { offsetNamer, type Namer } from './offsets.js';
+import { sweep, sweepOne, type Swept } from './sweep.js';
+import { dataOperands, textLength, type CodeHints } from './text-in-code.js';
 
 const PREFIXES = [0xcb, 0xdd, 0xed, 0xfd];
 const SHORTEST_TABLE = 2;
+const TEXT_IN_LINE = 48;
 
-/** An instruction or a word of a table. */
-export type Piece = Pick<Swept, 'address' | 'bytes' | 'text' | 'word' | 'target'>;
+/** An instruction, a word of a table, or some text. */
+export interface Piece extends Pick<Swept, 'address' | 'bytes' | 'text' | 'word' | 'target'> {
+  readonly isText?: boolean;
+  /** Its source, if more is known than its bytes show. */
+  readonly source?: string;
+}
 
-/** An expression for an address that moves with the system, or undefined for any other number. */
-export type Namer = (address: number) => string | undefined;
-
-/** Code as instructions and tables. A table is two or more addresses on end, at a place that `pointers` names. */
+/** Code as instructions, text and tables. A table is two or more addresses on end, at a place that is pointed to. */
 export function piecesOf(
   code: ArrayLike<number>,
   origin: number,
   name: Namer,
-  pointers: ReadonlySet<number>,
+  hints: CodeHints = {},
 ): Piece[] {
-  const bytes = Array.from(code);
+  const bytes = Uint8Array.from(code);
+  const tableAt = (offset: number): Piece[] => {
+    if (!hints.pointers?.has(origin + offset)) return [];
+    const words = wordsOf([...bytes.subarray(offset)], origin + offset);
+    const others = words.findIndex(({ word }) => name(word!) === undefined);
+    const table = others < 0 ? words : words.slice(0, others);
+    return table.length < SHORTEST_TABLE ? [] : table;
+  };
   const pieces: Piece[] = [];
-  let done = 0;
-  for (const start of [...pointers].map((address) => address - origin).sort((a, b) => a - b)) {
-    if (start < done) continue;
-    const table = wordsOf(bytes.slice(start), origin + start);
-    const others = table.findIndex(({ word }) => name(word!) === undefined);
-    if (others >= 0) table.length = others;
-    if (table.length < SHORTEST_TABLE) continue;
-    pieces.push(...wholeInstructions(bytes.slice(done, start), origin + done), ...table);
-    done = start + 2 * table.length;
+  let previous: Pick<Swept, 'isFinal'> | undefined;
+  for (let offset = 0; offset < bytes.length;) {
+    const address = origin + offset;
+    const table = tableAt(offset);
+    const length =
+      table.length > 0
+        ? 2 * table.length
+        : textLength(bytes.subarray(offset), address, hints, { name, previous });
+    if (length > 0) {
+      pieces.push(
+        ...(table.length > 0 ? table : textPieces([...bytes.subarray(offset, offset + length)], address)),
+      );
+      [offset, previous] = [offset + length, { isFinal: true }];
+      continue;
+    }
+    const instruction = sweepOne(bytes.subarray(offset), address);
+    const inside = instruction.bytes.findIndex((_, index) => index > 0 && tableAt(offset + index).length > 0);
+    if (inside < 0 && offset + instruction.bytes.length <= bytes.length) pieces.push(instruction);
+    // Text often follows the zeros that end other text.
+    previous = bytes[offset] === 0 ? previous : instruction;
+    offset += inside < 0 ? instruction.bytes.length : inside;
   }
-  return [...pieces, ...wholeInstructions(bytes.slice(done), origin + done)];
+  return pieces;
+}
+
+/** The whole CCP and BDOS in pieces. */
+export function systemPieces(system: System): Piece[] {
+  const { code, ccpBase, bdosBase } = system;
+  const pointers = new Set([bdosBase + BDOS_OFFSETS.errorVectors, ...pointersIn(code, ccpBase)]);
+  return piecesOf(code, ccpBase, offsetNamer(system), { pointers });
+}
+
+function textPieces(bytes: readonly number[], origin: number): Piece[] {
+  return Array.from({ length: Math.ceil(bytes.length / TEXT_IN_LINE) }, (_, line) => {
+    const part = bytes.slice(line * TEXT_IN_LINE, (line + 1) * TEXT_IN_LINE);
+    return {
+      address: origin + line * TEXT_IN_LINE,
+      bytes: part,
+      text: `db ${dataOperands(part)}`,
+      isText: true,
+    };
+  });
 }
 
 /** The numbers that some code loads into a register pair. */
@@ -69,10 +112,16 @@ export function sourceOf(
     const end = piece ? piece.address + piece.bytes.length : address;
     const operand = piece?.word ?? piece?.target;
     const named = operand === undefined ? undefined : name(operand);
-    if (piece?.address === address && end <= origin + bytes.length && canBeWritten(piece)) {
+    if (piece?.isText) {
+      const part = piece.bytes.slice(address - piece.address, origin + bytes.length - piece.address);
+      lines.push(`db ${dataOperands(part)}`);
+      address += part.length;
+    } else if (piece?.address === address && end <= origin + bytes.length && canBeWritten(piece)) {
       const isRelative = piece.word === undefined && operand !== undefined;
       const distance = isRelative && `$+2${((piece.bytes[1] << 24) >> 24).toString().replace(/^\d/, '+$&')}`;
-      lines.push(piece.text.replace(/\b0?[\dA-F]{4}h/, (number) => named ?? (distance || number)));
+      lines.push(
+        piece.source ?? piece.text.replace(/\b0?[\dA-F]{4}h/, (number) => named ?? (distance || number)),
+      );
       address = end;
     } else {
       const half = piece?.word !== undefined && named && ['hi', 'lo'][end - address - 1];
@@ -81,10 +130,6 @@ export function sourceOf(
     }
   }
   return lines;
-}
-
-function wholeInstructions(bytes: readonly number[], origin: number): Piece[] {
-  return sweep(bytes, origin).filter((one) => one.address + one.bytes.length <= origin + bytes.length);
 }
 
 /** Behind a prefix, some instructions have two encodings, and some that the assembler does not know. */

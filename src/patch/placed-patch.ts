@@ -9,6 +9,16 @@ export interface Hunk {
   readonly after: Uint8Array;
 }
 
+/** Resident code in front of one jump of the system. `hooks.ts` says how they are joined. */
+export interface Hook {
+  /** The address of the jump: the BDOS's entry, or one in the BIOS's table. */
+  readonly jump: number;
+  /** Where the jump leads while the patch is on. */
+  readonly entry: number;
+  /** The address of a jump in the resident part, which is to lead where the system's jump led before. */
+  readonly link: number;
+}
+
 /** A line of a patch file. */
 export interface SourceLine {
   readonly number: number;
@@ -30,6 +40,7 @@ export interface PlacedPatch {
   readonly title: string;
   /** One that lies outside the CCP and BDOS is the resident part. */
   readonly hunks: readonly Hunk[];
+  readonly hooks?: readonly Hook[];
   /** The addresses of the patch's own labels, for the debugger. */
   readonly symbols: Readonly<Record<string, number>>;
   /** What it means to change, in the words of `@changes`. */
@@ -37,6 +48,23 @@ export interface PlacedPatch {
   readonly claims?: Claims;
   /** Why it may not do what its author meant, each with the cure. */
   readonly warnings?: readonly string[];
+}
+
+/** The hunks of some patches. */
+export function hunksOf(patches: readonly PlacedPatch[]): Hunk[] {
+  return patches.flatMap(({ hunks }) => hunks);
+}
+
+/** The hooks of some patches, in the order in which they are installed. */
+export function hooksOf(patches: readonly PlacedPatch[]): Hook[] {
+  return patches.flatMap(({ hooks = [] }) => hooks);
+}
+
+/** Whether patches have replaced what was at an address, so that its name no longer holds. A hunk's start keeps its name. */
+export function isInsideHunk(address: number, patches: readonly PlacedPatch[]): boolean {
+  return hunksOf(patches).some(
+    (hunk) => address > hunk.address && address < hunk.address + hunk.after.length,
+  );
 }
 
 /** The first address that two patches' hunks both change, if there is one. */

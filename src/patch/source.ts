@@ -1,6 +1,7 @@
 // Reads the patch source format, which docs/patches.md describes: assembly, and directives that begin with @.
 import opcodes from 'z80-asm/dist/Opcodes.js';
 import { InputError } from '../errors.js';
+import { parseHookTarget, type HookTarget } from './hooks.js';
 import type { Claims, SourceLine } from './placed-patch.js';
 
 const FORMAT_VERSIONS = ['1', '2'];
@@ -28,6 +29,8 @@ export interface HunkSource {
   readonly replace: CodeLine[];
   /** The numbers of the `@expect` line, and of `@replace` or `@keep`. */
   readonly starts: Partial<Record<Side, number>>;
+  /** In the resident part: the number of the `@hook` line for each target. */
+  readonly hooks: Map<HookTarget, number>;
 }
 
 /** A patch, read but not yet assembled for any system. */
@@ -84,18 +87,31 @@ export function parsePatch(text: string, file: string): PatchSource {
       version = Number(argument);
       return;
     }
-    if (version < 2 && (directive === 'example' || directive === 'breaks')) {
+    if (version < 2 && (directive === 'example' || directive === 'breaks' || directive === 'hook')) {
       fail(needsVersion2(`@${directive}`));
     }
     const hunks = variants.at(-1)!;
     const hunk = hunks.at(-1);
+    const residentPart = (): HunkSource => {
+      if (hunk?.kind === 'resident') return hunk;
+      if (hunks.some(({ kind }) => kind === 'resident')) {
+        fail(
+          'a patch may have one resident part, so no @at may come between its @hook and @resident sections',
+        );
+      }
+      hunks.push(emptyHunk('resident', { number, text: '' }));
+      return hunks.at(-1)!;
+    };
     switch (directive) {
       case undefined: {
         const statement = normalise(line, fail);
         if (code === definitions && !/^\S+ equ /.test(statement)) {
-          fail('only `equ` may come before the first @at');
+          fail('only `equ` may come before the first @at or @hook');
         }
-        (code ?? fail('code must follow @expect or @replace')).push({ number, text: statement });
+        (code ?? fail('code must follow @expect, @replace, @hook or @resident')).push({
+          number,
+          text: statement,
+        });
         break;
       }
       case 'title':
@@ -130,10 +146,20 @@ export function parsePatch(text: string, file: string): PatchSource {
         break;
       case 'resident':
         if (argument !== '') fail('@resident takes no address: the loader chooses one');
-        if (hunks.some(({ kind }) => kind === 'resident')) fail('a patch may have one resident part');
-        hunks.push(emptyHunk('resident', { number, text: '' }));
-        code = hunks.at(-1)!.replace;
+        code = residentPart().replace;
         break;
+      case 'hook': {
+        if (argument === '')
+          fail("@hook needs a BDOS function's number or a BIOS entry, such as 12 or CONIN");
+        const { hooks, replace } = residentPart();
+        for (const name of wordsOf(argument)) {
+          const target = parseHookTarget(name, fail);
+          if (hooks.has(target)) fail(`${name} is hooked already, in line ${hooks.get(target)}`);
+          hooks.set(target, number);
+        }
+        code = replace;
+        break;
+      }
       case 'keep':
         if (!hunk || code !== hunk.expect) fail('@keep follows @expect and its code, in place of @replace');
         hunk!.kind = 'check';
@@ -163,10 +189,15 @@ export function parsePatch(text: string, file: string): PatchSource {
   });
 
   if (version === 0) throw new InputError(`${file}: not a patch: the file is empty`);
-  if (variants.some((hunks) => !hunks.some(({ kind }) => kind === 'change'))) {
-    throw new InputError(`${file}:${lines.length}: the patch changes nothing; a hunk begins with @at`);
+  if (variants.some((hunks) => !hunks.some(({ kind, hooks }) => kind === 'change' || hooks.size > 0))) {
+    throw new InputError(
+      `${file}:${lines.length}: the patch changes nothing; begin a change with @at or @hook`,
+    );
   }
-  for (const { kind, at, expect, replace } of variants.flat()) {
+  for (const { kind, at, expect, replace, hooks } of variants.flat()) {
+    const lastHook = Math.max(0, ...hooks.values());
+    if (lastHook > (replace.at(-1)?.number ?? 0))
+      throw new InputError(`${file}:${lastHook}: this hook has no code`);
     if ((kind === 'resident' || expect.length > 0) && (kind === 'check' || replace.length > 0)) continue;
     const needed = { change: 'both @expect and @replace', check: '@expect', resident: '@resident' }[kind];
     throw new InputError(`${file}:${at.number}: this hunk needs code under ${needed}`);
@@ -199,7 +230,7 @@ function asOneLine(text: string): string {
 }
 
 function emptyHunk(kind: HunkSource['kind'], at: CodeLine): HunkSource {
-  return { kind, at, expect: [], replace: [], starts: {} };
+  return { kind, at, expect: [], replace: [], starts: {}, hooks: new Map() };
 }
 
 /** The variant with `@or`'s code comes second and expects the same, so it is recognised but never written. */

@@ -18,19 +18,24 @@ export interface Swept extends Disassembled {
 export function sweep(code: ArrayLike<number>, origin: number): Swept[] {
   const instructions: Swept[] = [];
   for (let offset = 0; offset < code.length; offset += instructions.at(-1)!.bytes.length) {
-    const instruction = disassemble((address) => code[(address - origin) & 0xffff] ?? 0, origin + offset);
-    const { text, bytes } = instruction;
-    const isWhole = offset + bytes.length <= code.length;
-    const digits = isWhole && bytes.length > 2 && /\b0?([\dA-F]{4})h/.exec(text)?.[1];
-    // The disassembler takes an opcode behind a needless prefix for data.
-    const branch = text.startsWith('db ') ? undefined : branchOf(bytes[0], bytes[1]);
-    instructions.push({
-      ...instruction,
-      word: digits ? parseInt(digits, 16) : undefined,
-      target: isWhole && branch && branch.target !== 'restart' ? targetOf(origin + offset, bytes) : undefined,
-      branches: branch !== undefined && branch.kind !== 'call',
-      isFinal: endsFlow(branch),
-    });
+    instructions.push(sweepOne(code, origin, offset));
   }
   return instructions;
+}
+
+/** The instruction at an offset in some code. */
+export function sweepOne(code: ArrayLike<number>, origin: number, offset = 0): Swept {
+  const instruction = disassemble((address) => code[(address - origin) & 0xffff] ?? 0, origin + offset);
+  const { text, bytes } = instruction;
+  const isWhole = offset + bytes.length <= code.length;
+  const digits = isWhole && bytes.length > 2 && /\b0?([\dA-F]{4})h/.exec(text)?.[1];
+  // The disassembler takes an opcode behind a needless prefix for data.
+  const branch = text.startsWith('db ') ? undefined : branchOf(bytes[0], bytes[1]);
+  return {
+    ...instruction,
+    word: digits ? parseInt(digits, 16) : undefined,
+    target: isWhole && branch && branch.target !== 'restart' ? targetOf(origin + offset, bytes) : undefined,
+    branches: branch !== undefined && branch.kind !== 'call',
+    isFinal: endsFlow(branch),
+  };
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { KeyLedger } from '../../src/keys/ledger.js';
 import { reportKeys, summariseKey } from '../../src/keys/story.js';
-import { openPatchCatalog } from '../../src/patch/host/open.js';
+import { openPatchCatalog } from '../../src/runtime/host/open-patches.js';
 import { systems, testMachine } from '../support/machine.js';
 import { PRINT_THEN_POLL, callBios } from '../support/programs.js';
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { placePatch, readPatch } from '../../src/patch/patch.js';
+import { placePatch } from '../../src/patch/mismatch.js';
+import { readPatch } from '../../src/patch/patch.js';
 import { systems, testMachine } from '../support/machine.js';
 import { PRINT_THEN_POLL } from '../support/programs.js';
 

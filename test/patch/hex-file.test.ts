@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openPatchCatalog } from '../../src/patch/host/open.js';
-import { placePatch, readPatch } from '../../src/patch/patch.js';
+import { openPatchCatalog } from '../../src/runtime/host/open-patches.js';
+import { placePatch } from '../../src/patch/mismatch.js';
+import { readPatch } from '../../src/patch/patch.js';
 import { builtinSystem } from '../../src/system/builtin.js';
 import { decodeText } from '../../src/text.js';
 import { scratchFolder } from '../support/command.js';

@@ -54,7 +54,7 @@ const FILL = `
 spare:  db 76h`;
 
 function rig(system = builtinSystem(), ...names: string[]) {
-  const catalog = new PatchCatalog(system, (name) => FILES[name]);
+  const catalog = new PatchCatalog(system, { readFile: (name) => FILES[name] });
   const files = { 'NEXT.COM': comFile(NEXT_LETTER), 'FILL.COM': comFile(FILL) };
   const made = testMachine({ system, files, patches: catalog.choose(names) });
   const letters = () =>

@@ -2,7 +2,7 @@
 import { createCpu } from '../../src/cpu/cores.js';
 import { createMemoryDrive } from '../../src/disk/memory-drive.js';
 import { Machine, type MachineOptions } from '../../src/machine/machine.js';
-import { openPatchCatalog } from '../../src/patch/host/open.js';
+import { openPatchCatalog } from '../../src/runtime/host/open-patches.js';
 import { TOOLS_DRIVE, builtinSystem, toolsDrive } from '../../src/system/builtin.js';
 import { findSystem } from '../../src/system/find.js';
 import { readSystemFile } from '../../src/system/host/open.js';

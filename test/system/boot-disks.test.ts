@@ -6,7 +6,7 @@ import { FileSystem } from '../../src/disk/file-system.js';
 import { lockImage } from '../../src/user-files/lock.js';
 import { driveFromImage } from '../../src/disk/image/host/open.js';
 import { loadPatch } from '../../src/patch/catalog.js';
-import { readPatchFile } from '../../src/patch/host/open.js';
+import { readPatchFile } from '../../src/patch/host/read.js';
 import { editImage } from '../../src/patch/image-edit.js';
 import { readPatch } from '../../src/patch/patch.js';
 import { openSystem } from '../../src/runtime/host/open-system.js';

@@ -9,7 +9,7 @@ import {
 } from '../../lab/demo/scenes.js';
 import { InputError } from '../../errors.js';
 import { kindOfPath } from '../../host-files.js';
-import { readPatchFile } from '../../patch/host/open.js';
+import { readPatchFile } from '../../patch/host/read.js';
 import type { DemoSettings } from '../../web/demo/settings.js';
 import { columns } from '../../columns.js';
 import { printJson } from '../messages.js';

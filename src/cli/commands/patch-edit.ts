@@ -8,11 +8,11 @@ import { splitSlice } from '../../disk/image/host/slice-path.js';
 import { systemArea } from '../../disk/image/system-area.js';
 import { InputError } from '../../errors.js';
 import { isWritable, kindOfPath } from '../../host-files.js';
-import { loadPatch } from '../../patch/catalog.js';
-import { readPatchFile } from '../../patch/host/open.js';
 import { editImage, undoSource, type EditAction } from '../../patch/image-edit.js';
+import { openPatch } from '../../runtime/host/open-patches.js';
 import { isOnCard, readSystemFile } from '../../system/host/open.js';
 import { removeFile, writeFileAtomically } from '../../user-files/changes.js';
+import { refuseExisting } from '../host/new-file.js';
 import { report } from '../messages.js';
 
 interface EditArguments {
@@ -104,7 +104,7 @@ function editSlice(action: EditAction, options: EditArguments): void {
 
 function edit(action: EditAction, options: EditArguments, storage: Storage): void {
   const { image, inPlace } = options;
-  const patch = loadPatch(options.patch, readPatchFile);
+  const patch = openPatch(options.patch);
   const { dir, name, ext } = parse(image);
   const suffix = action === 'apply' ? 'patched' : 'reverted';
   const target = inPlace ? image : (options.out ?? format({ dir, name: `${name}-${suffix}`, ext }));
@@ -121,13 +121,11 @@ function edit(action: EditAction, options: EditArguments, storage: Storage): voi
   const edited = editImage(
     storage.read(),
     image,
-    usesUndoFile ? loadPatch(undoFileOf(image), readPatchFile) : patch,
+    usesUndoFile ? openPatch(undoFileOf(image)) : patch,
     action,
     options,
   );
-  if (!inPlace && existsSync(target)) {
-    throw new InputError(`${target}: it already exists; remove it, or name another file with --out`);
-  }
+  if (!inPlace) refuseExisting(target);
   if (action === 'apply') for (const warning of edited.placed.warnings ?? []) report(`warning: ${warning}`);
   if (action === 'apply' && patch.needsOurBios) {
     report(

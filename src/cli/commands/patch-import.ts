@@ -1,16 +1,15 @@
 // `cpm patch import`.
-import { existsSync } from 'node:fs';
 import { format, parse } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError, unlessRefused } from '../../errors.js';
 import { looksLikeHex, parseHex } from '../../patch/hex-file.js';
 import { CLEAR_LEAD, ccpBaseOf, rankOrigins } from '../../patch/hex-origin.js';
-import { readPatchFile } from '../../patch/host/open.js';
+import { readPatchFile } from '../../patch/host/read.js';
 import { importHex, type ImportJob, type ImportedPatch } from '../../patch/import.js';
 import { refuseAssemblySource } from '../../patch/patch.js';
 import { looksLikeRelocatableHex, parseRelocatableHex } from '../../patch/relocatable-hex.js';
 import { inspectSystem } from '../../system/host/open.js';
-import { writeFileAtomically } from '../../user-files/changes.js';
+import { writeNewFile } from '../host/new-file.js';
 import { report } from '../messages.js';
 
 /** The score at which HEX is plainly at home in code that the user did not name. */
@@ -79,10 +78,7 @@ function importFile(options: ImportArguments): void {
 
   const { dir, name } = parse(file);
   const target = options.out ?? format({ dir, name, ext: '.patch' });
-  if (existsSync(target)) {
-    throw new InputError(`${target}: it already exists; remove it, or name another file with --out`);
-  }
-  writeFileAtomically(target, imported.source);
+  writeNewFile(target, imported.source);
   if (foreignCode) {
     warn(`${target} expects ${foreignCode}; if ${file} was made for theirs, import it with --system dri`);
   }

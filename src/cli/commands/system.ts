@@ -13,6 +13,7 @@ import { fetchDistribution, isUrl, unusedProxyVariable } from '../../system/host
 import { SERIAL_SIZE, hasStockLayout } from '../../system/system.js';
 import { EXIT, printJson, report } from '../messages.js';
 import { SYSTEM_OPTIONS } from '../options/system.js';
+import { disassembleCommand, mapCommand } from './system-map.js';
 
 const DISTRIBUTIONS = { dri: DRI, plus: PLUS };
 
@@ -56,7 +57,9 @@ export const systemCommand: CommandModule = {
             .example('$0 system fetch plus --from RomWBW', 'from a clone of that repository'),
         ({ name, from }) => fetchSystem(name, from),
       )
-      .demandCommand(1, 'cpm system needs one of: info, fetch')
+      .command(mapCommand)
+      .command(disassembleCommand)
+      .demandCommand(1, 'cpm system needs one of: info, fetch, map, disassemble')
       .example('$0 system fetch', 'get the original')
       .example('$0 system info dri', 'describe it'),
   handler: () => undefined,

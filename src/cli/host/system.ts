@@ -17,7 +17,7 @@ export async function openCatalog(
   system: System,
   tell: (message: string, kind: 'warning') => void = report,
 ): Promise<PatchCatalog> {
-  return (await import('../../patch/host/open.js')).openPatchCatalog(system, (warning) =>
+  return (await import('../../runtime/host/open-patches.js')).openPatchCatalog(system, (warning) =>
     tell(`warning: ${warning}`, 'warning'),
   );
 }

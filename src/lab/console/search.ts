@@ -2,6 +2,7 @@
 import { InputError } from '../../errors.js';
 import type { Machine } from '../../machine/machine.js';
 import { TPA } from '../../machine/memory.js';
+import { lowestAddress } from '../../patch/resident.js';
 import { hashMemory } from '../memory-hash.js';
 import { CONSOLE_FAULTS, ConsoleJudge, type ConsoleFault, type Subject } from './judge.js';
 import { awaitedKey } from './ideal.js';
@@ -163,7 +164,7 @@ function fingerprint({ machine, isWaiting }: ConsoleJudge): string {
   const { cpu, system, io } = machine;
   const memory = hashMemory(cpu.physical, [
     [0, TPA],
-    [system.ccpBase, cpu.physical.length],
+    [lowestAddress(system, machine.appliedPatches), cpu.physical.length],
   ]);
   const registers = isWaiting ? [cpu.pc, cpu.sp, cpu.bc, cpu.de, cpu.hl] : [];
   return [memory, ...registers, '/', ...io.keyboard.buffer.contents()].join();

@@ -4,6 +4,7 @@ import { PollCounter } from '../../keys/poll-counter.js';
 import { isInSystemBank } from '../../machine/banks.js';
 import type { OsCall } from '../../machine/events.js';
 import { TPA } from '../../machine/memory.js';
+import { loadLimit } from '../../machine/supervision/resident.js';
 import type { RunnerStop } from '../../runtime/runner.js';
 import { Trial, type Experiment } from '../experiment.js';
 import { hashMemory } from '../memory-hash.js';
@@ -123,11 +124,13 @@ export class Walker {
 
   /** Equal for states that the program cannot tell apart. */
   stateName(): string {
-    const { cpu, system } = this.trial.machine;
+    const { cpu, system, appliedPatches } = this.trial.machine;
+    // What a patch keeps below the CCP is no more the program's state than the BDOS's variables are.
+    const limit = loadLimit(system, appliedPatches);
     const { ix, iy, bcAlt, deAlt, hlAlt, ...own } = cpu.getRegisters();
     const { bc, de, hl, sp } = this.trial.ledger.call?.registers ?? own;
     return [
-      hashMemory(cpu.memory, [[0, system.bdosBase]]),
+      hashMemory(cpu.memory, [[0, limit < system.ccpBase ? limit : system.bdosBase]]),
       bc,
       de,
       hl,

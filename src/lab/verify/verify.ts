@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import { CTRL_S } from '../../keys/text.js';
 import { TPA } from '../../machine/memory.js';
 import { describePatches } from '../../patch/placed-patch.js';
+import { lowestAddress } from '../../patch/resident.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { changesFullLines } from '../console/choices.js';
 import type { Subject } from '../console/judge.js';
@@ -86,12 +87,7 @@ export function verifySystem(subject: Subject, settings: VerifySettings = {}): V
 
 /** How many pages from 0100h up are a program's on all these systems. */
 export function pagesFor(...subjects: Subject[]): number {
-  const lowest = Math.min(
-    ...subjects.flatMap(({ system, patches = [] }) => [
-      system.ccpBase,
-      ...patches.flatMap(({ hunks }) => hunks.map(({ address }) => address)),
-    ]),
-  );
+  const lowest = Math.min(...subjects.map(({ system, patches = [] }) => lowestAddress(system, patches)));
   return ((lowest - TPA) >> 8) - RESERVED_PAGES;
 }
 

@@ -1,5 +1,7 @@
 // Turns arrivals at the BDOS and BIOS, and at their callers' return addresses, into events.
 import type { Cpu } from '../../cpu/cpu.js';
+import { JUMP_SIZE } from '../../patch/hooks.js';
+import { hooksOf } from '../../patch/placed-patch.js';
 import { bdosFunction } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS, BIOS_ENTRIES } from '../../system/system.js';
 import { isBanked, isInSystemBank, visibleWord } from '../banks.js';
@@ -16,6 +18,7 @@ const CALL_LENGTH = 3;
 /** How many words a hook may have put on the stack. */
 const HOOK_DEPTH = 8;
 const NOT_AN_ENTRY = 0;
+const WBOOT_ENTRY = BIOS_ENTRIES.indexOf('wboot') + 1;
 const BDOS_ENTRY = 0xff;
 
 /** A call that has not come back yet. */
@@ -50,6 +53,8 @@ export class CallObserver {
   private readonly addresses = new Set<number>();
   /** For each address, `BDOS_ENTRY`, one more than the number of a BIOS entry, or `NOT_AN_ENTRY`. */
   private readonly entries = new Map<number, number>();
+  /** The same for the code that patches have put in front of BIOS entries. A call begins where it first meets such code. */
+  private readonly hooks = new Map<number, number>();
   private readonly jumps: JumpFinder;
 
   /** `isInCcp` says whether a return address is the CCP's. */
@@ -59,6 +64,7 @@ export class CallObserver {
   ) {
     this.jumps = new JumpFinder(parts.cpu, (address) => this.watch(address));
     this.findEntries();
+    parts.loader.onSwitch = () => this.findHooks();
   }
 
   /** Learns where the firmware has its entries. The observer must not be active. */
@@ -77,7 +83,7 @@ export class CallObserver {
     this.addresses.clear();
     this.open = [];
     if (!active) return;
-    for (const address of this.entries.keys()) this.watch(address);
+    for (const address of [...this.entries.keys(), ...this.hooks.keys()]) this.watch(address);
     this.jumps.start();
   }
 
@@ -100,8 +106,10 @@ export class CallObserver {
       this.open = this.open.slice(0, depth);
       this.parts.events.emit({ type: 'return', tstate: tstates, call, registers: this.registers() });
     }
-    const entry = this.entries.get(pc) ?? NOT_AN_ENTRY;
+    const entry = this.entries.get(pc) ?? this.hooks.get(pc) ?? NOT_AN_ENTRY;
     if (entry === NOT_AN_ENTRY) return;
+    // What a hook asks of the BIOS behind it is part of the call that the hook is answering.
+    if (this.open.at(-1)?.call.isHooked && entry !== BDOS_ENTRY && entry > WBOOT_ENTRY) return;
     this.parts.events.emit({
       type: 'call',
       tstate: tstates,
@@ -134,6 +142,7 @@ export class CallObserver {
         : { caller: (site - CALL_LENGTH) & 0xffff }),
       origin,
       registers,
+      ...(!isBdos && this.hooks.has(this.parts.cpu.pc) && { isHooked: true }),
       ...(isBanked(this.parts.cpu) && { banks: this.parts.cpu.bindings }),
     };
     // Neither layer is re-entrant, so a call that is still open in the same one was abandoned.
@@ -142,6 +151,18 @@ export class CallObserver {
     this.open = isBoot ? [] : [...outer, { call, returnAddress }];
     if (!isBoot) this.watch(returnAddress);
     return call;
+  }
+
+  /** A warm boot never returns, so it is seen only when it reaches the BIOS itself. */
+  private findHooks(): void {
+    const { firmware, loader } = this.parts;
+    this.hooks.clear();
+    for (const { jump, entry } of hooksOf(loader.applied)) {
+      const number = (jump - firmware.system.biosBase) / JUMP_SIZE + 1;
+      if (number <= WBOOT_ENTRY) continue;
+      this.hooks.set(entry, number);
+      if (this.addresses.size > 0) this.watch(entry);
+    }
   }
 
   /** Return addresses stay watched, because each change costs the translator some of its work. */

@@ -1,27 +1,31 @@
 // The machine's side of patches' resident parts, which the loader stores once and then leaves alone.
 //
-// One above the BIOS is out of every program's way. Those below the CCP get a fence: a page that begins as a BDOS
-// does, and that the jump at 0005h leads to, so programs take it for the top of their memory.
-import { JP } from '../../cpu/branches.js';
+// One above the BIOS is out of every program's way. Those below the CCP get a fence: see cpm/resident/fence.asm.
 import type { Cpu } from '../../cpu/cpu.js';
-import type { PlacedPatch } from '../../patch/placed-patch.js';
+import { FENCE } from '../../patch/generated/fence.js';
+import { movedTo } from '../../patch/movable.js';
+import { hunksOf, type PlacedPatch } from '../../patch/placed-patch.js';
 import { isResident, lowestAddress } from '../../patch/resident.js';
 import { BDOS_OFFSETS, SERIAL_SIZE, type System } from '../../system/system.js';
 import type { Firmware } from '../bios/bios-image.js';
 import { readWord, wordBytes } from '../memory.js';
 
-/** The serial number, the jump, and four error vectors, which some programs write to. */
-const FENCE_SIZE = BDOS_OFFSETS.errorVectors + 8;
 /** Where the BIOS's `set_up_page_zero` holds the address that it stores at 0006h. */
 const TOP_OPERAND = 15;
 
 /** The first address that a program may not be loaded at. */
 export function loadLimit(system: System, patches: readonly PlacedPatch[]): number {
   const lowest = lowestAddress(system, patches);
-  return lowest < system.ccpBase ? (lowest - FENCE_SIZE) & 0xff00 : lowest;
+  return lowest < system.ccpBase ? (lowest - FENCE.code.length) & 0xff00 : lowest;
 }
 
-/** At each boot: puts up the fence or takes it away, and mends what a program that broke through has damaged. */
+/** What the BIOS stores at 0006h in a boot: the fence's entry, or else the BDOS's. */
+export function protectedTop(memory: Uint8Array, { system, bios }: Firmware): number {
+  if (bios.set_up_page_zero === undefined) return system.bdosBase + BDOS_OFFSETS.entry;
+  return readWord(memory, bios.set_up_page_zero + TOP_OPERAND);
+}
+
+/** Puts up the fence or takes it away, and mends what a program that broke through has damaged. */
 export function protectResidents(
   cpu: Cpu,
   { system, bios }: Firmware,
@@ -32,14 +36,19 @@ export function protectResidents(
   const limit = loadLimit(system, patches);
   const operand = bios.set_up_page_zero + TOP_OPERAND;
   const top = (limit < ccpBase ? limit : bdosBase) + BDOS_OFFSETS.entry;
-  if (readWord(cpu.memory, operand) !== top) cpu.write(operand, Uint8Array.from(wordBytes(top)));
+  const hasMoved = readWord(cpu.memory, operand) !== top;
+  if (hasMoved) cpu.write(operand, Uint8Array.from(wordBytes(top)));
   if (limit === ccpBase) return;
 
-  const serial = code.subarray(bdosBase - ccpBase).subarray(0, SERIAL_SIZE);
-  const fence = Uint8Array.of(...serial, JP, ...wordBytes(bdosBase + BDOS_OFFSETS.entry));
-  if (fence.every((byte, index) => cpu.memory[limit + index] === byte)) return;
+  const fence = movedTo(FENCE, { ccpBase, fence: limit });
+  fence.set(code.subarray(bdosBase - ccpBase).subarray(0, SERIAL_SIZE));
+  fence.set(wordBytes(bdosBase + BDOS_OFFSETS.entry), FENCE.labels.next_bdos + 1);
+  const isBroken = fence
+    .subarray(0, SERIAL_SIZE + 1)
+    .some((byte, index) => cpu.memory[limit + index] !== byte);
   cpu.write(limit, fence);
-  for (const { address, after } of patches.flatMap(({ hunks }) => hunks)) {
+  if (hasMoved || !isBroken) return;
+  for (const { address, after } of hunksOf(patches)) {
     if (address < ccpBase) cpu.write(address, after);
   }
 }
@@ -50,6 +59,10 @@ export function residentOwner(
   system: System,
   patches: readonly PlacedPatch[],
 ): 'ccp' | 'bdos' | undefined {
+  if (patches.length === 0) return undefined;
+  const limit = loadLimit(system, patches);
+  // The fence calls the BDOS only on behalf of the CCP.
+  if (limit < system.ccpBase && address >= limit && address < limit + FENCE.code.length) return 'ccp';
   const patch = patches.find(({ hunks }) =>
     hunks.some(
       (hunk) =>

@@ -15,7 +15,11 @@ export function hasPatch(patches: readonly PlacedPatch[], name: string): boolean
 export function togglePatch(machine: Machine, catalog: PatchCatalog, name: string): string {
   const before = machine.patches;
   machine.setPatches(catalog.toggle(before, catalog.place(name)));
-  if (hasPatch(before, name)) return `${name} is off.`;
+  const when = !machine.patchesMustWait
+    ? ''
+    : ` ${machine.inProgram ? 'once this program has ended, or ' : ''}after the next warm boot`;
+  const is = when ? 'will be' : 'is';
+  if (hasPatch(before, name)) return `${name} ${is} off${when}.`;
   const displaced = before.map((other) => other.name).filter((other) => !hasPatch(machine.patches, other));
-  return `${name} is on${displaced.length > 0 ? `, in place of ${displaced.join(' and ')}` : ''}.`;
+  return `${name} ${is} on${when}${displaced.length > 0 ? `, in place of ${displaced.join(' and ')}` : ''}.`;
 }

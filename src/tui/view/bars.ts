@@ -25,9 +25,9 @@ export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): 
   const { machine, runner, execution, keyboard, keys, screen } = bench;
   const isPatched = hasPatch(machine.patches, MAIN_PATCH);
   const others = machine.patches.filter(({ name }) => name !== MAIN_PATCH);
-  // A running guest is patched before it can tell, but a stopped one shows its old code.
+  // As a rule a running guest is patched before it can tell, but a stopped one shows its old code.
   const isPending =
-    execution.state !== 'running' &&
+    (execution.state !== 'running' || machine.patchesMustWait) &&
     describePatches(machine.patches) !== describePatches(machine.appliedPatches);
   const { lookahead, system } = machine;
   const held = lookahead === undefined ? 'unknown' : lookahead === 0 ? 'empty' : keyName(lookahead);

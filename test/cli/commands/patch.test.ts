@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadPatch } from '../../../src/patch/catalog.js';
-import { placePatch } from '../../../src/patch/patch.js';
+import { placePatch } from '../../../src/patch/mismatch.js';
 import { builtinSystem } from '../../../src/system/builtin.js';
 import { inspectSystem } from '../../../src/system/host/open.js';
 import { relocated } from '../../../src/system/relocation.js';

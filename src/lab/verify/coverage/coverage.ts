@@ -1,11 +1,12 @@
 // Counts which instructions of the patches run, and tells the rest of their bytes apart: code, data or padding.
 import { branchOf, isTaken } from '../../../cpu/branches.js';
+import { Z80_ONLY } from '../../../cpu/opcodes.js';
 import { hexByte } from '../../../hex.js';
 import { comparePatch, disassemble, type Disassembled } from '../../../patch/disassembly.js';
 import type { Hunk, PlacedPatch } from '../../../patch/placed-patch.js';
 import type { System } from '../../../system/system.js';
 import { latin1Text } from '../../../text.js';
-import { reachableCode } from './reachable-code.js';
+import { reachableCode } from '../../../patch/reachable-code.js';
 import { MEMORY_SIZE, type Range } from '../play/guard.js';
 import type { Player } from '../play/player.js';
 import type { CoveredLine, PatchCoverage } from '../report.js';
@@ -17,8 +18,6 @@ const [NOT_TAKEN, TAKEN] = [1, 2];
 const BYTES_IN_LINE = 4;
 const SHORTEST_TEXT = 4;
 const MOST_EXAMPLES = 4;
-/** The first bytes of the instructions that an 8080 lacks. */
-const Z80_OPCODES = [0x08, 0x10, 0x18, 0x20, 0x28, 0x30, 0x38, 0xcb, 0xd9, 0xdd, 0xed, 0xfd];
 
 /** Whether the subject behaves otherwise when these bytes are changed. */
 export type Probe = (ranges: readonly Range[]) => boolean;
@@ -81,7 +80,8 @@ export class Coverage {
 
   /** The instructions that have run or that those lead to, in order. */
   instructions(): Disassembled[] {
-    return reachableCode(this.image, new Set(this.examples.keys()), this.isPatched);
+    const ran = new Set(this.examples.keys());
+    return reachableCode(this.image, ran, this.isPatched, ran);
   }
 
   /** The hunks' bytes as text. */
@@ -196,6 +196,6 @@ function tally(
   return {
     instructions: { ran: code.filter(({ runs }) => runs > 0).length, total: code.length },
     directions: { ran: ways.filter(Boolean).length, total: ways.length },
-    needsZ80: code.some(({ role, bytes }) => role === 'code' && Z80_OPCODES.includes(bytes[0])),
+    needsZ80: code.some(({ role, bytes }) => role === 'code' && Z80_ONLY.includes(bytes[0])),
   };
 }

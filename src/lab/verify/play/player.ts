@@ -41,6 +41,7 @@ export const COUNTED_PROGRAM = [...LD_A_A_RET, 0xff];
 const STACK_ALLOWANCE = 16;
 const MOST_QUESTIONS = 8;
 const DPB_SIZE = 15;
+const LONGEST_LINE_BUFFER = 2 + 256;
 const NO_BYTES = new Uint8Array();
 const EMPTY_WORK_AREA = new Uint8Array(WORK_END - TPA);
 const UNSET_PAGE = new Uint8Array(TPA - DEFAULT_FCB).fill(0xee);
@@ -150,6 +151,8 @@ export class Player {
       [CALLER_STACK - 2 - STACK_ALLOWANCE, CALLER_STACK],
       [de, de + (number > LAST_FUNCTION ? FCB_SIZE : takesFcb(call) ? fcbSizeFor(number) : argumentSize)],
     ];
+    // The manual does not allow a line buffer with room for 0, and some BDOSes take that for 256.
+    if (number === BDOS.readLine && call.text?.[0] === 0) allowed.push([de, de + LONGEST_LINE_BUFFER]);
     if (number >= FIRST_DISK_FUNCTION) allowed.push([dma, dma + RECORD_SIZE]);
     for (const { address, bytes } of call.stores ?? []) allowed.push([address, address + bytes.length]);
     if (this.isSearching) for (const fcb of this.liveFcbs) allowed.push([fcb, fcb + FCB.random]);

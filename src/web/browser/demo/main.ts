@@ -15,7 +15,7 @@ import { Side } from './side.js';
 const settings = pageData<DemoSettings>('settings');
 const system = builtinSystem();
 const patchFiles = new Map(settings.patchFiles);
-const catalog = new PatchCatalog(system, (name) => patchFiles.get(name));
+const catalog = new PatchCatalog(system, { readFile: (name) => patchFiles.get(name) });
 const sides = (['stock', 'patched'] as const).map((name) => new Side(name, { system, cpu: settings.cpu }));
 const [stock, patched] = sides;
 let live: LiveSession | undefined;

@@ -1,9 +1,7 @@
 // Reads patch files from the host.
 import { existsSync } from 'node:fs';
 import { readUserFile } from '../../host-files.js';
-import type { System } from '../../system/system.js';
 import { decodeText, latin1Text } from '../../text.js';
-import { PatchCatalog } from '../catalog.js';
 import { looksLikeHex } from '../hex-file.js';
 
 const FILE_LIMIT = 256 << 10;
@@ -17,9 +15,4 @@ export function readPatchFile(path: string): string | undefined {
   // The reader of HEX looks behind the ^Z, for data that would otherwise be lost in silence.
   const end = bytes.indexOf(CONTROL_Z);
   return looksLikeHex(text) && end >= 0 ? text + latin1Text(bytes.subarray(end)) : text;
-}
-
-/** The shipped patches and the user's files, for one system. */
-export function openPatchCatalog(system: System, onWarning?: (message: string) => void): PatchCatalog {
-  return new PatchCatalog(system, readPatchFile, onWarning);
 }

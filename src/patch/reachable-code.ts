@@ -1,19 +1,20 @@
-// Follows jumps and calls from the code that has run, to the code that could.
-import { CALL, branchOf, endsFlow, targetOf } from '../../../cpu/branches.js';
-import { disassemble, type Disassembled } from '../../../patch/disassembly.js';
+// Follows jumps and calls to all the code that could run.
+import { CALL, branchOf, endsFlow, targetOf } from '../cpu/branches.js';
+import { disassemble, type Disassembled } from './disassembly.js';
 
 /**
- * The instructions that have run and all that they lead to, in order, as far as they overlap the wanted bytes.
- * A call that has run, and never come back, is taken to have text or a table behind it. Bytes in the middle
+ * The instructions at some addresses and all that they lead to, in order, as far as they overlap the wanted bytes.
+ * `ran` has those that are known to have run. A call that has run, and never come back, is taken to have text or a table behind it. Bytes in the middle
  * of an instruction that has run are an instruction only if they have run as one.
  */
 export function reachableCode(
   image: Uint8Array,
-  ran: ReadonlySet<number>,
+  starts: Iterable<number>,
   isWanted: Uint8Array,
+  ran: ReadonlySet<number> = new Set(),
 ): Disassembled[] {
   const found = new Map<number, Disassembled>();
-  const pending = [...ran];
+  const pending = [...starts];
   for (let address = pending.pop(); address !== undefined; address = pending.pop()) {
     const instruction = disassemble((at) => image[at], address);
     const { bytes } = instruction;
