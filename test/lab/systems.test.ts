@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { checkPatches, compare, hunt } from '../../src/index.js';
+import { checkPatches, compare, hunt, verify } from '../../src/index.js';
 import { parseMoves } from '../../src/lab/console/probe.js';
 import { checkConsole } from '../../src/lab/console/search.js';
 import { openParts } from '../../src/library/parts.js';
@@ -19,7 +19,10 @@ const unbanked = corpusFile('plus-nonbanked/bdos3.spr');
 
 /** By the names that they have in the manual's table. */
 const SYSTEMS: Record<string, { system?: string; bdos?: string; patches?: string[] }> = {
+  'The built-in system': { system: 'builtin' },
   "DRI's CP/M 2.2": { system: driSystemDisk },
+  '2.2 as rebuilt for z80pack': { system: corpusFile('library/cpm22-1.dsk') },
+  '2.2 from a Kaypro II disk': { system: corpusFile('disks/cpm22-rom149.img') },
   '2.2 with `pluperfect`': { system: driSystemDisk, patches: ['pluperfect'] },
   '2.2 with `peek`': { system: driSystemDisk, patches: ['peek'] },
   'ZSDOS 1.1': { bdos: corpusFile('built/zsdos.rel') },
@@ -32,11 +35,13 @@ const SYSTEMS: Record<string, { system?: string; bdos?: string; patches?: string
   'CP/M Plus, not banked': { system: unbanked?.includes('nonbanked') ? dirname(unbanked) : undefined },
 };
 
-const [[, ...sequences], ...rows] = /^\| \*Moves\*.*\n(\|.*\n)+/m
+const [[, ...moves], ...rows] = /^\| \*Moves\*.*\n(\|.*\n)+/m
   .exec(readFileSync(join(projectRoot, 'docs/the-bug.md'), 'utf8'))![0]
   .trim()
   .split('\n')
   .map((line) => line.slice(2, -2).split(' | '));
+
+const sequences = moves.slice(0, -1);
 
 test('the table has a row for each system', () => {
   expect(rows.map(([name]) => name)).toEqual(Object.keys(SYSTEMS));
@@ -46,14 +51,26 @@ describe.each(rows)('%s', (name, ...cells) => {
   const options = SYSTEMS[name];
   const check = test.skipIf(!(options.system ?? options.bdos));
 
-  check('has the faults that the manual says', () => {
-    const { settings } = openParts(options);
-    const measured = sequences.map((moves) => {
+  const faultsWith = (...more: string[]) => {
+    const { settings } = openParts({ ...options, patches: [...(options.patches ?? []), ...more] });
+    return sequences.map((moves) => {
       const { counterexamples } = checkConsole(settings, 1, { only: parseMoves(moves.replaceAll('`', '')) });
       return counterexamples.length > 0 ? 'fault' : 'no';
     });
-    expect(measured).toEqual(cells);
+  };
+
+  check('has the faults that the manual says, with and without portable', () => {
+    expect(faultsWith()).toEqual(cells.slice(0, -1));
+    if (cells.at(-1) === 'none') expect(faultsWith('portable')).not.toContain('fault');
+    else expect(() => faultsWith('portable')).toThrow('does not match');
   });
+
+  if (cells.at(-1) === 'none' && !options.patches) {
+    check('verify passes portable', { tags: 'slow' }, () => {
+      const report = verify({ ...options, patches: ['portable'] });
+      expect([report.verdict.split(':')[0], report.needsZ80]).toEqual(['Passed', false]);
+    });
+  }
 
   check('neither hangs nor invents a key, whatever it does about ^S', () => {
     const faults = checkPatches({ ...options, depth: 4 }).counterexamples.map(({ fault }) => fault);

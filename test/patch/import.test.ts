@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseHex } from '../../src/patch/hex-file.js';
@@ -10,7 +11,8 @@ import { parseRelocatableHex } from '../../src/patch/relocatable-hex.js';
 import { inspectSystem } from '../../src/system/host/open.js';
 import { relocated } from '../../src/system/relocation.js';
 import { systemFromCode, type System } from '../../src/system/system.js';
-import { decodeText } from '../../src/text.js';
+import { decodeText, latin1Bytes } from '../../src/text.js';
+import { cpm, scratchFolder } from '../support/command.js';
 import { corpusFile, driDistributionDisk, driSystemDisk } from '../support/corpus.js';
 import { comFile } from '../support/guest.js';
 import { hexFile } from '../support/hex.js';
@@ -69,9 +71,73 @@ test('data outside the system becomes a resident part, with its table and its va
   expect(warnings).toEqual([expect.stringContaining('uses FD00h'), expect.stringContaining('given 2 bytes')]);
 });
 
+describe('text', () => {
+  const codeOf = (...runs: { address: number; after: ArrayLike<number> }[]) =>
+    imported(hexFile(...runs), 0xe000)
+      .source.replace(/@expect[^@]*/g, '')
+      .match(/(?<=^ {8}).*/gm);
+  const bytesOf = (text: string) => [...latin1Bytes(text)];
+
+  test('is imported as text where it replaces text, however short', () => {
+    const address = system.symbols.bad_load_text - 0x400;
+    expect(codeOf({ address, after: bytesOf('*!') })).toEqual(['db "*!"']);
+    expect(codeOf({ address, after: bytesOf('DIR ERA ') })).toEqual(['db "DIR ERA "']);
+  });
+
+  test('is imported as text behind code, and the code stays code', () => {
+    // ld de,text; ld b,c; ld b,d; ld b,e; ld hl,0E841h; ret; text
+    const after = [0x11, 0x0a, 0xf4, 0x41, 0x42, 0x43, 0x21, 0x41, 0xe8, 0xc9, ...bytesOf('No "A:";\r\n$')];
+    expect(codeOf({ address: 0xf400, after })).toEqual([
+      'ld de,BDOS+0C0Ah', 'ld b,c', 'ld b,d', 'ld b,e', 'ld hl,BDOS+0041h', 'ret', 'db "No ",34,"A:",34,";",13,10,"$"',
+    ]); // prettier-ignore
+  });
+
+  test('never takes in an address of the system', () => {
+    const after = [0xc9, ...bytesOf('ABCDEFGH'), 0x3a, 0x41, 0xe8];
+    expect(codeOf({ address: 0xf400, after })).toEqual(['ret', 'db "ABCDEFGH"', 'ld a,(BDOS+0041h)']);
+  });
+});
+
+test.each([
+  [0xa00, 0x1b00],
+  [0xa00, 0x1c80],
+  [0x980, 0x1a00],
+])(
+  "a patch to MOVCPM's CCP at %i has its addresses marked by the bitmap after %i bytes",
+  (loadBase, length) => {
+    // call 008Ch; ld hl,0200h; ld d,07h; jp 07A0h, of which the constant 0200h is no address.
+    const code = { address: loadBase + 0x7a0, after: [0xcd, 0x8c, 0, 0x21, 0, 2, 0x16, 7, 0xc3, 0xa0, 7] };
+    const bitmap = {
+      address: 0x900 + length + (loadBase - 0x900 + 0x7a0) / 8,
+      after: [0b00100001, 0b00100000],
+    };
+    const { source, warnings, origin } = imported(hexFile(code, bitmap), 0);
+    expect([origin.loadBase, warnings]).toEqual([loadBase, []]);
+    expect(Buffer.from(placed(source, system)[0].after).toString('hex')).toBe('cd8ce421000216ebc3a0eb');
+  },
+);
+
+test.skipIf(!corpusFile('VOL017/MOVPATCH.ASM') || !driDistributionDisk)(
+  "the archive's MOVPATCH is imported",
+  () => {
+    const cwd = scratchFolder({ 'MOVPATCH.ASM': readFileSync(corpusFile('VOL017/MOVPATCH.ASM')!) });
+    cpm(['run', '--drive', `B=${driDistributionDisk}`, '--read-only', 'B', 'B:ASM', 'MOVPATCH'], { cwd });
+    const { source } = imported(
+      readFileSync(join(cwd, 'MOVPATCH.HEX'), 'latin1'),
+      undefined,
+      inspectSystem(driDistributionDisk).system,
+    );
+    expect(source).toContain('@replace\n        db "DIR ERA TYPESAVEREN USER"');
+    expect(source).toContain('ld hl,CCP+07F0h');
+  },
+);
+
 test('any bytes come back as they were', () => {
   const place = fc.integer({ min: system.ccpBase, max: system.biosBase - 40 });
-  const byte = fc.oneof(fc.nat(255), fc.constantFrom(0xcb, 0xdd, 0xed, 0xfd, 0x21, 0x18));
+  const byte = fc.oneof(fc.nat(255), fc.constantFrom(0xcb, 0xdd, 0xed, 0xfd, 0x21, 0x18), {
+    arbitrary: fc.integer({ min: 0x20, max: 0x7e }),
+    weight: 4,
+  });
   fc.assert(
     fc.property(place, fc.array(byte, { minLength: 1, maxLength: 40, size: 'max' }), (address, after) => {
       const [hunk] = placed(imported(hexFile({ address, after }), system.ccpBase).source, system);

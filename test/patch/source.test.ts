@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { hexBytes } from '../../src/hex.js';
 import { assemble } from '../../src/patch/assembler.js';
-import { fitPatch, readPatch } from '../../src/patch/patch.js';
+import { fitPatch, readPatch, type Fit } from '../../src/patch/patch.js';
 import { openPatchCatalog } from '../../src/runtime/host/open-patches.js';
-import { placePatch } from '../../src/patch/mismatch.js';
+import { explainMismatch, placePatch } from '../../src/patch/mismatch.js';
 import { builtinSystem } from '../../src/system/builtin.js';
 import { inspectSystem } from '../../src/system/host/open.js';
 import { systemFromCode } from '../../src/system/system.js';
@@ -65,7 +65,10 @@ test.each([
   ['@cpm-patch 1\n@changes', /^my.patch:2: @changes needs/],
   ['@cpm-patch 1\n@resident\n nop', /the patch changes nothing/],
   [`${hunk(' nop')}@resident\n`, /needs code under @resident/],
-  [`${hunk(' nop')}@resident\n nop\n@resident`, /may have one resident part/],
+  [
+    `${hunk(' nop')}@resident\n nop\n@at lkahead\n@expect\n nop\n@keep\n@resident`,
+    /may have one resident part/,
+  ],
   [`${hunk(' nop')}@keep`, /@keep follows @expect/],
   [hunk('@or nop'), /^my.patch:7: @or takes an instruction, and follows one/],
   [`${hunk(' nop')}@at exit\n@expect\n halt\n@keep`, /at BDOS\+0D91h it expects 76h/],
@@ -97,6 +100,29 @@ test.each([
   expect(() => place(text)).toThrow(message);
 });
 
+test('a damaged patch with hooks is read or refused', () => {
+  const sample =
+    '@cpm-patch 2\n@hook 2, const\n jp original_bdos\n@resident\nx: db 0\n@hook conin\n ld a,(x)\n ret\n';
+  fuzzText(sample, ['@hook ', '@resident\n', '@variant\n', '@example e\n', 'bdos', '9', ','], place, 60);
+});
+
+test('a mismatch shows both sides, and names the systems that the patch fits', () => {
+  const changed = { ...system, name: 'changed', code: system.code.with(0xad5, 0x06) };
+  const patch = readPatch(`${hunk(' nop').replace('inc a', 'inc a\n jp z,BDOS+2E0h')}`, 'my.patch', {
+    knownSystems: () => [changed, system],
+  });
+  const { mismatch } = fitPatch(patch, changed) as Extract<Fit, { status: 'mismatch' }>;
+  expect(explainMismatch(patch, mismatch, changed)).toEqual([
+    expect.stringMatching(/expected +\| +found/),
+    'BDOS+02D4h  79        ld a,c           |  79     ld a,c',
+    'BDOS+02D5h  3C        inc a            |  06 CA  ld b,0CAh',
+    'BDOS+02D6h  CA E0 EE  jp z,BDOS+02E0h  |',
+    'BDOS+02D7h                             |  E0     ret po',
+    'BDOS+02D8h                             |  EE 3C  xor 3Ch',
+    'It fits --system builtin.',
+  ]);
+});
+
 test('@changes adds up', () => {
   expect(place(`${hunk(' nop')}@changes 6, 33-36\n@Changes DIR era ; and so on`).changes).toEqual([
     '6',
@@ -123,9 +149,10 @@ test('a patch that names a routine does not fit a BDOS of another layout', () =>
   expect(() => placePatch(readPatch(PLUPERFECT, 'x'), other)).toThrow("laid out as Digital Research's");
 });
 
-test.skipIf(!corpusFile('disks/cpmish.img'))('no shipped patch fits ZSDOS', () => {
+test.skipIf(!corpusFile('disks/cpmish.img'))('of the shipped patches, only portable fits ZSDOS', () => {
   const offers = openPatchCatalog(inspectSystem(corpusFile('disks/cpmish.img')).system).offers();
-  expect(offers.map(({ problem }) => problem)).toEqual(
+  expect(offers.filter(({ patch }) => patch).map(({ name }) => name)).toEqual(['portable']);
+  expect(offers.flatMap(({ problem }) => problem ?? [])).toEqual(
     Array(5).fill(expect.stringContaining('does not match')),
   );
 });

@@ -92,13 +92,19 @@ export class LoopProver {
   private runToPoll(polls: number, mode: 'count' | 'note' | 'with-key'): boolean {
     const copy = this.copy.cpu;
     const limit = Math.min(this.instructions + PATH_INSTRUCTIONS, TOTAL_INSTRUCTIONS);
+    let isKeyInSystem = false;
     for (let left = polls; this.instructions++ < limit;) {
       const call = this.copy.meetHost();
-      if (call === 'status') {
+      isKeyInSystem &&= this.copy.isInSystem;
+      if (call === 'status' && isKeyInSystem) {
+        // A system with a queue of its own asks for more keys before the program has heard of the first.
+        copy.a = 0;
+      } else if (call === 'status') {
         if (--left === 0) return true;
         copy.a = mode === 'with-key' ? 0xff : 0;
       } else if (call === 'input' && mode === 'with-key') {
         copy.a = 0x20;
+        isKeyInSystem = true;
       } else if (call !== undefined) {
         return false;
       }

@@ -3,6 +3,7 @@ import { createCpu } from '../../cpu/cores.js';
 import type { Cpu, Registers } from '../../cpu/cpu.js';
 import type { Firmware } from '../bios/bios-image.js';
 import { REASON } from '../bios/extension-reasons.js';
+import { protectedTop } from '../supervision/resident.js';
 
 const CARRY = 0x01;
 
@@ -34,8 +35,10 @@ export class GuestCopy {
 
   /** Whether the copy is running the system's code, and not the program's. */
   get isInSystem(): boolean {
-    const { pc, bindings } = this.cpu;
-    return pc >= this.firmware.system.bdosBase || bindings[0] !== 0;
+    const { pc, bindings, memory } = this.cpu;
+    const { ccpBase, bdosBase } = this.firmware.system;
+    const isInResidentPart = pc < ccpBase && pc >= protectedTop(memory, this.firmware);
+    return pc >= bdosBase || bindings[0] !== 0 || isInResidentPart;
   }
 
   /** What the copy asks of the host where it stands, if anything. A search of the key buffer finds nothing. */

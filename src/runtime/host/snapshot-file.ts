@@ -68,6 +68,7 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array
       name: patch.name,
       title: patch.title,
       hunks: [...patch.hunks],
+      ...(patch.hooks && { hooks: [...patch.hooks] }),
       symbols: patch.symbols,
       chosen: patches.chosen.includes(patch),
       applied: patches.applied.includes(patch),

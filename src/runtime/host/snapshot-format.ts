@@ -53,6 +53,7 @@ const PATCH = v.object({
     ),
     256,
   ),
+  hooks: v.optional(list(v.object({ jump: word, entry: word, link: word }), 32)),
   symbols,
   chosen: v.boolean(),
   applied: v.boolean(),

@@ -2,8 +2,9 @@
 //
 // Both are chosen by one computed jump. Each case is run an instruction at a time, and the jump that leads to the most
 // different places is that one. An entry is certain if the system's own table has its address too.
-import { branchOf } from '../../cpu/branches.js';
+import { branchOf, targetOf } from '../../cpu/branches.js';
 import { isInSystemBank } from '../../machine/banks.js';
+import { JUMP_SIZE } from '../../patch/hooks.js';
 import { BDOS, LAST_FUNCTION, bdosFunction } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS } from '../../system/system.js';
 import { latin1Text } from '../../text.js';
@@ -15,6 +16,7 @@ const STANDARD_COMMANDS = ['DIR', 'ERA', 'REN', 'SAVE', 'TYPE', 'USER'];
 /** The instructions that a BDOS and a CCP may take to choose. */
 const LONGEST_CHOICE = { bdos: 150, ccp: 4000 };
 const TABLE_CELL = 4;
+const LETTER = 'A';
 
 /** For each computed jump or return that a run met, where it led the first time. */
 type Jumps = ReadonlyMap<number, number>;
@@ -83,21 +85,23 @@ export function findPrompt(driver: SystemDriver): MapPlace[] {
   const { machine, system } = driver;
   const { cpu } = machine;
   const { ccpBase, bdosBase } = system;
-  let calls: { address: number; sp: number }[] = [];
+  let calls: { address: number; sp: number; a: number }[] = [];
   let atLetter: typeof calls = [];
   let buffer: number | undefined;
   const watcher: Watcher = (pc) => {
-    if (driver.output.endsWith('A') && atLetter.length === 0) atLetter = calls;
+    if (driver.output.endsWith(LETTER) && atLetter.length === 0) atLetter = calls;
     if (pc === bdosBase + BDOS_OFFSETS.entry && (cpu.bc & 0xff) === BDOS.readLine) buffer = cpu.de;
     if (pc >= ccpBase && pc < bdosBase) {
       calls = calls.filter(({ sp }) => cpu.sp < sp);
-      if (branchOf(cpu.memory[pc])?.kind === 'call') calls = [...calls, { address: pc, sp: cpu.sp }];
+      if (branchOf(cpu.memory[pc])?.kind === 'call')
+        calls = [...calls, { address: pc, sp: cpu.sp, a: cpu.a }];
     }
     return buffer === undefined;
   };
   driver.toPrompt();
   driver.enter('', watcher);
-  const call = atLetter.find((each) => !calls.includes(each))?.address;
+  const { address: call, a } = atLetter.find((each) => !calls.includes(each)) ?? {};
+  const printer = a === LETTER.charCodeAt(0) ? targetOf(call!, cpu.read(call!, JUMP_SIZE)) : undefined;
   const places: (Omit<MapPlace, 'address'> & { address?: number })[] = [
     {
       kind: 'command',
@@ -106,6 +110,14 @@ export function findPrompt(driver: SystemDriver): MapPlace[] {
       evidence: call,
       isCertain: false,
       description: "the call that prints the prompt's drive letter",
+    },
+    {
+      kind: 'command',
+      name: 'ccp_print',
+      address: printer,
+      evidence: printer,
+      isCertain: false,
+      description: 'the routine that it calls, which prints the character in A',
     },
     {
       kind: 'variable',

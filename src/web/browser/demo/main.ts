@@ -2,6 +2,7 @@
 import { InputError } from '../../../errors.js';
 import type { SceneName } from '../../../lab/demo/scenes.js';
 import { PatchCatalog } from '../../../patch/catalog.js';
+import { mapOf } from '../../../runtime/system-map/system-map.js';
 import { builtinSystem } from '../../../system/builtin.js';
 import { latin1Bytes } from '../../../text.js';
 import type { DemoSettings } from '../../demo/settings.js';
@@ -15,7 +16,7 @@ import { Side } from './side.js';
 const settings = pageData<DemoSettings>('settings');
 const system = builtinSystem();
 const patchFiles = new Map(settings.patchFiles);
-const catalog = new PatchCatalog(system, { readFile: (name) => patchFiles.get(name) });
+const catalog = new PatchCatalog(system, { readFile: (name) => patchFiles.get(name), mapOf });
 const sides = (['stock', 'patched'] as const).map((name) => new Side(name, { system, cpu: settings.cpu }));
 const [stock, patched] = sides;
 let live: LiveSession | undefined;
