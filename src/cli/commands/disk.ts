@@ -7,7 +7,7 @@ import { getFiles, putFiles, removeFiles } from './disk/transfer.js';
 const IMAGE = {
   type: 'string',
   demandOption: true,
-  describe: 'A disk image, a library, or CARD:N for a slice',
+  describe: 'A disk image, an archive (LBR, ARC, ARK, ZIP), or CARD:N for a slice',
 } as const;
 const NAMES = {
   type: 'string',

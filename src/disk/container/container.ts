@@ -39,6 +39,8 @@ export interface Contents {
   readonly ownFormat?: DiskFormat;
   /** Damage that only the container can see. */
   readonly problems?: readonly string[];
+  /** What else the user should know of it, a line each. */
+  readonly notices?: readonly string[];
   /** The sectors as that format orders them, or else as they come. */
   medium(format?: DiskFormat): Medium;
 }

@@ -6,6 +6,7 @@ import type { Medium } from './container.js';
 const TO_SECTORS = 'which holds flux or bits and not sectors; convert it to IMD or a raw image with';
 const UNPACK = 'unpack it first, and use what is inside';
 const COMMODORE = 'copy its files out with ctools, if it is a CP/M disk, or else with c1541';
+const COMMODORE_TOOLS = "unpack it with the C64's own tools";
 
 /** Files, by how they start. */
 const FILES: [start: RegExp, what: string][] = [
@@ -14,15 +15,23 @@ const FILES: [start: RegExp, what: string][] = [
   [/^WOZ[12]\xff/, `a WOZ file, ${TO_SECTORS} CiderPress II`],
   [/^2IMG/, 'a 2IMG file; convert it to .do or .po with CiderPress II'],
   [/^CQ\x14/, "a CopyQM file; convert it to IMD or a raw image with libdsk's dskconv"],
-  [/^PK(\x03\x04|\x05\x06|\x07\x08)/, `a ZIP archive; ${UNPACK}`],
   [/^\x1f\x8b\x08/, `a gzip file; ${UNPACK}`],
-  [/^DWB \d/, "a Commodore 64 library, which is no CP/M .LBR; unpack it with the C64's own tools"],
+  [/^\x1f\x9d[\x89-\x90]/, `a file packed by Unix's compress; ${UNPACK}`],
+  [/^BZh[1-9]1AY&SY/, `a bzip2 file; ${UNPACK}`],
+  [/^\xfd7zXZ\0/, `an XZ file; ${UNPACK}`],
   [/^7z\xbc\xaf/, `a 7-Zip archive; ${UNPACK}`],
+  [/^Rar!\x1a\x07/, `a RAR archive; ${UNPACK}`],
+  [/^\x60\xea..[\x1e-\x40].{5}\x02/s, `an ARJ archive; ${UNPACK}`],
+  [/^.{20}\xdc\xa7\xc4\xfd/s, `a ZOO archive; ${UNPACK}`],
+  [/^.{100}([ 0-7]{7}\0){3}[ 0-7]{11}/s, `a tar archive; ${UNPACK}`],
   [/^..-l[hz].-/s, `an LHA archive; ${UNPACK}`],
+  [/^..-pm\d-/s, 'a PMA archive; unpack it with lhasa or PMEXT.COM'],
+  [/^DWB \d/, `a Commodore 64 library, which is no CP/M .LBR; ${COMMODORE_TOOLS}`],
   [
-    /^\xc3?\x1a[\x01-\x0b][!-~][ -~]{0,11}\0/,
-    'an ARC or ARK archive; unpack it with arc, nomarch or UNARC.COM',
+    /^\r?[\x01\x02][\0-\x05].{6}[\0-\x0f][PSUR][\x01-\x10]/s,
+    `a Commodore ARC archive, which is no CP/M .ARC; ${COMMODORE_TOOLS}`,
   ],
+  [/^.[\x81-\x83].[ -_\xa0]{16}\0/s, `a Commodore Arkive file, which is no CP/M .ARK; ${COMMODORE_TOOLS}`],
 ];
 
 /** Files that have no signature, by their sizes. No CP/M format of ours has one of these. */

@@ -83,7 +83,7 @@ function readSector(input: Reader, decoded: Output): Sector | undefined {
 function decodeSector(input: Reader, output: Output): void {
   const repeat = (times: number, length: number): void => {
     const piece = input.take(length);
-    while (times-- > 0) for (const byte of piece) output.put(byte);
+    while (times-- > 0) output.putAll(piece);
   };
   const method = input.byte();
   if (method > 2) throw new Damage(`a sector is stored by the unknown method ${method}`);
@@ -123,8 +123,6 @@ function unpackLzwBlock(input: Reader, output: Output): void {
   while (count < 256) learn(NO_PREFIX, count);
   const block = new Reader(input.take(Math.min(Math.ceil(codes * 1.5), input.remaining)));
   for (let index = 0; index < codes; index++) {
-    let code = 0;
-    for (let bit = 0; bit < 12; bit++) code |= block.lowBit() << bit;
-    table.expand(code, (byte) => output.put(byte), learn);
+    table.expand(block.lowBits(12), (byte) => output.put(byte), learn);
   }
 }

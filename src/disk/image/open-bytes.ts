@@ -100,7 +100,8 @@ export function openDisk(
     damaged: `it is damaged, or not in format ${format.name}; see cpm disk check`,
   };
   const protection = image.container.isWritable ? doubt && doubts[doubt] : readOnlyCause(image.container);
-  const notices = protection === doubts.short ? [`${image.label}: ${protection}`] : [];
+  const remarks = protection === doubts.short ? [protection] : (image.notices ?? []);
+  const notices = remarks.map((remark) => `${image.label}: ${remark}`);
   const drive = new ImageDrive({ ...image, isProtected: protection !== undefined }, format);
   return { drive, protection, notices, range };
 }

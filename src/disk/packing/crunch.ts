@@ -9,17 +9,29 @@ const WIDEST = 12;
 const OLD_END = 0;
 const OLD_STRIDE = 101;
 
+/** Where a string belongs in the table of version 1, by the sum of its prefix and suffix in 16 bits. */
+export const squareHash = (sum: number): number => (Math.imul(sum | 0x800, sum | 0x800) >>> 6) % CODES;
+
 /** Version 1: codes of 12 bits, each of which is its string's place in the hash table. */
 export function uncrunchOld(input: Reader, output: Output): void {
+  const expand = hashedExpander(expandingRuns(output), squareHash, OLD_END);
+  for (let code = input.bits(WIDEST); code !== OLD_END; code = input.bits(WIDEST)) expand(code);
+}
+
+/** Returns what sends each code of version 1 to `put` as its string. ARC has the same codes, with no end code. */
+export function hashedExpander(
+  put: (byte: number) => void,
+  hash: (sum: number) => number,
+  endCode?: number,
+): (code: number) => void {
   const table = new StringTable();
   const nextInChain = new Uint16Array(CODES);
-  let free = CODES - 1;
-  const isTaken = (code: number): boolean => code === OLD_END || table.has(code);
+  let free = endCode === undefined ? CODES : CODES - 1;
+  const isTaken = (code: number): boolean => code === endCode || table.has(code);
   const learn = (prefix: number, suffix: number): void => {
     if (free === 0) return;
     free--;
-    const key = ((prefix + suffix) | 0x800) & 0x1fff;
-    let code = prefix === NO_PREFIX && suffix === 0 ? 0x800 : ((key * key) >> 6) % CODES;
+    let code = hash((prefix + suffix) & 0xffff);
     if (isTaken(code)) {
       while (nextInChain[code] !== 0) code = nextInChain[code];
       const last = code;
@@ -30,10 +42,7 @@ export function uncrunchOld(input: Reader, output: Output): void {
     table.define(code, prefix, suffix);
   };
   for (let byte = 0; byte < 256; byte++) learn(NO_PREFIX, byte);
-  const put = expandingRuns(output);
-  for (let code = input.bits(WIDEST); code !== OLD_END; code = input.bits(WIDEST)) {
-    table.expand(code, put, learn);
-  }
+  return (code) => table.expand(code, put, learn);
 }
 
 const END = 256;

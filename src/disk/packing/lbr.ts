@@ -3,6 +3,7 @@
 import { RECORD_SIZE } from '../drive.js';
 import { ENTRY_SIZE } from '../layout.js';
 import { fcbName, NAME_LENGTH } from '../names.js';
+import type { Archive, Member } from './archive.js';
 import { crc16, Damage } from './streams.js';
 import { wordAt } from '../../words.js';
 
@@ -15,17 +16,6 @@ const LENGTH = 14;
 const CRC = 16;
 const PADDING = 26;
 const POLYNOMIAL = 0x1021;
-
-/** A file in a library, as it is stored. */
-export interface Member {
-  /** The padded name. */
-  readonly name: string;
-  readonly bytes: Uint8Array;
-  /** The bytes at the end that are said to be padding. Some librarians counted wrongly, so they are kept. */
-  readonly padding?: number;
-  /** What is wrong with it, if anything is. */
-  readonly damage?: string;
-}
 
 /** Whether a file starts as a library does. */
 export function isLibrary(bytes: Uint8Array): boolean {
@@ -49,7 +39,7 @@ function startsWithMembers(bytes: Uint8Array): boolean {
 }
 
 /** A library's members, and what is wrong with it as a whole. */
-export function readLibrary(bytes: Uint8Array): { members: Member[]; problems: string[] } {
+export function readLibrary(bytes: Uint8Array): Archive {
   const size = wordAt(bytes, LENGTH) * RECORD_SIZE;
   if (size > bytes.length) throw new Damage('it is cut short in its directory');
   const directory = Uint8Array.from(bytes.subarray(0, size)).fill(0, CRC, CRC + 2);

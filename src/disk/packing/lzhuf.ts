@@ -29,9 +29,7 @@ export function unpackLzhuf(input: Reader, output: Output, { hasEndSymbol, plain
     else if (symbol < firstMatch) return;
     else {
       const distance = ((readDistanceCode(input) << plainBits) | input.bits(plainBits)) + 1;
-      for (let left = symbol - firstMatch + SHORTEST_MATCH; left > 0; left--) {
-        output.put(output.length - distance < start ? SPACE : output.at(output.length - distance));
-      }
+      output.repeat(distance, symbol - firstMatch + SHORTEST_MATCH, start, SPACE);
     }
   }
 }

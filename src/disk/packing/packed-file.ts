@@ -20,8 +20,14 @@ export function packingOf(bytes: Uint8Array): Packing | undefined {
   return bytes[0] === MARK ? METHODS[bytes[1]] : undefined;
 }
 
-/** The name and content of a packed file. The content is added to `output`. Throws Damage or TooLarge. */
-export function unpackFile(bytes: Uint8Array, output: Output): { name: string; bytes: Uint8Array } {
+/**
+ * The name and content of a packed file, and where its packed data ends. The content is added to `output`.
+ * Throws Damage or TooLarge.
+ */
+export function unpackFile(
+  bytes: Uint8Array,
+  output: Output,
+): { name: string; bytes: Uint8Array; end: number } {
   const packing = packingOf(bytes);
   const input = new Reader(bytes, 2);
   const start = output.length;
@@ -42,7 +48,7 @@ export function unpackFile(bytes: Uint8Array, output: Output): { name: string; b
   if (checksum !== undefined && checksum !== sumOf(content) % 0x10000) {
     throw new Damage('its checksum is wrong');
   }
-  return { name, bytes: content };
+  return { name, bytes: content, end: input.position };
 }
 
 /** The name may have a drive or a path before it, and a date or a remark in brackets after it. */

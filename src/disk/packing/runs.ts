@@ -1,4 +1,4 @@
-// The run-length code that SQ and CRUNCH apply before their own.
+// The run-length code that SQ, CRUNCH and ARC apply before their own.
 import type { Output } from './streams.js';
 
 const RUN_MARK = 0x90;

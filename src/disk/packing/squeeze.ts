@@ -14,7 +14,7 @@ export function unsqueeze(input: Reader, output: Output): void {
   const put = expandingRuns(output);
   for (;;) {
     let node = 0;
-    while (node >= 0 && node < nodes) node = branches[node * 2 + input.lowBit()];
+    while (node >= 0 && node < nodes) node = branches[node * 2 + input.lowBits(1)];
     if (node >= 0 || ~node > END) throw new Damage('its code tree has a branch that leads nowhere');
     if (~node === END) return;
     put(~node);

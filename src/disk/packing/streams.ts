@@ -40,6 +40,11 @@ export class Reader {
     return this.byte() | (this.byte() << 8);
   }
 
+  /** Four bytes. */
+  long(): number {
+    return this.word() + this.word() * 0x10000;
+  }
+
   /** A number whose highest bit comes first, from bytes that are used from the top. */
   bits(count: number): number {
     let value = 0;
@@ -50,10 +55,14 @@ export class Reader {
     return value;
   }
 
-  /** One bit, from bytes that are used from the bottom. */
-  lowBit(): number {
-    this.fill();
-    return (this.current >> (8 - this.bitsLeft--)) & 1;
+  /** A number whose lowest bit comes first, from bytes that are used from the bottom. */
+  lowBits(count: number): number {
+    let value = 0;
+    for (let bit = 0; bit < count; bit++) {
+      this.fill();
+      value |= ((this.current >> (8 - this.bitsLeft--)) & 1) << bit;
+    }
+    return value;
   }
 
   private fill(): void {
@@ -84,9 +93,15 @@ export class Output {
     this.buffer[this.length++] = byte;
   }
 
-  /** A byte that has been put. */
-  at(index: number): number {
-    return this.buffer[index];
+  putAll(bytes: Uint8Array): void {
+    for (const byte of bytes) this.put(byte);
+  }
+
+  /** Puts `length` bytes again, from `distance` bytes back. Every byte before `start` counts as `fill`. */
+  repeat(distance: number, length: number, start = 0, fill = 0): void {
+    for (let from = this.length - distance; length > 0; length--, from++) {
+      this.put(from < start ? fill : this.buffer[from]);
+    }
   }
 }
 
@@ -105,4 +120,14 @@ export function crc16(bytes: Uint8Array, polynomial: number): number {
     for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? polynomial : 0)) & 0xffff;
   }
   return crc;
+}
+
+/** A CRC that takes each byte's low bit first. `mask` is its first value, and is also XORed into its last. */
+export function reflectedCrc(bytes: Uint8Array, polynomial: number, mask = 0): number {
+  let crc = mask;
+  for (let index = 0; index < bytes.length; index++) {
+    crc ^= bytes[index];
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? polynomial : 0);
+  }
+  return (crc ^ mask) >>> 0;
 }

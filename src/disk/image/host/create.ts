@@ -24,7 +24,7 @@ export function writeNewImage(path: string, bytes: Uint8Array, mayReplace: boole
       `${path}: that means slice ${slice} of ${file}, and cpm makes only whole images; give a name without :${slice}`,
     );
   }
-  const [ending] = /\.(imd|td0|lbr|ydsk)$/i.exec(path) ?? [];
+  const [ending] = /\.(imd|td0|lbr|ar[ck]|zip|ydsk)$/i.exec(path) ?? [];
   if (ending) {
     throw new InputError(
       `${path}: cpm makes only raw images, and no ${ending} files; give it a name such as .img`,

@@ -12,7 +12,7 @@ export interface ImageMountOptions extends FormatOptions {
   readonly onNotice: (message: string) => void;
 }
 
-/** Mounts an image, a slice of one or a library. The caller must close the drive. */
+/** Mounts an image, a slice of one or an archive. The caller must close the drive. */
 export function mountImage(path: string, options: ImageMountOptions): Drive {
   const { drive, notices } = openImage(path, options);
   try {

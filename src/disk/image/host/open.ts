@@ -54,7 +54,7 @@ export function openImage(
   }
 }
 
-/** A read-only drive from an image or a library in memory. */
+/** A read-only drive from an image or an archive in memory. */
 export function driveFromImage(label: string, bytes: Uint8Array, format?: string): Drive {
   const { drive } = openImageBytes(label, bytes, { format });
   const damage = describeDamage(drive);
