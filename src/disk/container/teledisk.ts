@@ -18,7 +18,8 @@ const LAST_VERSION = 22;
 const HAS_COMMENT = 0x80;
 const DATE_SIZE = 6;
 const END_OF_TRACKS = 0xff;
-const MAX_SIZE_CODE = 6;
+/** A sector with a larger code has no data in the file. */
+const MAX_SIZE_CODE = 7;
 const MISREAD = 0x02;
 const WITHOUT_DATA = 0x30;
 const WITHOUT_ID = 0x40;

@@ -22,10 +22,12 @@ export const YAZE: Container = {
   },
 };
 
-function formatOf(header: Reader): DiskFormat {
+/** Undefined if the header has only the length of a track, which is all that libdsk knows when it writes one. */
+function formatOf(header: Reader): DiskFormat | undefined {
   const spt = header.word();
   const [bsh, , exm] = header.take(3);
   const [dsm, drm, allocation, , off] = Array.from({ length: 5 }, () => header.word());
+  if (bsh === 0 && dsm === 0 && drm === 0) return undefined;
   const blocksize = RECORD_SIZE * 2 ** bsh;
   try {
     return new DiskFormat({

@@ -110,9 +110,12 @@ export function openDisk(
 function formatNamed(name: string, image: Image, catalog: FormatCatalog): DiskFormat {
   const own = image.ownFormat ?? pcwFormat(image);
   if (own?.name === name.toLowerCase()) return own;
-  if (!image.ownFormat) return catalog.get(name);
   // A definition for a YAZE disk has an offset to pass over the header, which the container has done already.
-  if (image.container === YAZE) return new DiskFormat({ ...catalog.get(name).definition, offset: 0 });
+  if (image.container === YAZE) {
+    const format = catalog.get(name);
+    return format.offset === RECORD_SIZE ? new DiskFormat({ ...format.definition, offset: 0 }) : format;
+  }
+  if (!image.ownFormat) return catalog.get(name);
   throw new InputError(
     `${image.label}: this ${image.container.title} states its own format; leave out --format`,
   );
