@@ -72,3 +72,11 @@ export function foreignDisk(medium: Medium): string | undefined {
   }
   return undefined;
 }
+
+/** What to say of a file that is nothing we know, if its name promises an archive. */
+export function misnamedArchive(name: string): string | undefined {
+  const [ending] = /\.(lbr|ar[ck]|zip)$/i.exec(name) ?? [];
+  return (
+    ending && `it does not start as ${ending} archives do, so it is damaged or is some other kind of file`
+  );
+}

@@ -1,7 +1,7 @@
 // Works out an image's format from evidence. Where none fits, or two do, it says so and stops.
 import { InputError } from '../../errors.js';
 import type { Image } from '../container/container.js';
-import { foreignDisk } from '../container/foreign.js';
+import { foreignDisk, misnamedArchive } from '../container/foreign.js';
 import { type FormatCatalog, listNames } from './catalog.js';
 import type { DiskFormat } from './format.js';
 import { pcwFormat } from './pcw.js';
@@ -45,7 +45,7 @@ export function detectFormat(image: Image, catalog: FormatCatalog): Detection {
   if (likeliest && !doubtful.some((reading) => reading.soundEntries >= likeliest.soundEntries)) {
     return { format: likeliest.format, doubt: 'damaged' };
   }
-  const foreign = foreignDisk(image.medium());
+  const foreign = foreignDisk(image.medium()) ?? misnamedArchive(image.label);
   if (foreign) throw new InputError(`${image.label}: ${foreign}`);
   const bySize = readings.filter(isWhole).filter(isUsual);
   if (bySize.length === 1 && bySize[0].verdict === 'damaged' && doubtful.length === 0 && !image.geometry) {

@@ -16,8 +16,8 @@ const NAME_SIZE = 13;
 const DATE_SIZE = 4;
 const HEADER_SIZE = 29;
 const POLYNOMIAL = 0xa001;
-/** The mark, a method and a name. Methods 10 and 11 are those that PAK added. */
-const HEADER = /^\x1a[\x01-\x0b][!-~][ -~]{0,11}\0/;
+/** The mark, a method (10 and 11 are PAK's), a name, and a packed size below 16 MB. */
+const HEADER = /^\x1a[\x01-\x0b](?=[ -~\xa0-\xfe]{1,12}\0).{16}\0/s;
 /** An archive that unpacks itself starts with this instruction, whose address is the start of the first header. */
 const JUMP = 0xc3;
 
@@ -76,12 +76,14 @@ export function readArc(bytes: Uint8Array): Archive {
 }
 
 function isHeaderAt(bytes: Uint8Array, at: number): boolean {
-  return bytes[at] === MARK && HEADER.test(latin1Text(bytes.subarray(at, at + 2 + NAME_SIZE)));
+  return bytes[at] === MARK && HEADER.test(latin1Text(bytes.subarray(at, at + HEADER_SIZE)));
 }
 
 function readEntry(input: Reader): Entry {
   const [, number] = input.take(2);
-  const [name] = latin1Text(input.take(NAME_SIZE)).split('\0');
+  // Some archivers for CP/M kept the name's attribute bits, or a drive before it.
+  const field = latin1Text(input.take(NAME_SIZE).map((byte) => byte & 0x7f));
+  const [name] = field.replace(/^[a-p]\d*:/i, '').split('\0');
   const packedSize = input.long();
   input.take(DATE_SIZE);
   const crc = input.word();

@@ -42,18 +42,21 @@ export class StringTable {
 
   /** Sends a code's string to `put`, and the string that the packer learned just before it to `learn`. */
   expand(code: number, put: (byte: number) => void, learn: (prefix: number, suffix: number) => void): void {
-    const { previous } = this;
-    // The packer is one string ahead, and may use that string at once. It then ends as it begins.
-    const isAhead = !this.has(code);
-    if (isAhead && previous !== undefined) learn(previous, this.firstByte);
+    let prefix = this.previous;
     let length = 0;
     for (let link = code; link !== NO_PREFIX; link = this.prefixes[link]) {
+      // The packer is one string ahead, and may use that string at once. It then ends as it begins.
+      // Where codes are given out again, as in a shrunk file, an older string can lead to it too.
+      if (!this.has(link) && prefix !== undefined) {
+        learn(prefix, this.firstByte);
+        prefix = undefined;
+      }
       if (!this.has(link) || length === this.codes) throw new Damage('it has a code that stands for nothing');
       this.reversed[length++] = this.suffixes[link];
     }
     this.firstByte = this.reversed[length - 1];
     while (length > 0) put(this.reversed[--length]);
-    if (!isAhead && previous !== undefined) learn(previous, this.firstByte);
+    if (prefix !== undefined) learn(prefix, this.firstByte);
     this.previous = code;
   }
 }
