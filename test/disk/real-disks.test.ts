@@ -48,7 +48,9 @@ describe('a real disk', () => {
     ['cromix_work.dsk', 'Cromix'],
     ['pros80.hfe', 'HFE'],
     ['pros80.imd', '80 cylinders, 2 sides and 16 sectors of 256 bytes'],
-    ['UNARC16.ARK', 'ARC or ARK'],
+    ['ROGUE17.PMA', 'a PMA archive'],
+    ['COMMODOR/POOL.ARC', 'a Commodore ARC archive'],
+    ['MODCHESS.ARK', 'a Commodore Arkive file'],
   ]) {
     const path = corpusFile(name);
     it.skipIf(!path)(`${name} is refused as ${cause}`, () =>
@@ -78,4 +80,23 @@ describe.skipIf(!crunchLibrary)('real libraries', () => {
     const { status, stdout } = cpm(['run', '--drive', `A=${crunchLibrary}`, 'CRUNCH']);
     expect([status, stdout]).toEqual([0, expect.stringContaining('CRUNCH  v2.4')]);
   });
+});
+
+describe('a real archive', () => {
+  for (const [name, count, oddity] of [
+    ['ARC-LBR/UNARC16.ARK', 8, 'code to unpack itself'],
+    ['S/TPTUTOR1.ARC', 24, 'hashed codes'],
+    ['KERMIT/CP411HEX.ARK', 70, 'squashed files'],
+    ['OS/Z80D24SR.ARC', 18, 'attribute bits in its names'],
+    ['S/ZCCPC128.ARK', 4, 'a squeezed file that has no end code'],
+    ['MSDOS/22NCE132.ZIP', 9, 'shrunk and imploded files'],
+    ['ZLL/ZLL159.ZIP', 24, 'a string that leads to a freed code'],
+    ['S/ZSIM23.ZIP', 29, 'deflated files'],
+  ] as const) {
+    const path = corpusFile(name);
+    it.skipIf(!path)(`${name}, with ${oddity}, unpacks with its CRCs right`, () => {
+      const { drive, files } = readDisk(readFileSync(path!));
+      expect([Object.keys(files).length, drive.image.problems]).toEqual([count, []]);
+    });
+  }
 });

@@ -128,17 +128,20 @@ export function imdTracks(raw: Uint8Array, sectorSize: number, sectors: number, 
   });
 }
 
-/** An IMD file. Second sides get a head map, and uniform sectors are compressed. */
+/** An IMD file. Second sides get a head map, mixed sizes a table, and uniform sectors are compressed. */
 export function imdFile(tracks: ReturnType<typeof imdTracks>) {
   const parts: Iterable<number>[] = [Buffer.from('IMD 1.18: 01/01/1984 12:00:00\r\nA test\x1a')];
   for (const { cylinder, head, sectorSize, sectors } of tracks) {
-    parts.push([5, cylinder, head ? 0x41 : 0, sectors.length, Math.log2(sectorSize / 128)]);
+    const sizes = sectors.map(({ data }) => data?.length ?? sectorSize);
+    const isMixed = sizes.some((size) => size !== sectorSize);
+    parts.push([5, cylinder, head ? 0x41 : 0, sectors.length, isMixed ? 0xff : Math.log2(sectorSize / 128)]);
     parts.push(sectors.map((sector) => sector.number));
     if (head) parts.push(sectors.map(() => 0));
+    if (isMixed) parts.push(sizes.flatMap((size) => [size & 0xff, size >> 8]));
     for (const { data, hasError } of sectors) {
       const type = hasError ? 5 : 1;
       if (!data) parts.push([0]);
-      else if (data.every((byte) => byte === data[0])) parts.push([type + 1, data[0]]);
+      else if (data.every((byte) => byte === data[0])) parts.push([type + 1, data[0] ?? 0]);
       else parts.push([type], data);
     }
   }

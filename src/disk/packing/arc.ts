@@ -15,6 +15,7 @@ const OLD_STORED = 1;
 const NAME_SIZE = 13;
 const DATE_SIZE = 4;
 const HEADER_SIZE = 29;
+const OLD_HEADER_SIZE = 25;
 const POLYNOMIAL = 0xa001;
 /** The mark, a method (10 and 11 are PAK's), a name, and a packed size below 16 MB. */
 const HEADER = /^\x1a[\x01-\x0b](?=[ -~\xa0-\xfe]{1,12}\0).{16}\0/s;
@@ -59,7 +60,7 @@ export function readArc(bytes: Uint8Array): Archive {
   const input = new Reader(bytes, bytes[0] === JUMP ? 1 : 0);
   let lost = 0;
   while (bytes[input.position] !== MARK || bytes[input.position + 1] !== END) {
-    if (input.remaining < HEADER_SIZE) {
+    if (input.remaining < (bytes[input.position + 1] === OLD_STORED ? OLD_HEADER_SIZE : HEADER_SIZE)) {
       problems.push('it is cut short, so files may be missing');
       break;
     }
@@ -81,9 +82,8 @@ function isHeaderAt(bytes: Uint8Array, at: number): boolean {
 
 function readEntry(input: Reader): Entry {
   const [, number] = input.take(2);
-  // Some archivers for CP/M kept the name's attribute bits, or a drive before it.
-  const field = latin1Text(input.take(NAME_SIZE).map((byte) => byte & 0x7f));
-  const [name] = field.replace(/^[a-p]\d*:/i, '').split('\0');
+  // Some archivers for CP/M kept the name's attribute bits.
+  const [name] = latin1Text(input.take(NAME_SIZE).map((byte) => byte & 0x7f)).split('\0');
   const packedSize = input.long();
   input.take(DATE_SIZE);
   const crc = input.word();

@@ -15,6 +15,7 @@ import {
   textOf,
 } from '../../disk/support.js';
 import { altairFile, filesIn, rawImage, readDisk, yazeFile } from '../../disk/container/builders.js';
+import { zipFile } from '../../disk/packing/archivers.js';
 import { crunched, library } from '../../disk/packing/packers.js';
 import { cpm, scratchFolder } from '../../support/command.js';
 
@@ -145,6 +146,15 @@ describe('cpm disk', () => {
       stdout: '!',
       stderr: `cpm: ${notice}\n`,
     });
+  });
+
+  it('runs a program from a ZIP archive, and gets its files into one folder whatever their paths', () => {
+    const program = Buffer.from([0x1e, 0x21, 0x0e, 2, 0xc3, 5, 0]);
+    const cwd = scratchFolder({ 'x.zip': zipFile({ 'game/hi.com': program, '../../read me': noise(5) }) });
+    const stderr = 'cpm: x.zip: renamed to fit CP/M: ../../read me is READ-ME\n';
+    expect(cpm(['run', '--drive', 'A=x.zip', 'HI'], { cwd })).toEqual({ status: 0, stdout: '!', stderr });
+    expect(diskIn(cwd)('get x.zip * --to out')).toEqual({ status: 0, stdout: '', stderr });
+    expect(hostFiles(join(cwd, 'out'))).toEqual({ 'HI.COM': textOf(program), 'READ-ME': textOf(noise(5)) });
   });
 });
 

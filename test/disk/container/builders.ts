@@ -118,9 +118,10 @@ export function telediskFile(tracks: Tracks, packing: 'none' | 'lzw' | 'lzhuf') 
   const comment = [...word(6), 84, 0, 1, 12, 0, 0, ...Buffer.from('A test')];
   const body = [...word(check(comment)), ...comment];
   const sums = new Map<string, number>();
-  for (const { cylinder, head, sectorSize, sectors } of tracks) {
+  for (const { cylinder, head, sectors } of tracks) {
     body.push(sectors.length, cylinder, head, check([sectors.length, cylinder, head]) & 0xff);
     for (const { number, data, hasError } of sectors) {
+      const sectorSize = data!.length;
       const isUniform = data!.every((byte) => byte === data![0]);
       const pair = [data![0], data![0]];
       // Uniform sectors take turns at the two ways of repeating.

@@ -107,6 +107,16 @@ describe('a YAZE disk', () => {
     expect(readDisk(file, { format: 'y', catalog }).files).toEqual(asText({ A: noise(3000) }));
   });
 
+  it('is read and written as a raw image is, if its header has no parameters', () => {
+    const header = builders.yazeFile().subarray(0, 128).fill(0, 34);
+    const file = Buffer.concat([header, rawImage('ibm-3740', {})]);
+    for (const [name, bytes] of Object.entries(SAMPLE)) filesIn(file).write(name, bytes);
+    expect(file.equals(Buffer.concat([header, rawImage('ibm-3740')]))).toBe(true);
+    for (const format of [undefined, 'ibm-3740']) {
+      expect(readDisk(file, { format })).toMatchObject({ format: 'ibm-3740', files: asText(SAMPLE) });
+    }
+  });
+
   it('is refused if its header is impossible', () => {
     expect(() => readDisk(builders.yazeFile().fill(2, 34, 35))).toThrow(
       /damaged YAZE disk: .*blocksize must be/,
@@ -195,6 +205,24 @@ describe('sectors are placed by their IDs', () => {
     },
   );
 
+  const withStray = (size: number) => {
+    const tracks = kaypro();
+    tracks[2].sectors.splice(3, 0, { number: 99, data: noise(size) });
+    return tracks;
+  };
+
+  it("so a stray of Teledisk's largest size moves nothing", () => {
+    expect(readDisk(builders.telediskFile(withStray(16_384), 'none')).files).toEqual(asText(SAMPLE));
+  });
+
+  it.each([0, 100, 128, 16_384])("so a stray of %i bytes in IMD's table of sizes moves nothing", (size) => {
+    expect(readDisk(imdFile(withStray(size))).files).toEqual(asText(SAMPLE));
+  });
+
+  it('whatever damage the table of sizes has', () => {
+    fuzzFile(imdFile([{ ...withStray(128)[2], cylinder: 0 }]), 80, (bytes) => containerSectors('x', bytes));
+  });
+
   it('and sides are taken in the order of the format', () => {
     const files = { BIG: noise(250_000) };
     const tracks = imdTracks(rawImage('attache', files), 512, 10).map((track, index) => ({
@@ -212,10 +240,19 @@ describe('what is not read is named', () => {
   it.each([
     [disk(9000, 0, 'HXCPICFE'), /an HFE file.*convert it/],
     [noise(174_848), /Commodore D64.*c1541/],
-    [disk(900, 0, '\x1a\x08UNARC.COM\0'), /ARC or ARK archive; unpack it/],
-    [disk(900, 0, 'PK\x03\x04'), /ZIP archive; unpack it/],
+    [disk(900, 2, '-pm2-'), /a PMA archive; unpack it/],
+    [disk(900, 20, '\xdc\xa7\xc4\xfd'), /a ZOO archive; unpack it/],
+    [disk(900, 0, 'Rar!\x1a\x07'), /a RAR archive; unpack it/],
+    [disk(900, 100, '0000644\0'.repeat(3) + '00000001514'), /a tar archive; unpack it/],
+    [disk(900, 0, '\x02\x03\xc5\x82\x07\x21\0\x17\0P\x04GAME'), /a Commodore ARC archive/],
     [disk(256_256, 4352, '\0\0\x06\0\0\0\x04WORK'), /a disk of UCSD p-System/],
     [disk(512_512, 6784, '\0ISIS\0\0DIR'), /a disk of ISIS/],
     [disk(1_256_704, 514, 'cromix'), /a disk of Cromix/],
   ])('case %#', (bytes, message) => expect(() => readDisk(bytes)).toThrow(message));
+
+  it('and so is a web page that was saved in place of an archive', () => {
+    expect(() => readDisk(Buffer.from('<html>Not found</html>'), { label: 'game.zip' })).toThrow(
+      'game.zip: it does not start as .zip archives do',
+    );
+  });
 });

@@ -1,10 +1,10 @@
 // Packers for the tests. They are plain and slow, and share no code with the unpackers.
 export const word = (value: number) => [value & 0xff, (value >> 8) & 0xff];
 const sum = (bytes: Uint8Array) => bytes.reduce((total, byte) => total + byte, 0);
-const binary = (value: number, width: number) => value.toString(2).padStart(width, '0');
-const reversed = (text: string) => [...text].reverse().join('');
+export const binary = (value: number, width: number) => value.toString(2).padStart(width, '0');
+export const reversed = (text: string) => [...text].reverse().join('');
 
-function bytesOf(bits: string, lowFirst = false) {
+export function bytesOf(bits: string, lowFirst = false) {
   const octets = (bits.match(/.{1,8}/g) ?? []).map((octet) => octet.padEnd(8, '0'));
   return octets.map((octet) => parseInt(lowFirst ? reversed(octet) : octet, 2));
 }
@@ -21,7 +21,7 @@ export function crc(bytes: Iterable<number>, polynomial: number) {
   return remainder;
 }
 
-function withRuns(bytes: Uint8Array) {
+export function withRuns(bytes: Uint8Array) {
   const coded: number[] = [];
   for (let at = 0; at < bytes.length;) {
     const byte = bytes[at];
@@ -51,7 +51,7 @@ export function squeezed(name: string, bytes: Uint8Array) {
 }
 
 /** The codes of greedy LZW. `assign` gives a new string's code, or undefined once there are none. */
-function lzwCodes(
+export function lzwCodes(
   bytes: Iterable<number>,
   assign: (prefix: number, suffix: number) => number | undefined,
   roots: number[],
@@ -70,21 +70,21 @@ function lzwCodes(
   return prefix === undefined ? codes : [...codes, prefix];
 }
 
-const BYTES = [...Array(256).keys()];
+export const BYTES = [...Array(256).keys()];
 
 function withHeader(kind: number, version: number, name: string, bytes: Uint8Array, bits: string) {
   const header = [0x76, kind, ...Buffer.from(name), 0, version, version, 0, 0];
   return Buffer.from([...header, ...bytesOf(bits), ...word(sum(bytes))]);
 }
 
-export function crunchedOld(name: string, bytes: Uint8Array) {
-  const links = new Map([[0, 0]]);
+export const squareHash = (sum: number) => Math.floor((sum | 0x800) ** 2 / 64) % 4096;
+
+/** The bits of LZW whose codes are places in a hash table. Code 0 may be kept to mark the end. */
+export function hashedBits(bytes: Iterable<number>, hash: (sum: number) => number, hasEnd: boolean) {
+  const links = new Map(hasEnd ? [[0, 0]] : []);
   const assign = (prefix: number, suffix: number) => {
     if (links.size === 4096) return undefined;
-    let code =
-      prefix + suffix === 0xffff
-        ? 0x800
-        : Math.floor((((prefix + suffix) | 0x800) % 0x2000) ** 2 / 64) % 4096;
+    let code = hash((prefix + suffix) % 0x10000);
     if (links.has(code)) {
       while (links.get(code)) code = links.get(code)!;
       const end = code;
@@ -94,12 +94,15 @@ export function crunchedOld(name: string, bytes: Uint8Array) {
     return links.set(code, 0) && code;
   };
   const codes = lzwCodes(
-    withRuns(bytes),
+    bytes,
     assign,
     BYTES.map((byte) => assign(0xffff, byte)!),
   );
-  return withHeader(0xfe, 0x10, name, bytes, [...codes, 0].map((code) => binary(code, 12)).join(''));
+  return [...codes, ...(hasEnd ? [0] : [])].map((code) => binary(code, 12)).join('');
 }
+
+export const crunchedOld = (name: string, bytes: Uint8Array) =>
+  withHeader(0xfe, 0x10, name, bytes, hashedBits(withRuns(bytes), squareHash, true));
 
 /** It starts afresh before the table is full. Real files test the codes that are given out again. */
 export function crunched(name: string, bytes: Uint8Array) {

@@ -46,6 +46,14 @@ describe.each(Object.entries({ squeezed, crunchedOld, crunched, lzhOld, lzh }))(
   },
 );
 
+it('says so when packed files lie end to end', () => {
+  const first = squeezed('A.B', text);
+  const problemsWith = (rest: Uint8Array) =>
+    readDisk(Buffer.concat([first, Buffer.alloc(-first.length & 127), rest])).drive.image.problems;
+  expect(problemsWith(first)).toEqual(['it is several packed files end to end, and only the first is read']);
+  expect(problemsWith(Buffer.alloc(128, 0x1a))).toEqual([]);
+});
+
 describe('a library', () => {
   const members = () => ({
     'PLAIN.COM': noise(300),
