@@ -59,7 +59,11 @@ export function unpackEntries(
     // All members share one limit, which a failed attempt also uses up.
     total += output.length;
     if (total > MAX_FILE_SIZE) throw new TooLarge(MAX_FILE_SIZE);
-    return { name: names[index], bytes: damage ? entry.packed : output.bytes, damage };
+    return {
+      name: names[index],
+      bytes: damage ? entry.packed : output.bytes.subarray(0, entry.size),
+      damage,
+    };
   });
   return { members, notices };
 }
@@ -77,6 +81,7 @@ function unpackEntry(
     if (!(error instanceof Damage)) throw error;
     return `its packed data is damaged (${error.message})`;
   }
-  if (crcOf(output.bytes) !== crc) return 'its CRC is wrong';
-  return output.length === size ? undefined : `it unpacks to ${output.length} bytes, and should have ${size}`;
+  if (output.length < size) return `it unpacks to ${output.length} bytes, and should have ${size}`;
+  // In some ARC files the last run goes on past the end of the file, so the size decides.
+  return crcOf(output.bytes.subarray(0, size)) === crc ? undefined : 'its CRC is wrong';
 }

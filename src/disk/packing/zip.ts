@@ -28,8 +28,8 @@ const END = { mark: 0x06054b50, disk: 4, entries: 10, start: 16, length: 22 };
 // ZIP64 adds an end record with wider fields, and a pointer to it just before the usual one.
 const POINTER_64 = { mark: 0x07064b50, start: 8, length: 20 };
 const END_64 = { entries: 32, start: 48 };
-/** A field with this value has its real one in the entry's extra field of ID 1. */
-const SEE_EXTRA = 0xffffffff;
+/** A field with this value has its real one in that record, or in the entry's extra field of ID 1. */
+const SEE_64 = 0xffffffff;
 const EXTRA_64 = 1;
 
 const IS_ENCRYPTED = 1;
@@ -75,14 +75,15 @@ function findDirectory(bytes: Uint8Array): { start: number; count: number } {
   if (end < 0) {
     throw new Damage('it has no directory at its end, so it is cut short or is one part of a set');
   }
-  if (longAt(bytes, end - POINTER_64.length) === POINTER_64.mark) {
+  const [start, count] = [longAt(bytes, end + END.start), wordAt(bytes, end + END.entries)];
+  if ((start === SEE_64 || count === 0xffff) && longAt(bytes, end - POINTER_64.length) === POINTER_64.mark) {
     const end64 = longAt(bytes, end - POINTER_64.length + POINTER_64.start);
     return { start: longAt(bytes, end64 + END_64.start), count: longAt(bytes, end64 + END_64.entries) };
   }
   if (wordAt(bytes, end + END.disk) > 0) {
     throw new Damage('it is the last part of a set, and only whole archives are read');
   }
-  return { start: longAt(bytes, end + END.start), count: wordAt(bytes, end + END.entries) };
+  return { start, count };
 }
 
 function readEntry(directory: Reader, bytes: Uint8Array): Entry {
@@ -111,11 +112,11 @@ function readEntry(directory: Reader, bytes: Uint8Array): Entry {
 
 /** Puts ZIP64's values in the place of those that point to them. */
 function widened(values: number[], extra: Uint8Array): number[] {
-  if (!values.includes(SEE_EXTRA)) return values;
+  if (!values.includes(SEE_64)) return values;
   const input = new Reader(extra);
   while (input.word() !== EXTRA_64) input.take(input.word());
   const wide = new Reader(input.take(input.word()));
-  return values.map((value) => (value === SEE_EXTRA ? wide.long() + wide.long() * 2 ** 32 : value));
+  return values.map((value) => (value === SEE_64 ? wide.long() + wide.long() * 2 ** 32 : value));
 }
 
 function methodOf(fields: Uint8Array): Unpacker | string {

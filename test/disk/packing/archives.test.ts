@@ -107,6 +107,12 @@ describe('an ARC file', () => {
     expect(readDisk(bytes).files).toEqual({ A: 'abababab' });
   });
 
+  it('may end with a run that is too long', () => {
+    expect(readDisk(arcFile({ A: Buffer.from('aaa') }, 3, () => [0x61, 0x90, 255])).files).toEqual({
+      A: 'aaa',
+    });
+  });
+
   it('keeps the members after a damaged header', () => {
     const bytes = arcFile(three, 2);
     bytes[29 + 300] = 0;
@@ -127,8 +133,8 @@ describe('an ARC file', () => {
 
   it('names a method that is not read, and a size that is wrong', () => {
     expect(problemsOf(arcFile({ A: text }, 11, () => []))).toEqual([expect.stringContaining('method 11')]);
-    expect(problemsOf(arcFile({ A: noise(9) }, 2).fill(8, 25, 26))).toEqual([
-      'A cannot be read: it unpacks to 9 bytes, and should have 8',
+    expect(problemsOf(arcFile({ A: noise(9) }, 2).fill(10, 25, 26))).toEqual([
+      'A cannot be read: it unpacks to 9 bytes, and should have 10',
     ]);
   });
 
@@ -176,6 +182,10 @@ describe('a ZIP file', () => {
     expect(openImageBytes('x', bytes).notices).toEqual([
       'x: renamed to fit CP/M: top/readme.markdown is README~1.MAR, top/é? b.tar.gz is ---B-TAR.GZ, top/a: is A- (and 1 more)',
     ]);
+  });
+
+  it("may have a name that looks like ZIP64's pointer", () => {
+    expect(namesIn(zipFile({ 'PK\x06\x07.12345678901234': text }))).toEqual(['PK--.123']);
   });
 
   it('may be empty', () => expect(readDisk(zipFile({})).files).toEqual({}));
