@@ -47,6 +47,17 @@ export const fileSizes = (most: number) =>
     )
     .map((size) => Math.max(0, Math.min(size, most)));
 
+/** A few pieces of a file: noise of up to `most` bytes, runs of one byte, and a text. */
+export const piecesToPack = (text: Buffer, most: number) =>
+  fc.array(
+    fc.oneof(
+      fc.nat(most).map((size) => noise(size, size)),
+      fc.tuple(fc.nat(600), fc.constantFrom(0, 0x20, 0x90)).map(([size, byte]) => Buffer.alloc(size, byte)),
+      fc.constant(text),
+    ),
+    { maxLength: 4 },
+  );
+
 /** Mounts a path until the test ends. */
 export function mount(path: string, options: Partial<MountOptions> = {}) {
   const notices: string[] = [];

@@ -6,7 +6,7 @@ import { hashedExpander, squareHash } from './crunch.js';
 import { CODES } from './lzw.js';
 import { expandingRuns } from './runs.js';
 import { unsqueeze } from './squeeze.js';
-import { Damage, type Output, Reader, reflectedCrc } from './streams.js';
+import { Damage, Reader, reflectedCrc } from './streams.js';
 
 const MARK = 0x1a;
 const END = 0;
@@ -23,7 +23,7 @@ const HEADER = /^\x1a[\x01-\x0b](?=[ -~\xa0-\xfe]{1,12}\0).{16}\0/s;
 const JUMP = 0xc3;
 
 const productHash = (sum: number): number => (sum * 15073) % CODES;
-const withoutRuns = (output: Output) => (byte: number) => output.put(byte);
+const withoutRuns: typeof expandingRuns = (output) => (byte) => output.put(byte);
 
 const METHODS: Record<number, Unpacker | undefined> = {
   1: copyStored,

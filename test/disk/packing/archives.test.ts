@@ -8,7 +8,7 @@ import { cpmNames } from '../../../src/disk/packing/member-names.js';
 import { readZip } from '../../../src/disk/packing/zip.js';
 import { InputError } from '../../../src/errors.js';
 import { asText, type Files, filesIn, fuzzFile, readDisk } from '../container/builders.js';
-import { noise, textOf } from '../support.js';
+import { noise, piecesToPack, textOf } from '../support.js';
 import { ARC_METHODS, arcFile, long, ZIP_METHODS, zipFile } from './archivers.js';
 import { crunched } from './packers.js';
 
@@ -35,12 +35,7 @@ describe.each([
   ['a ZIP64 file', (files) => zipFile(files, { is64: true }), readZip] as Kind,
 ])('%s', (_, write, read) => {
   it('is a drive of what was packed', () => {
-    const piece = fc.oneof(
-      fc.nat(900).map((size) => noise(size, size)),
-      fc.tuple(fc.nat(600), fc.constantFrom(0, 0x20, 0x90)).map(([size, byte]) => Buffer.alloc(size, byte)),
-      fc.constant(text),
-    );
-    const property = fc.property(fc.array(piece, { maxLength: 4 }), (pieces) => {
+    const property = fc.property(piecesToPack(text, 900), (pieces) => {
       const files = { 'A.B': Buffer.concat(pieces), EMPTY: noise(0) };
       expect(readDisk(write(files)).files).toEqual(asText(files));
     });

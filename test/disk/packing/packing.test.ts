@@ -6,7 +6,7 @@ import { isLibrary } from '../../../src/disk/packing/lbr.js';
 import { unpackFile } from '../../../src/disk/packing/packed-file.js';
 import { Output } from '../../../src/disk/packing/streams.js';
 import { asText, filesIn, fuzzFile, readDisk } from '../container/builders.js';
-import { noise, textOf } from '../support.js';
+import { noise, piecesToPack, textOf } from '../support.js';
 import { crc, crunched, crunchedOld, library, lzh, lzhOld, squeezed, word } from './packers.js';
 
 const line = 'The quick brown fox jumps over the lazy dog\r\n';
@@ -17,12 +17,7 @@ describe.each(Object.entries({ squeezed, crunchedOld, crunched, lzhOld, lzh }))(
   'a file that is %s',
   (_, pack) => {
     it('unpacks to what was packed', () => {
-      const piece = fc.oneof(
-        fc.nat(3000).map((size) => noise(size, size)),
-        fc.tuple(fc.nat(600), fc.constantFrom(0, 0x20, 0x90)).map(([size, byte]) => Buffer.alloc(size, byte)),
-        fc.constant(text),
-      );
-      const property = fc.property(fc.array(piece, { maxLength: 4 }), (pieces) => {
+      const property = fc.property(piecesToPack(text, 3000), (pieces) => {
         const bytes = Buffer.concat(pieces);
         expect(textOf(unpack(pack('A.B', bytes)).bytes)).toBe(textOf(bytes));
       });
