@@ -4,7 +4,7 @@ import { latin1Bytes, latin1Text, markedEncoding } from '../text.js';
 import { RECORD_SIZE } from './drive.js';
 
 /** Programs, overlays, object code and archives, some of which are short enough to pass for text. */
-const BINARY_TYPE = /\.(com|ovr|ovl|prl|spr|rsx|rel|erl|irl|crl|obj|o|bin|rom|int|lbr|ar[ck]|dsk|img)$/i;
+const BINARY_TYPE = /\.(com|ovr|ovl|prl|spr|rsx|rel|erl|irl|crl|obj|o|bin|rom|int|lbr|zip|ar[ck]|dsk|img)$/i;
 /** Before any ^Z, a control character other than the bell, backspace, tab, line ends, form feed and escape. */
 const ODD_CONTROL = /^[^\x1a]*?[\0-\x06\x0e-\x19\x1c-\x1f]/;
 
