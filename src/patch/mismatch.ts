@@ -25,7 +25,10 @@ export function explainMismatch(patch: Patch, mismatch: Mismatch, system: System
     others.length > 0
       ? `It fits ${others.map((name) => `--system ${name}`).join(' and ')}.`
       : "It fits none of the systems that have a name here. If it was written for Digital Research's code, cpm system fetch gets that as --system dri.";
-  return [...('cause' in mismatch ? [] : sideBySide(mismatch, system)), advice];
+  if ('cause' in mismatch) return [advice];
+  const place = systemOffset(mismatch.hunk.address, system);
+  const cure = `To make it fit this system too, add a @variant. For the code to expect, run cpm patch new ${place} on this system.`;
+  return [...sideBySide(mismatch, system), advice, ...(patch.format === 'source' ? [cure] : [])];
 }
 
 /** The error for a patch that does not fit. */

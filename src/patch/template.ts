@@ -29,7 +29,7 @@ export function hookTemplate(target: HookTarget): string {
     `@hook ${`${target}`.toUpperCase()}`,
     isBdos
       ? "; Your code. It starts with the function in C and its argument in DE, on the caller's stack."
-      : "; Your code. It starts with the caller's registers and stack.",
+      : "; Your code. It starts with the entry's usual arguments, such as a character in C, on the caller's stack.",
     `${INDENT}jp original_${isBdos ? 'bdos' : target}`,
   ]);
 }

@@ -120,6 +120,7 @@ test('a mismatch shows both sides, and names the systems that the patch fits', (
     'BDOS+02D7h                             |  E0     ret po',
     'BDOS+02D8h                             |  EE 3C  xor 3Ch',
     'It fits --system builtin.',
+    expect.stringContaining('run cpm patch new BDOS+02D4h on this system'),
   ]);
 });
 

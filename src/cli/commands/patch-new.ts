@@ -29,12 +29,12 @@ export const newCommand: CommandModule<object, NewArguments> = {
         type: 'string',
         nargs: 1,
         alias: 'o',
-        describe: 'FILE: the patch file (default new.patch)',
+        describe: 'FILE: the patch file (default new.pat)',
       })
-      .example('$0 patch new 12 --out version.patch', 'for the code of function 12')
+      .example('$0 patch new 12 --out version.pat', 'for the code of function 12')
       .example('$0 patch new CONIN --hook', 'a hook, which fits any system'),
   handler: (options) => {
-    const { out = 'new.patch' } = options;
+    const { out = 'new.pat' } = options;
     writeNewFile(out, templateFor(options));
     console.log(`wrote ${out}; edit it, and then run cpm verify --patch on it`);
   },

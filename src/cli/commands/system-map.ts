@@ -76,6 +76,7 @@ function printMap(options: MapArguments): void {
       .map((place) => [place.name, place.offset, place.certain ? 'certain' : 'likely', place.description]);
   const parts = [
     `${name} is ${title}, with ${plus ? '' : `CCP at ${hexWord(ccpBase)}h, `}BDOS at ${hexWord(bdosBase)}h and BIOS at ${hexWord(biosBase)}h.`,
+    'A place is certain if a second check has confirmed it. Look at the code of one that is only likely.',
     ...Object.entries(HEADINGS).map(([kind, heading]) => section(heading, rowsOf(kind as MapPlace['kind']))),
     section(
       'Bytes that look unused (never certain, so run cpm verify on a patch that uses them)',
