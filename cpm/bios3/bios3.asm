@@ -53,6 +53,9 @@ warm_boot_entry:
         jp bios_wboot                   ; two reserved entries
         jp bios_wboot
 
+; If the cold boot comes straight after the table, Z3PLUS takes it for a service of some other BIOS, and calls it.
+        ds 1
+
 ; Cold boot. The host loads the BDOS and the CCP, fills in page zero, and signs on.
 bios_boot:
 host_boot:
