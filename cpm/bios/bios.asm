@@ -63,6 +63,7 @@ enter_ccp:
 ; Runs one program without a prompt. The host starts the processor here, with the system loaded.
 launch:
         ld sp,PROGRAM_STACK
+launch_on_stack:                        ; or here, with the stack that the system gives to programs
         call set_up_page_zero
         ld c,RESET_DISKS
         call BDOS_CALL

@@ -9,7 +9,7 @@ import type { TerminalName } from '../terminal/names.js';
 export interface MachineOptions {
   /** The files on drive A:, by 8.3 name. A string is stored as text, with CR LF line ends. */
   readonly files?: Readonly<Record<string, Uint8Array | string>>;
-  /** "builtin" (the default), "dri", "plus", or an image as a path or as bytes. */
+  /** "builtin" (the default), "dri", "plus", "z", or an image as a path or as bytes. */
   readonly system?: string | Uint8Array;
   /** Another BDOS or CCP for that system, as a path or as bytes. */
   readonly bdos?: string | Uint8Array;

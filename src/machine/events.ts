@@ -69,6 +69,10 @@ export interface EventDetails {
   boot: { readonly kind: 'cold' | 'warm'; readonly bdosReloaded: boolean };
   /** A program is over, and its memory is still as it left it. A warm boot's own event follows this one. */
   'program-end': { readonly by: ProgramEnd };
+  /** The guest has loaded another system, or has come back from one. The machine's `system` describes the new one. */
+  system: Record<never, never>;
+  /** A program with a Z3ENV header is starting where there is no ZCPR 3. It cannot run at all if it `runsElsewhere`. */
+  'z-program': { readonly runsElsewhere: boolean };
   /** The CCP has begun to read a command from the keyboard. */
   prompt: Record<never, never>;
   /** The patches, by name, have been `chosen` by the host or `applied` in memory. */

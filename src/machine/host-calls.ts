@@ -78,7 +78,7 @@ function hostCallsOf(parts: HostParts): Map<number, HostCall> {
 
   answer(bios.host_boot, () => supervisor.coldBoot());
   answer(bios.host_wboot, () => supervisor.warmBoot());
-  answer(bios.host_load, () => launcher.finish());
+  answer(bios.host_load, () => supervisor.finishLaunch());
   answer(bios.host_returned, () => loader.load(false));
   answer(bios.host_const, () => (launcher.isLoading ? void (cpu.a = 0) : io.consoleStatus()));
   answer(bios.host_conin, readKey);
@@ -90,7 +90,10 @@ function hostCallsOf(parts: HostParts): Map<number, HostCall> {
   answer(bios.host_listst, () => io.outputStatus(io.listOutput));
   answer(bios.host_punch, () => io.output('serial'));
   answer(bios.host_reader, () => io.readerIn());
-  answer(bios.host_seldsk, () => disks.select());
+  answer(bios.host_seldsk, () => {
+    supervisor.noteSelect();
+    disks.select();
+  });
   answer(bios.host_read, transfer(false));
   answer(bios.host_write, transfer(true));
   answer(bios.host_extension, () => extension.call());
@@ -100,6 +103,9 @@ function hostCallsOf(parts: HostParts): Map<number, HostCall> {
   answer(bios.host_time, () => family.time?.(io.clock));
   answer(bios.host_changes, () => void (cpu.de = disks.takeChanged()));
 
+  if (system.loaded && !calls.has(system.loaded.warmBoot)) {
+    calls.set(system.loaded.warmBoot, () => supervisor.noteOwnWarmBoot());
+  }
   calls.set(system.bdosBase + BDOS_OFFSETS.entry, () => supervisor.enterBdos());
   if (family.hasTransientCcp) {
     calls.set(TPA, () => (launcher.isLoading && family.isProgramStart!() ? launcher.intercept() : undefined));

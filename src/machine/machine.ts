@@ -100,7 +100,8 @@ export class Machine {
     const disks = (this.disks = new DiskIo(cpu, events, firmware, family));
     const loader = (this.loader = new SystemLoader(cpu, events, firmware, family));
     const watched = { cpu, events, firmware, family, loader, breakpoints };
-    const supervisor = (this.supervisor = new Supervisor({ ...watched, disks, io, warmBoot }));
+    const adopt = (other: System): void => void this.adopt({ system: other, bios: firmware.bios });
+    const supervisor = (this.supervisor = new Supervisor({ ...watched, disks, io, warmBoot, adopt }));
     this.observer = new CallObserver(watched, (address) => supervisor.isInCcp(address));
     this.hostCalls = new HostCallTable({ ...watched, io, disks, extension, supervisor, idleDetector });
     loader.chosen = options.patches ?? [];
@@ -108,7 +109,10 @@ export class Machine {
     this.reset();
   }
 
-  /** The system that is running. From the loading of a snapshot until a reset, that is the snapshot's. */
+  /**
+   * The system that is running. From the loading of a snapshot until a reset, that is the snapshot's.
+   * The guest may also load its own.
+   */
   get system(): System {
     return this.firmware.system;
   }
@@ -230,6 +234,11 @@ export class Machine {
 
   /** Chooses the patches. They must have been placed on this machine's system, and must not overlap. */
   setPatches(patches: readonly PlacedPatch[]): void {
+    if (this.system.loaded) {
+      throw new InputError(
+        'the guest has loaded a system of its own, which cannot be patched; reset the machine first',
+      );
+    }
     const misfit = patches.find((patch) => !this.loader.fits(patch));
     if (misfit) {
       throw new InputError(
@@ -251,7 +260,7 @@ export class Machine {
   /** Changes the disk in a drive. If the BDOS had logged the old one in, the drive fails until a warm boot. */
   mount(number: number, drive: Drive | undefined): void {
     this.disks.mount(number, drive);
-    if (this.atPrompt) this.jump(this.bios.bios_wboot);
+    if (this.atPrompt) this.jump(this.system.loaded?.warmBoot ?? this.bios.bios_wboot);
   }
 
   /** A drive's allocation vectors, if the BDOS has logged it in. */
@@ -278,11 +287,12 @@ export class Machine {
 
   /** Starts a program on drive A: as the CCP would, with no prompt. `run` stops when it has ended. */
   launch(program: Program): void {
+    if (this.system.loaded) this.reset();
     const isFirstBoot = this.cpu.pc === this.bios.bios_boot;
     this.supervisor.prepareLaunch(program, isFirstBoot);
     if (isFirstBoot) this.cpu.writePhysical(IOBYTE, Uint8Array.of(STANDARD_IOBYTE));
     this.cpu.writePhysical(CURRENT_DRIVE, Uint8Array.of(0));
-    this.jump(this.bios.launch);
+    this.jump(this.supervisor.launcher.prepareStart());
   }
 
   /** Sets or clears a stop before the instruction at an address. */
@@ -382,7 +392,8 @@ export class Machine {
     if (this.breakpoints.has(pc, STOP_FOR.observer) && !this.supervisor.launcher.isLoading) {
       this.observer.arrive();
     }
-    if (pc === bios.host_wboot) stop = this.supervisor.endProgram('warm-boot') ?? stop;
+    if (pc === bios.host_wboot || pc === this.system.loaded?.warmBoot)
+      stop = this.supervisor.endProgram('warm-boot') ?? stop;
     else if (pc === bios.host_returned) stop = this.supervisor.endProgram('return') ?? stop;
     if (stop) return stop;
     if (this.breakpoints.has(pc, STOP_FOR.user) && !this.supervisor.launcher.isLoading) {

@@ -1,5 +1,7 @@
 // CP/M's fixed addresses, and words in guest memory.
 
+export { wordBytes } from '../words.js';
+
 export const IOBYTE = 0x0003;
 export const CURRENT_DRIVE = 0x0004;
 export const BDOS_CALL = 0x0005;
@@ -16,9 +18,4 @@ export function readWord(memory: Uint8Array, address: number): number {
 export function readBytes(memory: Uint8Array, address: number, length: number): Uint8Array {
   if (address + length <= memory.length) return memory.slice(address, address + length);
   return Uint8Array.from({ length }, (_, index) => memory[(address + index) & 0xffff]);
-}
-
-/** Words as little-endian bytes. */
-export function wordBytes(...words: number[]): number[] {
-  return words.flatMap((word) => [word & 0xff, word >> 8]);
 }

@@ -3,12 +3,14 @@ import { createCpu } from '../cpu/cores.js';
 import { RECORD_SIZE } from '../disk/drive.js';
 import { FileSystem } from '../disk/file-system.js';
 import { createMemoryDrive } from '../disk/memory-drive.js';
+import { displayName, fcbName, NAME_LENGTH } from '../disk/names.js';
 import { hexByte, hexWord } from '../hex.js';
 import { driveName } from '../machine/bios/disk-io.js';
 import { Machine } from '../machine/machine.js';
-import { BDOS_CALL, TPA } from '../machine/memory.js';
+import { BDOS_CALL, TPA, readBytes } from '../machine/memory.js';
 import type { Stop } from '../machine/stop.js';
 import { hasFailedSerialCheck } from '../machine/supervision/diagnosis.js';
+import { BDOS } from '../system/bdos-functions.js';
 import type { FoundSystem } from '../system/find.js';
 import { TOOL_FILES } from '../system/generated/tools.js';
 import { BIOS_ENTRIES, hasStockLayout, type System, needsBanks } from '../system/system.js';
@@ -21,11 +23,12 @@ const WATCHED_INSTRUCTIONS = 300_000;
 const COMMAND = 'COPY OLD NEW\r';
 const SAMPLE = Uint8Array.from({ length: 3 * RECORD_SIZE }, (_, index) => index * 7);
 const QUOTED_LENGTH = 60;
+const NOT_FOUND = 0xff;
 
 /** One attempt. */
 interface Trial {
   readonly machine: Machine;
-  readonly seen: { output: string; port?: number; openCall?: number };
+  readonly seen: { output: string; port?: number; openCall?: number; missingFile?: string };
 }
 
 /** Why a system does not run here, or undefined if it does. */
@@ -45,6 +48,9 @@ export function trySystem({
   }
   if (stop.reason === 'fault' && hasFailedSerialCheck(system, machine.cpu.memory)) return stop.message;
   const failure = `${hadPrompt ? 'it cannot copy a file' : 'it does not reach its prompt'} (${describe(stop, seen.output)})`;
+  if (!hadPrompt && seen.missingFile) {
+    return `${failure}; as it starts it needs the file ${seen.missingFile}, and a system here must start with any disk in A:`;
+  }
   // Digital Research's BDOS needs nothing of a BIOS but the standard entries.
   const isBroken = hasStockLayout(system) && seen.openCall !== undefined && stop.reason !== 'waiting';
   const guess = isBroken
@@ -60,7 +66,7 @@ export function findsFileOfA(system: System, number: number, drive: number): boo
   // ld c,number; ld de,5Ch; call 5; ld (100h),a; ret
   const code = Uint8Array.of(0x0e, number, 0x11, 0x5c, 0, 0xcd, 5, 0, 0x32, 0, 1, 0xc9);
   machine.launch({ name: 'the trial', code, args: [`${driveName(drive)}OLD`] });
-  return machine.run(BUDGET).reason === 'ended' && machine.cpu.memory[TPA] !== 0xff;
+  return machine.run(BUDGET).reason === 'ended' && machine.cpu.memory[TPA] !== NOT_FOUND;
 }
 
 function setUp(system: System): Trial {
@@ -75,8 +81,15 @@ function setUp(system: System): Trial {
     ['output'],
     ({ byte }) => (seen.output = seen.output.slice(-QUOTED_LENGTH) + String.fromCharCode(byte & 0x7f)),
   );
-  machine.on(['call', 'return'], ({ type, call }) => {
-    if (call.layer === 'bdos') seen.openCall = type === 'call' ? call.number : undefined;
+  machine.on(['call', 'return'], (event) => {
+    const { layer, number, registers } = event.call;
+    if (layer !== 'bdos') return;
+    seen.openCall = event.type === 'call' ? number : undefined;
+    if (event.type === 'return' && number === BDOS.open && event.registers.af >> 8 === NOT_FOUND) {
+      const name = displayName(fcbName(readBytes(cpu.memory, registers.de + 1, NAME_LENGTH)));
+      // Any CCP may look for a batch, and does without.
+      if (!name.endsWith('.SUB')) seen.missingFile ??= printable(name);
+    }
   });
   return { machine, seen };
 }
@@ -89,8 +102,8 @@ function describe(stop: Stop, output: string): string {
 
 /** Follows a second attempt step by step, for a jump to where only another BIOS has anything. */
 function foreignNeed(system: System, port: number | undefined): string | undefined {
-  const { ccpBase, biosBase, plus } = system;
-  if (plus) return undefined;
+  const { ccpBase, biosBase, plus, zcpr } = system;
+  if (plus || zcpr) return undefined;
   const { machine } = setUp(system);
   machine.feed(latin1Bytes(COMMAND));
   const isInSystem = (address: number): boolean => address >= ccpBase && address < biosBase;

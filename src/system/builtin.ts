@@ -8,7 +8,7 @@ import { HIGHEST_BDOS_BASE, systemFromCode, type System } from './system.js';
 /** The number of drive P:, where the built-in tools go. */
 export const TOOLS_DRIVE = 15;
 /** The number of drive O:, where a system's own utilities go. */
-const UTILITIES_DRIVE = 14;
+export const UTILITIES_DRIVE = 14;
 
 /** The built-in system. */
 export function builtinSystem(): System {

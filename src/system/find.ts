@@ -1,5 +1,5 @@
 // Finds a CCP and BDOS in a disk image, a SYSGEN image, a bare dump or MOVCPM.COM, and puts them in order.
-import { JP, JR } from '../cpu/branches.js';
+import { JP } from '../cpu/branches.js';
 import { RECORD_SIZE } from '../disk/drive.js';
 import { InputError } from '../errors.js';
 import { hexWord } from '../hex.js';
@@ -15,6 +15,7 @@ import {
   driBdosBase,
   systemFromCode,
   type System,
+  startsLikeCcp,
 } from './system.js';
 import {
   directoryContent,
@@ -109,14 +110,6 @@ export function lackOfRoom({ plus, bdosBase }: System): string | undefined {
   return (
     `its BDOS is at ${hexWord(bdosBase)}h, which leaves no room for the BIOS; ` +
     `use one at ${hexWord(HIGHEST_BDOS_BASE)}h or below`
-  );
-}
-
-/** A CCP opens with two jumps. A third would make it a BIOS. */
-export function startsLikeCcp(bytes: Uint8Array, at: number): boolean {
-  if (bytes[at] !== JP || bytes[at + 6] === JP) return false;
-  return (
-    bytes[at + 3] === JR || (bytes[at + 3] === JP && Math.abs(bytes[at + 2] - bytes[at + 5]) < CCP_SIZE >> 8)
   );
 }
 

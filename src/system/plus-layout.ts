@@ -34,3 +34,6 @@ export const SCB = {
   /** Where the jump at 0005h leads: the BDOS's entry, or that of the lowest RSX. */
   topOfTpa: 0xfe,
 } as const;
+
+/** Offsets in the prefix of a resident system extension. */
+export const RSX = { next: 0x0a, remove: 0x0e, name: 0x10 } as const;

@@ -1,7 +1,7 @@
 // Links CP/M Plus from Digital Research's distribution files, over our BIOS, which is what GENCPM would do.
 import { JP } from '../cpu/branches.js';
 import { InputError } from '../errors.js';
-import { readPageRelocatable, relocated, type Relocatable } from './relocation.js';
+import { readPageRelocatable, relocated, type PageRelocatable, type Relocatable } from './relocation.js';
 import { COMMON_BASE, PLUS_BIOS_BASES, SCB } from './plus-layout.js';
 import { BDOS_OFFSETS, type System } from './system.js';
 import { wordAt } from '../words.js';
@@ -77,14 +77,14 @@ export function linkPlus(files: FileSet, name: string): System {
   };
 }
 
-function readModule(file: Uint8Array, name: string): Relocatable {
+function readModule(file: Uint8Array, name: string): PageRelocatable {
   const module = readPageRelocatable(file, name);
-  if (module.code.length > LARGEST_MODULE) throw new InputError(`${name}: too large for a BDOS`);
+  if (module.size > LARGEST_MODULE) throw new InputError(`${name}: too large for a BDOS`);
   return module;
 }
 
-function roomFor({ code }: Relocatable): number {
-  return (code.length + 0xff) & ~0xff;
+function roomFor({ size }: PageRelocatable): number {
+  return (size + 0xff) & ~0xff;
 }
 
 /** The system control block holds the version and its own address. It is not always in the last page. */

@@ -1,27 +1,28 @@
 // Links one module from a .REL or .ZRL file, in Microsoft's format or in SLR's.
 import { latin1Text } from '../text.js';
-import type { Linker } from './linker.js';
+import type { LinkedModule, Linker } from './linker.js';
 
 const [ABSOLUTE, PROGRAM, DATA, COMMON] = [0, 1, 2, 3];
 // prettier-ignore
 const ITEM = {
   selectCommon: 1, extension: 4, commonSize: 5, chainExternal: 6, lastWithName: 7, externalMinus: 8,
-  externalPlus: 9, location: 11, chainAddress: 12, programSize: 13, endModule: 14, endFile: 15,
+  externalPlus: 9, dataSize: 10, location: 11, chainAddress: 12, programSize: 13, endModule: 14, endFile: 15,
 };
 // prettier-ignore
 const SLR = {
-  word: 0x80, location: 0xa0, module: 0xf9, entry: 0xfa, common: 0xfb, external: 0xfc, endModule: 0xfe, endOfName: 0xff,
+  word: 0x80, location: 0xa0, plus: 0xc0, minus: 0xd0,
+  module: 0xf9, entry: 0xfa, common: 0xfb, external: 0xfc, endModule: 0xfe, endOfName: 0xff,
 };
-/** In SLR's format, the last segment that an item can name by itself. */
-const SLR_LAST_SEGMENT = 14;
+/** In SLR's format, this segment stands for an external, whose number follows. */
+const SLR_EXTERNAL = 15;
 
 /** Whether a file starts as a .REL file does, with the item that names its module. */
 export function isRelFile(file: Uint8Array): boolean {
   return (file[0] & 0xfe) === 0x84 || file[0] === SLR.module;
 }
 
-/** The module's bytes: its program segment, and then its data segment. */
-export function linkRelFile(file: Uint8Array, linker: Linker): Uint8Array {
+/** The module: its program segment, and then its data segment. */
+export function linkRelFile(file: Uint8Array, linker: Linker): LinkedModule {
   let position = 0;
   const bits = (count: number): number => {
     if (position + count > file.length * 8) linker.fail('the .REL file is cut short');
@@ -32,7 +33,7 @@ export function linkRelFile(file: Uint8Array, linker: Linker): Uint8Array {
     return value;
   };
   (file[0] === SLR.module ? linkSlr : linkMicrosoft)({ bits, word: () => bits(8) | (bits(8) << 8) }, linker);
-  return linker.code;
+  return linker.module;
 }
 
 /** A file being read. */
@@ -74,9 +75,11 @@ function linkMicrosoft({ bits, word }: Stream, linker: Linker): void {
       common = name;
     } else if (item === ITEM.programSize) {
       bases[DATA] = bases[PROGRAM] + value;
-      if (value > 0) linker.startAtBase();
+      linker.reserve(value);
+    } else if (item === ITEM.dataSize) {
+      linker.reserve(value);
     } else if (item === ITEM.location) {
-      linker.location = valueSegment === COMMON ? undefined : resolve(valueSegment, value);
+      linker.moveTo(valueSegment === COMMON ? undefined : resolve(valueSegment, value));
     } else if (item === ITEM.chainExternal && (valueSegment !== ABSOLUTE || value !== 0)) {
       fillChain(resolve(valueSegment, value), linker.addressOf(name));
     } else if (item === ITEM.chainAddress) {
@@ -90,7 +93,8 @@ function linkMicrosoft({ bits, word }: Stream, linker: Linker): void {
 
 /**
  * A stream of bytes. An item below 80h is one less than the count of the bytes that follow. The low digit of
- * `word` and `location` is a segment, where common blocks count on from 3 in the order of their naming.
+ * `word`, `location`, `plus` and `minus` is a segment, where common blocks count on from 3 in the order of their
+ * naming. Externals count from 1. `plus` and `minus` change the next `word`.
  */
 function linkSlr({ bits, word }: Stream, linker: Linker): void {
   const name = (): string => {
@@ -100,21 +104,29 @@ function linkSlr({ bits, word }: Stream, linker: Linker): void {
   };
   const bases = [0, linker.base, linker.base];
   const commons: string[] = [];
+  const externals: string[] = [];
+  const valueIn = (segment: number): number =>
+    segment === SLR_EXTERNAL
+      ? linker.addressOf(externals[bits(8) - 1] ?? '')
+      : (bases[segment] ?? linker.addressOf(commons[segment - COMMON] ?? '')) + word();
+  let addend = 0;
   for (let item = bits(8); item !== SLR.endModule; item = bits(8)) {
     const segment = item & 0x0f;
-    const kind = segment <= SLR_LAST_SEGMENT ? item - segment : item;
+    const kind = item - segment;
     if (item < SLR.word) {
       for (let count = 0; count <= item; count++) linker.load(bits(8));
     } else if (kind === SLR.word) {
-      linker.loadWord((bases[segment] ?? linker.addressOf(commons[segment - COMMON] ?? '')) + word());
-    } else if (kind === SLR.location) {
+      linker.loadWord(valueIn(segment) + addend);
+      addend = 0;
+    } else if (kind === SLR.plus || kind === SLR.minus) {
+      addend += (kind === SLR.plus ? 1 : -1) * valueIn(segment);
+    } else if (kind === SLR.location && segment !== SLR_EXTERNAL) {
       const offset = word();
-      linker.location = segment < COMMON ? bases[segment] + offset : undefined;
+      linker.moveTo(segment < COMMON ? bases[segment] + offset : undefined);
     } else if (item === SLR.module) {
       name();
       bases[DATA] += word();
-      word();
-      if (bases[DATA] > linker.base) linker.startAtBase();
+      linker.reserve(bases[DATA] - linker.base + word());
     } else if (item === SLR.common) {
       commons.push(name());
       word();
@@ -122,7 +134,7 @@ function linkSlr({ bits, word }: Stream, linker: Linker): void {
       name();
       bits(24);
     } else if (item === SLR.external) {
-      linker.failOnSymbol(name());
+      externals.push(name());
     } else {
       linker.failOnArithmetic();
     }

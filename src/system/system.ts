@@ -1,4 +1,5 @@
 // A CCP and BDOS ready to boot, and the layout that the built-in system shares with Digital Research's.
+import { JP, JR } from '../cpu/branches.js';
 import { wordAt } from '../words.js';
 
 export const CCP_SIZE = 0x800;
@@ -38,6 +39,25 @@ export interface PlusParts {
   readonly banked?: { readonly base: number; readonly code: Uint8Array };
 }
 
+/** What ZCPR 3 has besides a CCP. */
+export interface ZcprParts {
+  /** The address of the environment descriptor, which says where everything else is. */
+  readonly environment: number;
+  /** The memory that its buffers and its packages of commands take up. Code there counts as the CCP's. */
+  readonly start: number;
+  readonly end: number;
+  /** What a cold boot puts there. A system that the guest has loaded has none. */
+  readonly image?: Uint8Array;
+}
+
+/** What is known of a system that the guest has loaded by itself. */
+export interface GuestLoad {
+  /** The system that the machine booted, and goes back to at the next boot through our BIOS. */
+  readonly over: System;
+  /** Where programs go when they end with a warm boot. */
+  readonly warmBoot: number;
+}
+
 /** An operating system as it stands in memory after a cold boot, without patches. */
 export interface System {
   /** What the user asked for, for messages: "builtin", "dri" or a path. */
@@ -60,11 +80,18 @@ export interface System {
   /** Whether its BDOS takes P: in an FCB for the current drive, as some releases of ZSDOS do. */
   readonly mistakesDriveP?: boolean;
   readonly plus?: PlusParts;
+  readonly zcpr?: ZcprParts;
+  readonly loaded?: GuestLoad;
 }
 
 /** Whether a system needs a processor that can switch banks. */
 export function needsBanks(system: System): boolean {
   return system.plus?.banked !== undefined;
+}
+
+/** The system that the machine booted: this one, or the one over which the guest has loaded it. */
+export function bootedSystem(system: System): System {
+  return system.loaded?.over ?? system;
 }
 
 /** Describes a CCP and BDOS that were assembled for the given address. */
@@ -113,6 +140,14 @@ export function driBdosBase(bdos: Uint8Array): number | undefined {
     return pages >= 0 && pages < BDOS_SIZE >> 8;
   };
   return [0, 1, 2, 3].every(leadsInside) ? page << 8 : undefined;
+}
+
+/** A CCP opens with two jumps. A third would make it a BIOS. */
+export function startsLikeCcp(bytes: Uint8Array, at: number): boolean {
+  if (bytes[at] !== JP || bytes[at + 6] === JP) return false;
+  return (
+    bytes[at + 3] === JR || (bytes[at + 3] === JP && Math.abs(bytes[at + 2] - bytes[at + 5]) < CCP_SIZE >> 8)
+  );
 }
 
 /** Some replacements have their name where the serial number was. */

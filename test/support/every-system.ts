@@ -1,5 +1,5 @@
 // The systems on which every promise is tested. To add one, add a line to `CHOICES`.
-import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { afterAll } from 'vitest';
@@ -19,12 +19,18 @@ function folderOf(...suffixes: string[]) {
 const plusWith = (from: string, ...bdos: string[]) =>
   folderOf('Source/CPM3/ccp.com', ...bdos.map((name) => `Source/${from}/${name}.spr`));
 
+// ZCPR 3.4 has no DIR of its own.
+const zFolder = folderOf('d_nzcom/u0/NZCOM.LBR', 'Z3/u15/SDZ.COM');
+if (zFolder) renameSync(join(zFolder, 'SDZ.COM'), join(zFolder, 'DIR.COM'));
+
 const CHOICES: Record<string, { system?: string; bdos?: string }> = {
   'the built-in system': {},
   "DRI's CP/M 2.2": { system: driSystemDisk },
   'banked CP/M Plus': { system: plusWith('CPM3', 'resbdos3', 'bnkbdos3') },
   'unbanked CP/M Plus': { system: plusWith('CPM3', 'bdos3') },
   ZSDOS: { bdos: corpusFile('d_nzcom/u0/ZSDOS.ZRL') },
+  'the Z-System with ZSDOS': { system: zFolder },
+  'the Z-System with ZRDOS': { system: zFolder, bdos: corpusFile('d_nzcom/u0/ZRDOS.ZRL') },
   ZPM3: { system: plusWith('ZPM3', 'resbdos3', 'bnkbdos3') },
 };
 

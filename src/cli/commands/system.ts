@@ -7,19 +7,19 @@ import { shippedPatches } from '../../patch/catalog.js';
 import { fitPatch } from '../../patch/patch.js';
 import { trySystem } from '../../runtime/system-trial.js';
 import { lackOfRoom } from '../../system/find.js';
-import { DRI, PLUS } from '../../system/host/distributions.js';
+import { DRI, PLUS, Z } from '../../system/host/distributions.js';
 import { inspectSystem, type InspectedSystem, type SystemChoice } from '../../system/host/open.js';
 import { fetchDistribution, isUrl, unusedProxyVariable } from '../../system/host/store.js';
 import { SERIAL_SIZE, hasStockLayout } from '../../system/system.js';
 import { EXIT, printJson, report } from '../messages.js';
 import { SYSTEM_OPTIONS } from '../options/system.js';
 
-const DISTRIBUTIONS = { dri: DRI, plus: PLUS };
+const DISTRIBUTIONS = { dri: DRI, plus: PLUS, z: Z };
 
 /** `cpm system`. */
 export const systemCommand: CommandModule = {
   command: 'system',
-  describe: "Inspect a CP/M system, or fetch one of Digital Research's",
+  describe: 'Inspect a CP/M system, or fetch one',
   builder: (yargs) =>
     yargs
       .command(
@@ -29,7 +29,7 @@ export const systemCommand: CommandModule = {
           command
             .positional('file', {
               type: 'string',
-              describe: 'an image, MOVCPM.COM, a folder with CP/M Plus, builtin (default), dri or plus',
+              describe: 'an image, MOVCPM.COM, a folder with CP/M Plus, builtin (default), dri, plus or z',
             })
             .options({ bdos: SYSTEM_OPTIONS.bdos, ccp: SYSTEM_OPTIONS.ccp })
             .option('json', { type: 'boolean', describe: 'print JSON' })
@@ -38,11 +38,11 @@ export const systemCommand: CommandModule = {
       )
       .command(
         'fetch [name]',
-        "Download Digital Research's CP/M 2.2 or CP/M Plus, for --system dri or plus; no proxy is used",
+        "Download Digital Research's CP/M 2.2 or CP/M Plus, or the Z-System, for --system dri, plus or z; no proxy is used",
         (command) =>
           command
             .positional('name', {
-              choices: ['dri', 'plus'] as const,
+              choices: ['dri', 'plus', 'z'] as const,
               default: 'dri' as const,
               describe: 'which',
             })
@@ -76,7 +76,7 @@ async function fetchSystem(name: keyof typeof DISTRIBUTIONS, from: string | unde
 function info(choice: SystemChoice, json: boolean | undefined): void {
   const found = inspectSystem(choice);
   const { system, container, offset, order } = found;
-  const { name, title, ccpBase, bdosBase, biosBase, charbuf, code, plus } = system;
+  const { name, title, ccpBase, bdosBase, biosBase, charbuf, code, plus, zcpr } = system;
   const cause = lackOfRoom(system) ?? trySystem(found);
   if (cause) process.exitCode = EXIT.finding;
   const layout = hasStockLayout(system) ? 'stock' : 'rebuilt';
@@ -86,18 +86,23 @@ function info(choice: SystemChoice, json: boolean | undefined): void {
     return printJson({
       ...{ name, title, container, order: order?.kind ?? null, offset, ccpBase, bdosBase, biosBase },
       ...{ banked: plus?.banked !== undefined, serial, layout, charbuf: charbuf ?? null },
+      environment: zcpr?.environment ?? null,
       ...{ patches: Object.fromEntries(statuses), boots: !cause, cause: cause ?? null },
     });
   }
   const namesOf = (wanted: string): string =>
     statuses.flatMap(([patch, status]) => (status === wanted ? [patch] : [])).join(', ') || 'none';
   const ccp = plus ? 0x100 : ccpBase;
+  const environment = zcpr ? `, ZCPR 3's environment ${hexWord(zcpr.environment)}h` : '';
   const buffer = charbuf === undefined ? 'not known' : `at BDOS+${hexWord(charbuf - bdosBase)}h`;
   console.log(
     columns([
       ['System', describeSource(found, choice)],
       ['Kind', `${title}${plus?.banked ? ', banked' : ''}, with a TPA of ${tpaSize(bdosBase)}`],
-      ['Runs at', `CCP ${hexWord(ccp)}h, BDOS ${hexWord(bdosBase)}h, BIOS ${hexWord(biosBase)}h`],
+      [
+        'Runs at',
+        `CCP ${hexWord(ccp)}h, BDOS ${hexWord(bdosBase)}h, BIOS ${hexWord(biosBase)}h${environment}`,
+      ],
       ['Serial number', serial],
       ['Layout', `${charbuf === undefined ? 'its own' : layout}; lookahead buffer ${buffer}`],
       ['Patches in it', namesOf('applied')],

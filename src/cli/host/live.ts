@@ -8,6 +8,7 @@ import { watchForPlusCalls } from '../../runtime/plus-calls.js';
 import { Runner, type RunnerStop } from '../../runtime/runner.js';
 import { buildMachine } from '../../runtime/build-machine.js';
 import { describeEndOfBatch } from '../../runtime/run-end.js';
+import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
 import { attachFiles, collectOutput, type Attachment } from './attachments.js';
 import { runHeadless } from './headless.js';
 import { reportFailure } from '../messages.js';
@@ -109,6 +110,8 @@ async function run(
   });
   if (settings.machine.date === undefined) machine.io.clock.source = wallClock;
   watchForPlusCalls(machine, notices.tell);
+  watchForZPrograms(machine, notices.tell);
+  watchForLoadedSystems(machine, notices.tell);
   const driveErrors = new Set<string>();
   machine.on(['drive-error'], ({ message }) => {
     if (onTerminal && !driveErrors.has(message)) notices.tell(message, 'warning');

@@ -2,7 +2,7 @@
 import { JP } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { Calendar } from '../../devices/calendar.js';
-import { SCB } from '../../system/plus-layout.js';
+import { RSX, SCB } from '../../system/plus-layout.js';
 import type { PlusParts } from '../../system/system.js';
 import { latin1Bytes, latin1Text } from '../../text.js';
 import { writeBank, isInSystemBank } from '../banks.js';
@@ -16,8 +16,6 @@ const CCP_FLAG = { submit: 0x01, chain: 0x80 };
 const HAS_STARTED = 0x02;
 /** The BIOS's devices, as bits of a redirection word. */
 const DEVICE = { crt: 0x8000, serial: 0x4000, printer: 0x2000 };
-/** Offsets in the prefix of a resident system extension. */
-const RSX = { next: 0x0a, remove: 0x0e, name: 0x10 };
 const END_OF_CHAIN = 0xff;
 /** O: and P:, where utilities and tools are. */
 const SEARCHED_DRIVES = [14, 15];
@@ -31,7 +29,6 @@ const CCP_START = 6;
 
 /** The host's side of a machine that runs CP/M Plus. */
 export class CpmPlus implements Family {
-  readonly hasTransientCcp = true;
   /** The second is without the blocks of open files. */
   readonly vectorCount = 2;
   readonly writeProtectedStatus = 2;
@@ -40,6 +37,11 @@ export class CpmPlus implements Family {
     private readonly cpu: Cpu,
     private readonly firmware: Firmware,
   ) {}
+
+  /** Z3PLUS brings a CCP that stays in memory. */
+  get hasTransientCcp(): boolean {
+    return this.firmware.system.zcpr === undefined;
+  }
 
   get hasCommandsLeft(): boolean {
     return (this.field(SCB.ccpFlags) & (CCP_FLAG.submit | CCP_FLAG.chain)) !== 0 || this.isInputRedirected;

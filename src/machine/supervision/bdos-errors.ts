@@ -10,6 +10,8 @@ import type { Fault } from '../stop.js';
 const COMPLAINT_LIMIT = 200;
 const READ_ONLY = /\b(r\/?o|w\/p|read.?only)\b/i;
 const READ_ONLY_FILE = /\b(file|fl) (is )?(r\/?o|w\/p|read.?only)|read.?only file/i;
+/** ZRDOS gives only a number. By its manual, 3 is a read-only disk and 4 a read-only file. */
+const ZRDOS_READ_ONLY = /^ZRDOS Err\D*([34])\b/i;
 
 /** The watch as plain data. */
 export interface BdosErrorState {
@@ -82,6 +84,7 @@ export class BdosErrors {
 }
 
 function causeIn(complaint: string): string {
-  if (!READ_ONLY.test(complaint)) return printable(complaint);
-  return `the ${READ_ONLY_FILE.test(complaint) ? 'file' : 'disk'} is read-only`;
+  const zrdosError = ZRDOS_READ_ONLY.exec(complaint)?.[1];
+  if (!zrdosError && !READ_ONLY.test(complaint)) return printable(complaint);
+  return `the ${zrdosError === '4' || READ_ONLY_FILE.test(complaint) ? 'file' : 'disk'} is read-only`;
 }

@@ -1,6 +1,7 @@
 // What the CCP leaves in page zero for a program: two default FCBs and the command tail.
 import { InputError } from '../../errors.js';
 import { latin1Bytes } from '../../text.js';
+import type { Selection } from '../family/family.js';
 import { DEFAULT_FCB, TPA } from '../memory.js';
 
 const SECOND_FCB = 0x6c;
@@ -11,6 +12,11 @@ const TAIL_LIMIT = 126;
 const FILE_NAME = /^ *(?:([^ ]):)?([^ =_.:;<>]*)(?:\.([^ =_.:;<>]*))?/;
 /** The underscore is one of those, but not in a word that is known to name a file. */
 const WHOLE_NAME = /^ *(?:([A-P]):)?([^ .]+)(?:\.([^ ]*))?/;
+
+/** For ZCPR 3: a directory, a name and a type, and the rest of the word. A word ends at a blank or an equals sign. */
+const ZCPR_NAME = /^ *(?:([^ =.:;<>,]*):)?([^ =.:;<>,]*)(?:\.([^ =.:;<>,]*))?[^ =]*=?/;
+/** Where ZCPR 3 puts the user number in an FCB, and FFh if there is no such directory. */
+const [FCB_USER, FCB_IS_BAD] = [13, 15];
 
 /** The bytes from the first default FCB up to the TPA, for a program with these arguments, of which `fileNames` name files. */
 export function commandPage(args: readonly string[], fileNames: readonly string[] = []): Uint8Array {
@@ -37,6 +43,24 @@ export function commandPage(args: readonly string[], fileNames: readonly string[
   page[COMMAND_TAIL] = tail.length;
   page.set(latin1Bytes(tail), COMMAND_TAIL + 1);
   return page.slice(DEFAULT_FCB);
+}
+
+/** The two FCBs as ZCPR 3 makes them from a command tail. It also takes B3:NAME, and directories by name. */
+export function zcprFcbs(tail: string, findDirectory: (word: string) => Selection | undefined): Uint8Array {
+  const fcbs = new Uint8Array(COMMAND_TAIL - DEFAULT_FCB);
+  let rest = tail;
+  for (const fcb of [0, SECOND_FCB - DEFAULT_FCB]) {
+    const [whole, word, name, type = ''] = ZCPR_NAME.exec(rest)!;
+    if (word !== undefined) {
+      const directory = findDirectory(word);
+      fcbs[fcb] = (directory?.drive ?? 0) + 1;
+      fcbs[fcb + FCB_USER] = directory?.user ?? 0;
+      if (!directory) fcbs[fcb + FCB_IS_BAD] = 0xff;
+    }
+    fcbs.set(latin1Bytes(field(name, 8) + field(type, 3)), fcb + 1);
+    rest = rest.slice(whole.length);
+  }
+  return fcbs;
 }
 
 /** Cuts or pads to a width. A star fills the rest with question marks. */

@@ -2,7 +2,8 @@
 // It only watches the BDOS, and never answers for it.
 import { NAME_LENGTH, fcbName } from '../../disk/names.js';
 import { BDOS, hasTrait, bdosFunction } from '../../system/bdos-functions.js';
-import { BDOS_OFFSETS } from '../../system/system.js';
+import { BDOS_OFFSETS, type System } from '../../system/system.js';
+import { hasSignature } from '../../system/z-layout.js';
 import { latin1Bytes } from '../../text.js';
 import { isInSystemBank, visibleWord } from '../banks.js';
 import { BdosErrors, type BdosErrorState } from './bdos-errors.js';
@@ -17,7 +18,10 @@ import type { Program } from './program.js';
 import { loadLimit, residentOwner } from './resident.js';
 import { STOP_FOR } from '../stop-points.js';
 import type { Stop } from '../stop.js';
+import { SystemFollower } from './follower.js';
 import { type OutcomeState, OutcomeTracker, FRESH_OUTCOME } from './outcome.js';
+import { clearStaleEnvironment, runsElsewhere } from './z-program.js';
+import { Zcpr } from './zcpr.js';
 
 /** Where an FCB has the name that a rename gives. */
 const NEW_NAME = 17;
@@ -50,6 +54,8 @@ interface SupervisorParts extends WatchedParts {
   readonly disks: DiskIo;
   readonly io: CharacterIo;
   readonly warmBoot: WarmBoot;
+  /** Makes the machine watch another system, and leaves memory as it is. */
+  readonly adopt: (system: System) => void;
 }
 
 /** Answers the BIOS's boot calls and watches the BDOS's entry. */
@@ -57,6 +63,8 @@ export class Supervisor {
   readonly errors: BdosErrors;
   readonly launcher: Launcher;
   readonly outcome: OutcomeTracker;
+  private readonly zcpr: Zcpr;
+  private readonly follower: SystemFollower;
   /** Nothing in the guest depends on this, so it is not saved. */
   private readonly lastCall = { tstate: 0, bc: 0, de: 0, sp: 0 };
   private turn: SupervisorState['turn'] = 'ccp';
@@ -65,7 +73,9 @@ export class Supervisor {
 
   constructor(private readonly parts: SupervisorParts) {
     this.errors = new BdosErrors(parts.disks);
-    this.launcher = new Launcher(parts.cpu, parts.firmware, parts.disks, parts.family);
+    this.zcpr = new Zcpr(parts.cpu, parts.firmware);
+    this.follower = new SystemFollower(parts, parts.adopt);
+    this.launcher = new Launcher(parts.cpu, parts.firmware, parts.disks, parts.family, this.zcpr);
     this.outcome = new OutcomeTracker(parts.cpu, parts.family);
   }
 
@@ -100,7 +110,7 @@ export class Supervisor {
   isInCcp(address: number): boolean {
     return this.parts.family.hasTransientCcp
       ? !this.inProgram || this.launcher.isLoading
-      : this.parts.loader.isInCcp(address);
+      : this.zcpr.contains(address) || this.parts.loader.isInCcp(address);
   }
 
   /** Whether function 10 is in progress. */
@@ -110,6 +120,7 @@ export class Supervisor {
 
   /** BOOT. */
   coldBoot(): void {
+    this.follower.leave();
     this.boot('cold', true);
     const { name, title, bdosBase } = this.parts.firmware.system;
     const banner = `cpm-lab: ${title}, ${name.split(/[\\/]/).findLast(Boolean)} system, ${tpaSize(bdosBase)} TPA\r\n`;
@@ -118,7 +129,28 @@ export class Supervisor {
 
   /** WBOOT. */
   warmBoot(): void {
-    this.boot('warm', !this.parts.family.hasTransientCcp && this.parts.warmBoot === 'reload');
+    const wasReplaced = this.follower.leave();
+    this.boot(
+      'warm',
+      !this.parts.family.hasTransientCcp && (wasReplaced || this.parts.warmBoot === 'reload'),
+    );
+  }
+
+  /** The warm boot of a system that the guest has loaded, which sees to its own CCP. */
+  noteOwnWarmBoot(): void {
+    this.endCalls();
+    this.parts.events.emit({
+      type: 'boot',
+      tstate: this.parts.cpu.tstates,
+      kind: 'warm',
+      bdosReloaded: false,
+    });
+    this.parts.disks.refreshAll(true);
+  }
+
+  /** Looks at who calls SELDSK. */
+  noteSelect(): void {
+    if (this.follower.lookAtSelect(this.isCalledByBdos())) this.announceEnd('return');
   }
 
   /** Readies the system for the BIOS's `launch`, keeping a BDOS that is already there. */
@@ -126,10 +158,16 @@ export class Supervisor {
     const { firmware, loader } = this.parts;
     const image = this.launcher.imageOf(program, loadLimit(firmware.system, loader.chosen));
     this.boot(isFirstBoot ? 'cold' : 'warm', isFirstBoot);
-    this.launcher.begin(image);
+    this.launcher.begin(image, program.name);
     this.endsAtPrompt = false;
     this.outcome.restore({ ...FRESH_OUTCOME, user: this.outcome.save().user, isLaunched: true });
     this.turn = 'launched';
+  }
+
+  /** Stores the launched program, which starts next. */
+  finishLaunch(): void {
+    this.launcher.finish();
+    this.noteProgramStart();
   }
 
   /** Notes that a program is over. The machine stops if the host started it, or if it failed. */
@@ -145,7 +183,9 @@ export class Supervisor {
     disks.flushAll();
     if (this.launcher.isLoading) return NOT_LOADED;
     // A resident CCP looks for a batch only after a warm boot.
-    this.endsAtPrompt = family.hasCommandsLeft ?? (this.outcome.isInBatch && cause === 'warm-boot');
+    this.endsAtPrompt =
+      this.zcpr.hasCommandsLeft ||
+      (family.hasCommandsLeft ?? (this.outcome.isInBatch && cause === 'warm-boot'));
     return error ?? (this.endsAtPrompt ? undefined : { reason: 'ended', cause });
   }
 
@@ -160,7 +200,11 @@ export class Supervisor {
   /** Looks at an address where the processor has stopped. */
   arrive(address: number): void {
     const { cpu } = this.parts;
-    if (address === TPA && !this.inProgram && this.parts.family.isProgramStart?.()) this.turn = 'program';
+    if (address === TPA && !this.inProgram) {
+      const isProgram = this.parts.family.isProgramStart?.();
+      if (isProgram) this.turn = 'program';
+      if (isProgram ?? true) this.noteProgramStart();
+    }
     if (this.closing?.returnAddress !== address || isInSystemBank(cpu, address)) return;
     this.parts.disks.commitFile(this.closing.drive, this.closing.name);
     this.closing = null;
@@ -174,8 +218,10 @@ export class Supervisor {
     }
     const error = this.errors.take();
     if (error) return error;
-    this.parts.loader.switchBdosPatches();
     const number = cpu.bc & 0xff;
+    const end = number === BDOS.resetDisks || number === BDOS.readLine ? this.lookForCcp() : undefined;
+    if (end) return end;
+    if (!firmware.system.loaded) this.parts.loader.switchBdosPatches();
     this.errors.beginCall(number);
     const { lastCall } = this;
     lastCall.tstate = cpu.tstates;
@@ -187,6 +233,7 @@ export class Supervisor {
     const fromCcp =
       (this.turn !== 'launched' || this.launcher.isLoading) && this.isInCcp(readWord(cpu.memory, cpu.sp));
     if (fromCcp && this.turn === 'program') this.announceEnd('return');
+    if (fromCcp) this.awaitZProgram();
     this.outcome.noteCall(number, fromCcp);
     if (events.wants('bdos-entry')) {
       events.emit({ type: 'bdos-entry', tstate: cpu.tstates, number, de: cpu.de, fromCcp });
@@ -194,7 +241,8 @@ export class Supervisor {
     if (this.turn === 'launched') return fromCcp && number === BDOS.readLine ? NOT_LOADED : undefined;
     if (this.turn === 'prompt') this.parts.disks.refreshAll();
     this.turn = fromCcp ? 'ccp' : 'program';
-    if (!fromCcp || number !== BDOS.readLine || this.parts.family.hasCommandsLeft) return undefined;
+    if (!fromCcp || number !== BDOS.readLine || this.parts.family.hasCommandsLeft || this.zcpr.isZexRunning)
+      return undefined;
     this.outcome.notePrompt();
     events.emit({ type: 'prompt', tstate: cpu.tstates });
     this.parts.disks.flushAll();
@@ -228,6 +276,33 @@ export class Supervisor {
     this.endsAtPrompt = state.inBatch;
     this.closing = state.closing;
     if (state.closing) this.parts.breakpoints.set(state.closing.returnAddress, STOP_FOR.host);
+    this.awaitZProgram();
+  }
+
+  /** The caller may be a new CCP, or the old one, which a resident program has entered without a boot. */
+  private lookForCcp(): Stop | undefined {
+    const { cpu, family, loader } = this.parts;
+    if (this.follower.lookAtCall()) this.announceEnd('return');
+    const isEntered =
+      this.turn === 'launched' && !family.hasTransientCcp && loader.isInCcp(readWord(cpu.memory, cpu.sp));
+    return isEntered ? this.endProgram('warm-boot') : undefined;
+  }
+
+  /** Whether the program at 0100h is for ZCPR 3, and this system is not that. */
+  private get lacksZcprForProgram(): boolean {
+    return !this.parts.firmware.system.zcpr && hasSignature(this.parts.cpu.memory, TPA);
+  }
+
+  /** A stop at 0100h would slow a program that loops there, so there is none until a CCP has loaded one for ZCPR 3. */
+  private awaitZProgram(): void {
+    if (this.lacksZcprForProgram) this.parts.breakpoints.set(TPA, STOP_FOR.host);
+  }
+
+  private noteProgramStart(): void {
+    if (!this.lacksZcprForProgram) return;
+    const { cpu, events } = this.parts;
+    clearStaleEnvironment(cpu);
+    events.emit({ type: 'z-program', tstate: cpu.tstates, runsElsewhere: runsElsewhere(cpu.memory) });
   }
 
   private isInBdos(address: number): boolean {
@@ -265,19 +340,26 @@ export class Supervisor {
     this.parts.breakpoints.set(this.closing.returnAddress, STOP_FOR.host);
   }
 
-  private boot(kind: 'cold' | 'warm', bdosReloaded: boolean): void {
+  /** Forgets the calls that a boot cuts short, and sends the host what they have written. */
+  private endCalls(): void {
     this.turn = 'ccp';
     this.closing = null;
     this.launcher.restore(null);
     this.errors.restore({ bdosError: null });
+    this.parts.disks.flushAll();
+  }
+
+  private boot(kind: 'cold' | 'warm', bdosReloaded: boolean): void {
+    this.endCalls();
     if (kind === 'cold') {
       this.endsAtPrompt = false;
       this.outcome.restore(FRESH_OUTCOME);
     }
-    this.parts.disks.flushAll();
     if (bdosReloaded) this.parts.disks.forgetLogins();
     this.parts.loader.load(bdosReloaded);
-    this.parts.family.prepareCcp(kind, (drive) => this.parts.disks.drives[drive] !== undefined);
+    const isMounted = (drive: number): boolean => this.parts.disks.drives[drive] !== undefined;
+    this.parts.family.prepareCcp(kind, isMounted);
+    this.zcpr.prepare(kind, isMounted);
     this.parts.events.emit({ type: 'boot', tstate: this.parts.cpu.tstates, kind, bdosReloaded });
     // No drive is logged in again, so this is the moment to look at the host's files.
     if (kind === 'warm' && this.parts.family.hasTransientCcp) this.parts.disks.refreshAll(true);

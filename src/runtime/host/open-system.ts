@@ -11,14 +11,15 @@ const DRIVE_B = 1;
 /** By its programmer's manual: the offset of ZSDOS's configuration byte, and the bit that switches its path on. */
 const ZSDOS_PATH = { offset: 0x15, bit: 0x20 };
 
-/** The system to boot. Any but the three that are known by name is tried first, and refused if it fails. */
+/** The system to boot. Any but those that are known by name is tried first, and refused if it fails. */
 export function openSystem(choice: SystemChoice): OpenedSystem {
   const found = inspectSystem(choice);
   const { system, utilities } = found;
-  const isKnown = /^(builtin|dri|plus)$/i.test(system.name) && choice.ccp === undefined;
+  const isKnown = /^(builtin|dri|plus|z|z\+zrdos)$/i.test(system.name) && choice.ccp === undefined;
   const cause = lackOfRoom(system) ?? (isKnown ? undefined : trySystem(found));
   if (cause) throw new InputError(`${system.name}: ${cause}`);
-  return { ...(isKnown || system.plus ? { system } : madeSafe(system)), utilities };
+  const isSafe = system.plus || (isKnown && !system.zcpr);
+  return { ...(isSafe ? { system } : madeSafe(system)), utilities };
 }
 
 /** A search path is a danger: opening B:X finds A:X and changes the FCB's drive, so PIP then erases A:X as its old output. */

@@ -12,7 +12,7 @@ import type { MachineState } from '../../machine/state.js';
 import { NEW_BATCH } from '../../machine/supervision/batch.js';
 import { FRESH_OUTCOME } from '../../machine/supervision/outcome.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
-import type { System } from '../../system/system.js';
+import { type System, bootedSystem } from '../../system/system.js';
 import type { ScreenState } from '../../terminal/screen.js';
 import { decodeSnapshot, digestOf, encodeSnapshot, type SnapshotContent } from './snapshot-format.js';
 
@@ -47,7 +47,8 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array
     ];
   });
   return encodeSnapshot({
-    system: { ...system, charbuf: system.charbuf ?? null },
+    system: savedForm(bootedSystem(machine.system)),
+    loaded: system.loaded && { ...savedForm(system), warmBoot: system.loaded.warmBoot },
     bios,
     tstates,
     registers,
@@ -138,18 +139,23 @@ function checkFit(snapshot: SnapshotContent, machine: Machine, path: string): vo
 function hasSameCode({ system }: SnapshotContent, machine: Machine): boolean {
   const codeOf = ({ bdosBase, code, plus }: Pick<System, 'bdosBase' | 'code' | 'plus'>): string =>
     digestOf([String(bdosBase), code, plus?.ccp ?? '', plus?.banked?.code ?? '']);
-  return codeOf(system) === codeOf(machine.system);
+  return codeOf(system) === codeOf(bootedSystem(machine.system));
 }
 
 /** Registers and stacks point into the saved code, so the machine goes on with that, whatever it has itself. */
 function firmwareOf(snapshot: SnapshotContent, machine: Machine): Firmware {
-  const { system, bios } = snapshot;
-  return {
-    system: hasSameCode(snapshot, machine)
-      ? machine.system
-      : { ...system, charbuf: system.charbuf ?? undefined },
-    bios: bios as BiosLabels,
-  };
+  const { system, loaded } = snapshot;
+  const bios = snapshot.bios as BiosLabels;
+  const over = hasSameCode(snapshot, machine)
+    ? bootedSystem(machine.system)
+    : { ...system, charbuf: system.charbuf ?? undefined };
+  if (!loaded) return { system: over, bios };
+  const { warmBoot, charbuf, ...rest } = loaded;
+  return { system: { ...rest, charbuf: charbuf ?? undefined, loaded: { over, warmBoot } }, bios };
+}
+
+function savedForm({ loaded: _, charbuf, ...rest }: System): SnapshotContent['system'] {
+  return { ...rest, charbuf: charbuf ?? null };
 }
 
 function machineState(

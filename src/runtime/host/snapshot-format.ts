@@ -98,25 +98,33 @@ const PLUS_LABELS = [
   ],
 ];
 
+const ZCPR = v.pipe(
+  v.object({ environment: word, start: word, end: upTo(MEMORY_SIZE), image: v.optional(bytes(MEMORY_SIZE)) }),
+  v.check(({ start, end, image }) => start + (image?.length ?? 0) <= end),
+);
+
+const SYSTEM_FIELDS = {
+  name,
+  title: name,
+  ccpBase: page,
+  bdosBase: page,
+  biosBase: page,
+  code: bytes(MEMORY_SIZE),
+  charbuf: v.nullable(word),
+  searchesTools: v.boolean(),
+  symbols,
+  plus: v.optional(
+    v.object({
+      ccp: bytes(0x8000),
+      scbPage: page,
+      banked: v.optional(v.object({ base: page, code: bytes(0x4000) })),
+    }),
+  ),
+  zcpr: v.optional(ZCPR),
+};
+
 const SYSTEM = v.pipe(
-  v.object({
-    name,
-    title: name,
-    ccpBase: page,
-    bdosBase: page,
-    biosBase: page,
-    code: bytes(MEMORY_SIZE),
-    charbuf: v.nullable(word),
-    searchesTools: v.boolean(),
-    symbols,
-    plus: v.optional(
-      v.object({
-        ccp: bytes(0x8000),
-        scbPage: page,
-        banked: v.optional(v.object({ base: page, code: bytes(0x4000) })),
-      }),
-    ),
-  }),
+  v.object(SYSTEM_FIELDS),
   v.check(
     ({ ccpBase, bdosBase, biosBase, code }) =>
       ccpBase <= bdosBase && bdosBase < biosBase && code.length === biosBase - ccpBase,
@@ -180,13 +188,19 @@ const STATE = {
 const CONTENT = v.pipe(
   v.object({
     system: SYSTEM,
+    /** The system that the guest has loaded over that one. */
+    loaded: v.optional(
+      v.object({ ...SYSTEM_FIELDS, ccpBase: word, bdosBase: word, biosBase: word, warmBoot: word }),
+    ),
     /** Where the BIOS, which is in `memory`, keeps its routines and tables. */
     bios: symbols,
     ...STATE,
   }),
   v.forward(
-    v.check(({ system, bios }) =>
-      (system.plus ? PLUS_LABELS : BIOS_1_LABELS).every((label) => label in bios),
+    v.check(
+      ({ system, bios }) =>
+        (system.plus ? PLUS_LABELS : BIOS_1_LABELS).every((label) => label in bios) &&
+        (!system.zcpr || 'launch_on_stack' in bios),
     ),
     ['bios'],
   ),

@@ -1,4 +1,4 @@
-// The files of CP/M Plus and its utilities, in a folder or on a disk.
+// The files of CP/M Plus or the Z-System, and their utilities, in a folder or on a disk.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Drive } from '../../disk/drive.js';
@@ -6,14 +6,18 @@ import { FileSystem } from '../../disk/file-system.js';
 import { isValidName } from '../../disk/names.js';
 import { fileError, readUserFile } from '../../host-files.js';
 import { PLUS_FILES, hasPlusBdos, type FileSet } from '../plus.js';
+import { Z_LIBRARY } from '../z-system.js';
 
 /** No program is larger, and HELP.HLP is not much larger. */
 const FILE_LIMIT = 128 << 10;
 /** A folder with more programs than this is not a system's own. */
 const MOST_UTILITIES = 48;
 
-/** What CP/M Plus needs of a folder's files, or undefined if its BDOS is not among them. */
-export function plusFilesInFolder(folder: string): FileSet | undefined {
+/** The files that a system is made from, as against its utilities. */
+export const SYSTEM_FILES = [...PLUS_FILES, Z_LIBRARY];
+
+/** What a system needs of a folder's files, or undefined if no BDOS is among them. */
+export function systemFilesInFolder(folder: string): FileSet | undefined {
   let names: string[];
   try {
     names = readdirSync(folder).sort();
@@ -27,12 +31,12 @@ export function plusFilesInFolder(folder: string): FileSet | undefined {
   };
   return pick(
     [...paths.keys()].filter((name) => isWanted(name) && isSmallFile(name)),
-    (name) => readUserFile(paths.get(name)!, 'a file of CP/M Plus', FILE_LIMIT),
+    (name) => readUserFile(paths.get(name)!, 'a file of a system', FILE_LIMIT),
   );
 }
 
 /** The same for a drive. */
-export function plusFilesOnDrive(drive: Drive): FileSet | undefined {
+export function systemFilesOnDrive(drive: Drive): FileSet | undefined {
   const files = new FileSystem(drive);
   const wanted = files
     .list()
@@ -44,11 +48,11 @@ export function plusFilesOnDrive(drive: Drive): FileSet | undefined {
 }
 
 function isWanted(name: string): boolean {
-  return PLUS_FILES.includes(name) || name === 'HELP.HLP' || (name.endsWith('.COM') && isValidName(name));
+  return SYSTEM_FILES.includes(name) || name === 'HELP.HLP' || (name.endsWith('.COM') && isValidName(name));
 }
 
 function pick(names: readonly string[], read: (name: string) => Uint8Array): FileSet | undefined {
-  if (!hasPlusBdos(names)) return undefined;
-  const wanted = names.length > MOST_UTILITIES ? names.filter((name) => PLUS_FILES.includes(name)) : names;
+  if (!hasPlusBdos(names) && !names.includes(Z_LIBRARY)) return undefined;
+  const wanted = names.length > MOST_UTILITIES ? names.filter((name) => SYSTEM_FILES.includes(name)) : names;
   return new Map(wanted.map((name) => [name, read(name)]));
 }

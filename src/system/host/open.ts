@@ -8,21 +8,25 @@ import { systemArea } from '../../disk/image/system-area.js';
 import { createLazyMemoryDrive } from '../../disk/memory-drive.js';
 import { InputError, unlessRefused } from '../../errors.js';
 import { kindOfPath, readUserFile } from '../../host-files.js';
+import type { TerminalName } from '../../terminal/names.js';
 import { builtinSystem } from '../builtin.js';
 import { findSystem, type FoundSystem } from '../find.js';
 import { BUILTIN_RELOCATIONS } from '../generated/builtin.js';
 import { partOf, readPart, withParts, type Part, type PartKind } from '../parts.js';
-import { PLUS_FILES, linkPlus, type FileSet } from '../plus.js';
+import { PLUS_FILES, hasPlusBdos, linkPlus, type FileSet } from '../plus.js';
 import { relocated } from '../relocation.js';
 import type { System } from '../system.js';
-import { DRI, PLUS } from './distributions.js';
-import { plusFilesInFolder, plusFilesOnDrive } from './files.js';
+import { Z_SYMBOLS } from '../z-layout.js';
+import { Z_LIBRARY, linkZSystem } from '../z-system.js';
+import { DRI, PLUS, Z } from './distributions.js';
+import { SYSTEM_FILES, systemFilesInFolder, systemFilesOnDrive } from './files.js';
 import { storedFiles } from './store.js';
 
 /** Larger than any one disk that CP/M can use. */
 const FILE_LIMIT = 16 << 20;
+const ZRDOS = 'ZRDOS.ZRL';
 
-/** "builtin", "dri", "plus", a path, or a file's bytes. */
+/** "builtin", "dri", "plus", "z", a path, or a file's bytes. */
 export type SystemSource = string | Uint8Array;
 
 /** A system, and the parts to put in place of its own. */
@@ -30,6 +34,8 @@ export interface SystemChoice {
   readonly system?: SystemSource;
   readonly bdos?: SystemSource;
   readonly ccp?: SystemSource;
+  /** The terminal that a Z-System describes to its programs. */
+  readonly terminal?: TerminalName;
 }
 
 /** A system, and the disk that comes with it. */
@@ -50,7 +56,12 @@ export function readSystemFile(path: string): Uint8Array {
 
 /** The system that a user has chosen. A string chooses a whole one. */
 export function inspectSystem(choice: string | SystemChoice = {}): InspectedSystem {
-  const { system = 'builtin', bdos, ccp } = typeof choice === 'string' ? { system: choice } : choice;
+  const {
+    system = 'builtin',
+    bdos,
+    ccp,
+    terminal = 'auto',
+  }: SystemChoice = typeof choice === 'string' ? { system: choice } : choice;
   const name = nameOf(system, 'image');
   const found = findIn(system, name);
   if ('system' in found) {
@@ -63,6 +74,12 @@ export function inspectSystem(choice: string | SystemChoice = {}): InspectedSyst
       suspicion: bdos === undefined ? found.suspicion : undefined,
     };
   }
+  const inFiles = { container: 'files', offset: 0 };
+  if (!hasPlusBdos([...found.keys()])) {
+    const parts = { bdos: openPart(bdos, 'BDOS', Z_SYMBOLS), ccp: openPart(ccp, 'CCP', Z_SYMBOLS) };
+    const linked = linkZSystem(found.get(Z_LIBRARY)!, name, parts, terminal);
+    return { ...inFiles, system: linked, utilities: utilitiesDrive(found, Z.title) };
+  }
   if (bdos !== undefined) {
     throw new InputError(
       `--bdos replaces a BDOS of CP/M 2.2; for CP/M Plus, give --system a folder with the .SPR files`,
@@ -70,7 +87,7 @@ export function inspectSystem(choice: string | SystemChoice = {}): InspectedSyst
   }
   const files = new Map(found);
   if (ccp !== undefined) files.set('CCP.COM', bytesOf(ccp));
-  return { system: linkPlus(files, name), utilities: utilitiesDrive(files), container: 'files', offset: 0 };
+  return { ...inFiles, system: linkPlus(files, name), utilities: utilitiesDrive(files, PLUS.title) };
 }
 
 function findIn(source: SystemSource, name: string): InspectedSystem | FileSet {
@@ -79,17 +96,18 @@ function findIn(source: SystemSource, name: string): InspectedSystem | FileSet {
     if (known === 'builtin') return builtinFound();
     if (known === 'dri') return driFound();
     if (known === 'plus') return storedFiles(PLUS);
+    if (known === 'z') return storedFiles(Z);
     if (kindOfPath(name) === 'folder') {
-      const files = plusFilesInFolder(name);
+      const files = systemFilesInFolder(name);
       if (files) return files;
       throw new InputError(
-        `${name}: a folder is a system only with CP/M Plus's files in it: ${PLUS_FILES.join(', ')}`,
+        `${name}: a folder is a system only with CP/M Plus's files in it (${PLUS_FILES.join(', ')}), or the Z-System's ${Z_LIBRARY}`,
       );
     }
     if (isOnCard(name)) return findOnCard(name);
   }
   const file = bytesOf(source);
-  return findOrPlus(
+  return findOrReadFiles(
     () => findSystem(file, name),
     () => driveFromImage(name, file),
   );
@@ -103,7 +121,7 @@ export function isOnCard(path: string): boolean {
 function findOnCard(path: string): InspectedSystem | FileSet {
   const { drive } = openImage(path, { readOnly: true });
   try {
-    return findOrPlus(
+    return findOrReadFiles(
       () => findSystem(systemArea(drive).bytes, path),
       () => drive,
     );
@@ -112,23 +130,33 @@ function findOnCard(path: string): InspectedSystem | FileSet {
   }
 }
 
-/** A disk is searched for the files of CP/M Plus only if its tracks have no CP/M 2.2. */
-function findOrPlus(find: () => FoundSystem, openDrive: () => Drive): InspectedSystem | FileSet {
+/** A disk is searched for a system's files only if its tracks have no CP/M 2.2. */
+function findOrReadFiles(find: () => FoundSystem, openDrive: () => Drive): InspectedSystem | FileSet {
   try {
     return find();
   } catch (error) {
-    const files = error instanceof InputError && unlessRefused(() => plusFilesOnDrive(openDrive()));
+    const files = error instanceof InputError && unlessRefused(() => systemFilesOnDrive(openDrive()));
     if (!files) throw error;
     return files;
   }
 }
 
-function openPart(source: SystemSource | undefined, kind: PartKind): Part | undefined {
+function openPart(
+  source: SystemSource | undefined,
+  kind: PartKind,
+  symbols?: Readonly<Record<string, number>>,
+): Part | undefined {
   if (source === undefined) return undefined;
   const name = nameOf(source, kind);
   if (/^builtin$/i.test(name)) return partOf(builtinFound(), kind);
   if (/^dri$/i.test(name)) return partOf(driFound(), kind);
-  return readPart(bytesOf(source), name, kind);
+  return readPart(/^zrdos$/i.test(name) ? storedZrdos() : bytesOf(source), name, kind, symbols);
+}
+
+function storedZrdos(): Uint8Array {
+  const file = storedFiles(Z).get(ZRDOS);
+  if (!file) throw new InputError(`${ZRDOS} is not here yet; run \`cpm system fetch z\``);
+  return file;
 }
 
 function builtinFound(): InspectedSystem {
@@ -144,10 +172,10 @@ function driFound(): InspectedSystem {
   return { ...findSystem(new FileSystem(utilities).read('MOVCPM.COM')!, 'dri'), utilities };
 }
 
-function utilitiesDrive(files: FileSet): Drive | undefined {
-  const utilities = [...files].filter(([name]) => !PLUS_FILES.includes(name));
+function utilitiesDrive(files: FileSet, owner: string): Drive | undefined {
+  const utilities = [...files].filter(([name]) => !SYSTEM_FILES.includes(name));
   if (utilities.length === 0) return undefined;
-  const drive = createLazyMemoryDrive("CP/M Plus's utilities", Object.fromEntries(utilities));
+  const drive = createLazyMemoryDrive(`${owner}'s utilities`, Object.fromEntries(utilities));
   drive.readOnly = true;
   return drive;
 }

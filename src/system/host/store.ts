@@ -91,8 +91,9 @@ function placesOf({ path }: DistributedFile, source: string): string[] {
   if (kindOfPath(source) !== 'folder') {
     throw new InputError(`${source}: not a folder; give the one that holds ${name.toUpperCase()}, or a URL`);
   }
+  const above = path.split('/').map((_, depth) => '../'.repeat(depth));
   const spelling = readdirSync(source).find((each) => each.toLowerCase() === name.toLowerCase()) ?? name;
-  return [join(source, spelling), join(source, path), join(source, '..', '..', path)];
+  return [join(source, spelling), ...above.map((up) => join(source, up, path))];
 }
 
 async function firstFound(
