@@ -18,7 +18,7 @@ export function roomFor(size: number, system: System, beside: readonly PlacedPat
     system.biosBase + BIOS_SIZE,
     ...taken.map(({ address, after }) => address + after.length),
   );
-  return above + size <= 0x10000 ? above : lowestAddress(system, beside) - size;
+  return above + size <= (system.zcpr?.start ?? 0x10000) ? above : lowestAddress(system, beside) - size;
 }
 
 /** Where the system begins, with these patches' resident parts. */

@@ -2,7 +2,7 @@
 import type { Cpu } from '../../cpu/cpu.js';
 import type { Hunk, PlacedPatch } from '../../patch/placed-patch.js';
 import { isResident } from '../../patch/resident.js';
-import { CCP_SIZE, type System } from '../../system/system.js';
+import { type System } from '../../system/system.js';
 import type { Firmware } from '../bios/bios-image.js';
 import type { EventStream } from '../events.js';
 import type { Family } from '../family/family.js';
@@ -90,7 +90,7 @@ export class SystemLoader {
   isInCcp(address: number): boolean {
     if (residentOwner(address, this.system, this.applied) === 'ccp') return true;
     const offset = address - this.system.ccpBase;
-    if (offset < CALL_SITE || offset >= CCP_SIZE) return false;
+    if (offset < CALL_SITE || address >= this.system.bdosBase) return false;
     if (this.holds(address - CALL_SITE, this.system.code.subarray(offset - CALL_SITE, offset + CALL_SITE))) {
       return true;
     }
