@@ -18,8 +18,10 @@ export function openSystem(choice: SystemChoice): OpenedSystem {
   const isKnown = /^(builtin|dri|plus|z|z\+zrdos)$/i.test(system.name) && choice.ccp === undefined;
   const cause = lackOfRoom(system) ?? (isKnown ? undefined : trySystem(found));
   if (cause) throw new InputError(`${system.name}: ${cause}`);
-  const isSafe = system.plus || (isKnown && !system.zcpr);
-  return { ...(isSafe ? { system } : madeSafe(system)), utilities };
+  if (!isKnown && !system.plus) return { ...madeSafe(system), utilities };
+  // Trying the Z-System's ZSDOS for its two habits would take longer than a short run.
+  const hasHabits = system.title === 'ZSDOS';
+  return { system: hasHabits ? { ...withoutPath(system), mistakesDriveP: true } : system, utilities };
 }
 
 /** A search path is a danger: opening B:X finds A:X and changes the FCB's drive, so PIP then erases A:X as its old output. */
@@ -27,11 +29,15 @@ function madeSafe(given: System): OpenedSystem {
   const hasPath = (system: System): boolean => findsFileOfA(system, BDOS.open, DRIVE_B);
   const system = { ...given, mistakesDriveP: findsFileOfA(given, BDOS.search, TOOLS_DRIVE) };
   if (!hasPath(system)) return { system };
-  const code = system.code.slice();
-  code[CCP_SIZE + ZSDOS_PATH.offset] &= ~ZSDOS_PATH.bit;
-  if (system.title === 'ZSDOS' && !hasPath({ ...system, code })) return { system: { ...system, code } };
+  if (system.title === 'ZSDOS' && !hasPath(withoutPath(system))) return { system: withoutPath(system) };
   const warning =
     `${system.name}: this BDOS looks on A: for a file that is not on the drive that was named, ` +
     'so a program such as PIP can erase the wrong file; build the BDOS with its search path off';
   return { system, warning };
+}
+
+function withoutPath(zsdos: System): System {
+  const code = zsdos.code.slice();
+  code[CCP_SIZE + ZSDOS_PATH.offset] &= ~ZSDOS_PATH.bit;
+  return { ...zsdos, code };
 }
