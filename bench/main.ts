@@ -18,6 +18,7 @@ import { sieve } from './benchmarks/sieve.js';
 import { toolchains, undoCost } from './benchmarks/toolchains.js';
 import { tui, tuiMemory } from './benchmarks/tui.js';
 import { turbo } from './benchmarks/turbo.js';
+import { z } from './benchmarks/z.js';
 import { zexdoc } from './benchmarks/zexdoc.js';
 import type { Benchmark, Command, Settings } from './harness.js';
 
@@ -38,6 +39,7 @@ const BENCHMARKS: readonly Benchmark[] = [
   print,
   copy,
   plus,
+  z,
   tui,
   tuiMemory,
   hunt,

@@ -10,9 +10,10 @@ import {
 import { installProgram } from '../workload.js';
 
 /** So short a run needs many repeats. */
-const REPEATS = 10;
+export const REPEATS = 10;
 
-function greeting(who: string, start: Command, folder: string): () => number {
+/** Returns a function that times one run of HELLO.COM. */
+export function greeting(who: string, start: Command, folder: string): () => number {
   return () => {
     const [taken, output] = timed(() => execute([...start, 'HELLO.COM'], folder));
     expectOutput(who, output, 'Hello, world');

@@ -6,7 +6,7 @@ import { decodeText } from '../text.js';
 import { originOf } from './coherence.js';
 import { findSystem, type FoundSystem } from './find.js';
 import { Linker, type LinkedModule } from './linker.js';
-import { isRelFile, linkRelFile } from './rel-file.js';
+import { isRelFile, linkRelFile, linkWithin } from './rel-file.js';
 import { isPageRelocatable, readPageRelocatable, relocated } from './relocation.js';
 import {
   BDOS_OFFSETS,
@@ -113,6 +113,22 @@ export function readPart(
   if (looksLikeHex(text)) return readPart(hexImage(text, name), name, kind);
   if (file.length < CCP_SIZE + BDOS_SIZE) notAPart();
   return partOf(findSystem(file, name), kind);
+}
+
+/** The part in a .REL file that is known to hold one. Finding that out takes `readPart` longer than the linking. */
+export function trustedPart(
+  file: Uint8Array,
+  name: string,
+  kind: PartKind,
+  symbols: Readonly<Record<string, number>>,
+): Part {
+  const { size, below } = KINDS[kind];
+  return {
+    name,
+    fixedFor: undefined,
+    codeFor: (bdosBase) =>
+      linkWithin(file, new Linker(name, bdosBase - below, { ...symbols, ...symbolsOf(bdosBase) }), size),
+  };
 }
 
 /** The names by which a module refers to the parts of a system whose BDOS is at this address. */

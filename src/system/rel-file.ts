@@ -26,14 +26,20 @@ export function linkRelFile(file: Uint8Array, linker: Linker): LinkedModule {
   let position = 0;
   const bits = (count: number): number => {
     if (position + count > file.length * 8) linker.fail('the .REL file is cut short');
-    let value = 0;
-    for (const end = position + count; position < end; position++) {
-      value = (value << 1) | ((file[position >> 3] >> (~position & 7)) & 1);
-    }
+    // At most 8 bits are read at a time, so they lie within two bytes.
+    const pair = (file[position >> 3] << 8) | file[(position >> 3) + 1];
+    const value = (pair >> (16 - (position & 7) - count)) & ((1 << count) - 1);
+    position += count;
     return value;
   };
   (file[0] === SLR.module ? linkSlr : linkMicrosoft)({ bits, word: () => bits(8) | (bits(8) << 8) }, linker);
   return linker.module;
+}
+
+/** The code of a module that must fit in so many bytes. */
+export function linkWithin(file: Uint8Array, linker: Linker, room: number): Uint8Array {
+  const { code, size } = linkRelFile(file, linker);
+  return size <= room ? code : linker.fail(`it is ${size} bytes, and there is room for ${room}`);
 }
 
 /** A file being read. */
@@ -132,7 +138,8 @@ function linkSlr({ bits, word }: Stream, linker: Linker): void {
       word();
     } else if (item === SLR.entry) {
       name();
-      bits(24);
+      bits(8);
+      word();
     } else if (item === SLR.external) {
       externals.push(name());
     } else {

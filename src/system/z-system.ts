@@ -12,9 +12,9 @@ import { latin1Bytes } from '../text.js';
 import { wordBytes } from '../words.js';
 import { TOOLS_DRIVE, UTILITIES_DRIVE } from './builtin.js';
 import { Linker } from './linker.js';
-import { joinParts, symbolsOf, type Part, type Replacements } from './parts.js';
-import { linkRelFile } from './rel-file.js';
-import { BDOS_SIZE, CCP_SIZE, type System } from './system.js';
+import { joinParts, symbolsOf, type Part, type Replacements, type PartKind, trustedPart } from './parts.js';
+import { linkWithin } from './rel-file.js';
+import { type System } from './system.js';
 import { DIRECTORY_ENTRY_SIZE, ENV, EXTENDED, SIGNATURE, Z_BDOS_BASE, Z_SYMBOLS } from './z-layout.js';
 import { describeTerminal } from './z-terminal.js';
 
@@ -38,17 +38,9 @@ export function linkZSystem(
 ): System {
   const source = `${name}: ${Z_LIBRARY}`;
   const fileOf = openLibrary(library, source);
-  const link = (module: string, base: number, room: number, bdosBase: number): Uint8Array => {
-    const linker = new Linker(`${source}: ${module}`, base, { ...Z_SYMBOLS, ...symbolsOf(bdosBase) });
-    const { code, size } = linkRelFile(fileOf(module), linker);
-    return size <= room ? code : linker.fail(`it is ${size} bytes, and there is room for ${room}`);
-  };
-  const part = (module: string, below: number, room: number): Part => ({
-    name,
-    fixedFor: undefined,
-    codeFor: (bdosBase) => link(module, bdosBase - below, room, bdosBase),
-  });
-  const own = { name, ccp: part('NZCPR.ZRL', CCP_SIZE, CCP_SIZE), bdos: part('NZDOS.ZRL', 0, BDOS_SIZE) };
+  const part = (module: string, kind: PartKind): Part =>
+    trustedPart(fileOf(module), `${source}: ${module}`, kind, Z_SYMBOLS);
+  const own = { name, ccp: part('NZCPR.ZRL', 'CCP'), bdos: part('NZDOS.ZRL', 'BDOS') };
   const system = joinParts(own, replacements, Z_BDOS_BASE);
   if (system.bdosBase > Z_BDOS_BASE) {
     throw new InputError(
@@ -59,8 +51,12 @@ export function linkZSystem(
 
   const image = new Uint8Array(MEMORY_SIZE - RCP);
   const store = (address: number, bytes: ArrayLike<number>): void => image.set(bytes, address - RCP);
-  store(RCP, link('NZRCP.ZRL', RCP, FCP - RCP, system.bdosBase));
-  store(FCP, link('NZFCP.ZRL', FCP, NDIR - FCP, system.bdosBase));
+  const storePackage = (module: string, base: number, end: number): void => {
+    const linker = new Linker(`${source}: ${module}`, base, { ...Z_SYMBOLS, ...symbolsOf(system.bdosBase) });
+    store(base, linkWithin(fileOf(module), linker, end - base));
+  };
+  storePackage('NZRCP.ZRL', RCP, FCP);
+  storePackage('NZFCP.ZRL', FCP, NDIR);
   Object.entries(DIRECTORY_NAMES).forEach(([directory, drive], index) =>
     store(NDIR + index * DIRECTORY_ENTRY_SIZE, [drive + 1, 0, ...latin1Bytes(directory.padEnd(16))]),
   );

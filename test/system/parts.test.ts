@@ -28,12 +28,12 @@ function* items(): Generator<{ byte: number } | { word: number; inBios: boolean 
   }
 }
 
-function microsoftRel(common = '_BIOS_') {
+function microsoftRel(common = '_BIOS_', programSize = 0xe00, dataSize = 0) {
   const bits = (value: number, count: number) => value.toString(2).padStart(count, '0');
   const word = (value: number) => bits(value & 0xff, 8) + bits(value >> 8, 8);
   const name = (text: string) =>
     bits(text.length, 3) + Array.from(latin1Bytes(text), (byte) => bits(byte, 8)).join('');
-  let stream = `1000010${name('DOS')}100110101${word(0xe00)}1000001${name(common)}`;
+  let stream = `1000010${name('DOS')}100101000${word(dataSize)}100110101${word(programSize)}1000001${name(common)}`;
   for (const item of items()) {
     stream += 'byte' in item ? `0${bits(item.byte, 8)}` : `1${item.inBios ? '11' : '01'}${word(item.word)}`;
   }
@@ -48,15 +48,32 @@ function slrRel() {
   return Uint8Array.from([...latin1Bytes('\xf9DOS\xff\0\x0e\0\0\xfb_BIOS_\xff\0\0\xa1\0\0'), ...body, 0xfe]);
 }
 
-function pageRelocatable(origin: number) {
+/** The same with the BIOS as the second of two externals, and an offset before each use of it. */
+function slrRelWithExternal(name = '_BIOS_', sizes = '\0\x0e\0\0') {
+  const body = [...items()].flatMap((item) => {
+    if ('byte' in item) return [0, item.byte];
+    const word = [item.word & 0xff, item.word >> 8];
+    return item.inBios ? [0xc0, ...word, 0x8f, 2] : [0x81, ...word];
+  });
+  return Uint8Array.from([...latin1Bytes(`\xf9DOS\xff${sizes}\xfcUNUSED\xff\xfc${name}\xff`), ...body, 0xfe]);
+}
+
+function pageRelocatable(origin: number, extraMemory = 0) {
   const file = new Uint8Array(0x100 + 0xe00 + 0x1c0);
   file[2] = 0x0e;
+  file[4] = extraMemory;
   file.set(codeAt(origin - 0x800).subarray(0x800), 0x100);
   for (const offset of PAGE_BYTES) file[0xf00 + (offset >> 3)] |= 0x80 >> (offset & 7);
   return file;
 }
 
-const MOVABLE = { REL: microsoftRel(), SLR: slrRel(), SPR: pageRelocatable(0), PRL: pageRelocatable(0x100) };
+const MOVABLE = {
+  REL: microsoftRel(),
+  SLR: slrRel(),
+  'SLR with an external': slrRelWithExternal(),
+  SPR: pageRelocatable(0),
+  PRL: pageRelocatable(0x100),
+};
 
 test.each(Object.entries(MOVABLE))(
   'a BDOS as %s goes to the top of memory, or below a fixed CCP',
@@ -81,7 +98,13 @@ test.each([
   [{ ccp: codeAt(0xc000).subarray(0x800) }, /not a CCP/],
   [{ bdos: MOVABLE.REL.subarray(0, 2000) }, /cut short/],
   [{ bdos: MOVABLE.SPR.subarray(0, 0xf00) }, /cut short/],
-  [{ bdos: microsoftRel('_ENV_') }, /needs _ENV_/],
+  [{ bdos: microsoftRel('_ENV_') }, /needs _ENV_ from a Z-System; add --system z/],
+  [{ bdos: slrRelWithExternal('CLOCK') }, /needs CLOCK from another module/],
+  [{ bdos: microsoftRel('_BIOS_', 0xe10) }, /3600 bytes, with the 16 that it reserves/],
+  [{ bdos: microsoftRel('_BIOS_', 0xe00, 1) }, /3585 bytes/],
+  [{ bdos: slrRelWithExternal('_BIOS_', '\x10\x0e\0\0') }, /3600 bytes/],
+  [{ bdos: slrRelWithExternal('_BIOS_', '\0\x0e\x01\0') }, /3585 bytes/],
+  [{ bdos: pageRelocatable(0x100, 16) }, /3600 bytes/],
   [{ bdos: BDOS }, /bottom of memory/],
   [{ system: codeAt(0x9000), bdos: codeAt(0xc000).subarray(0x800) }, /below 9800h.*for C800h/],
 ])('bad parts are refused: %#', (choice, message) => {

@@ -1,9 +1,10 @@
 // Our own system in the shapes that other people's come in.
 import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { inspectSystem } from '../../src/system/host/open.js';
 import { relocated } from '../../src/system/relocation.js';
+import { library } from '../disk/packing/packers.js';
 import { corpusFile } from '../support/corpus.js';
 
 /** The built-in CCP and BDOS for address 0, and the bytes that move with them. */
@@ -48,6 +49,37 @@ export function hexFile(address: number, bytes: ArrayLike<number>) {
   }
   return `${lines.join('')}:00000001FF\r\n`;
 }
+
+/** A module in SLR's format with this code, which is for address 0 and has pages at these offsets. */
+function slrModule(code: Uint8Array, pageBytes: readonly number[] = []) {
+  const items = [0xf9, 0x58, 0xff, code.length & 0xff, code.length >> 8, 0, 0];
+  for (let at = 0; at < code.length; at++) {
+    items.push(...(pageBytes.includes(at + 1) ? [0x81, code[at], code[++at]] : [0, code[at]]));
+  }
+  return Uint8Array.from([...items, 0xfe]);
+}
+
+/** A library like NZ-COM's, but with our own CCP and BDOS, and packages that are only their names. */
+export function ownZLibrary() {
+  const inBdos = OURS.pageBytes.map((offset) => offset - 0x800);
+  return library({
+    'NZCPR.ZRL': slrModule(OURS.code.subarray(0, 0x800), OURS.pageBytes),
+    'NZDOS.ZRL': slrModule(codeAt(-0x800).subarray(0x800), inBdos),
+    'NZRCP.ZRL': slrModule(Buffer.from('Z3RCP')),
+    'NZFCP.ZRL': slrModule(Buffer.from('Z3FCP')),
+  });
+}
+
+const zLibrary = corpusFile('d_nzcom/u0/NZCOM.LBR');
+
+/** RomWBW's folder with NZ-COM. */
+export const zFolder = zLibrary?.includes('d_nzcom') ? dirname(zLibrary) : undefined;
+
+/** Files of the corpus, by their names in capitals. */
+export const corpusFiles = (...suffixes: string[]) =>
+  Object.fromEntries(
+    suffixes.map((suffix) => [basename(suffix).toUpperCase(), readFileSync(corpusFile(suffix)!)]),
+  );
 
 const resident = corpusFile('Source/CPM3/resbdos3.spr');
 const submit = corpusFile('d_cpm3/u0/SUBMIT.COM');

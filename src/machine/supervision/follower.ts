@@ -1,7 +1,7 @@
 // Keeps the machine's description of its system true when the guest loads another, and when it goes back.
 //
 // A new BDOS has to select a disk, and a new CCP has to reset the disks or read a line, so that is where this looks.
-import type { System } from '../../system/system.js';
+import { type System, BDOS_OFFSETS } from '../../system/system.js';
 import type { WatchedParts } from '../calls/call-observer.js';
 import { BDOS_CALL, readWord } from '../memory.js';
 import { hasEntry } from './diagnosis.js';
@@ -26,12 +26,15 @@ export class SystemFollower {
     const { cpu, firmware } = this.parts;
     const { system } = firmware;
     const { memory } = cpu;
-    const isIntact = hasEntry(system, memory);
-    if (system.plus || (isIntact && leadsToBios(system, memory))) return false;
+    const [isIntact, hasSameBios] = [hasEntry(system, memory), leadsToBios(system, memory)];
+    if (system.plus || (isIntact && hasSameBios && isCalledByBdos)) return false;
     const caller = readWord(memory, cpu.sp);
     if (this.follow(findLoadedSystem(system, memory, caller))) return true;
-    // XSUB also moves the jumps of page zero, but passes its calls on to the BDOS.
-    const isOther = !isIntact || (!isCalledByBdos && caller >= readWord(memory, BDOS_CALL + 1));
+    // XSUB moves both jumps of page zero, but passes its calls on. A disk copier may cover the BDOS, but moves neither.
+    const entry = readWord(memory, BDOS_CALL + 1);
+    const isOther = isIntact
+      ? !hasSameBios && !isCalledByBdos && caller >= entry
+      : !hasSameBios || entry !== system.bdosBase + BDOS_OFFSETS.entry;
     return isOther && !isUnknown(system) && this.follow(unknownSystem(firmware, memory));
   }
 

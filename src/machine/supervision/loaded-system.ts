@@ -28,7 +28,7 @@ export function leadsToBios({ biosBase }: Layout, memory: Uint8Array): boolean {
 
 /**
  * The system that page zero leads to, if it is not the one that is known. `caller` is the code that is running.
- * ZCPR 3.4's environment says where the parts are. Without one, they must have the sizes that they have in CP/M 2.2.
+ * ZCPR 3.4's environment says where the parts are. Without one, the CCP must be the 2K below the BDOS.
  */
 export function findLoadedSystem(known: System, memory: Uint8Array, caller: number): System | undefined {
   const top = readWord(memory, BDOS_CALL + 1) & 0xff00;
@@ -36,7 +36,7 @@ export function findLoadedSystem(known: System, memory: Uint8Array, caller: numb
   const layout: Layout =
     environment !== undefined && memory[environment + ENV.type] & EXTENDED
       ? basesIn(memory, environment)
-      : { ccpBase: top - CCP_SIZE, bdosBase: top, biosBase: top + BDOS_SIZE };
+      : { ccpBase: top - CCP_SIZE, bdosBase: top, biosBase: readWord(memory, 1) - WARM_BOOT_ENTRY };
   const { ccpBase, bdosBase, biosBase } = layout;
   const isInOrder =
     TPA < ccpBase &&
@@ -84,7 +84,12 @@ function overPlus(
     start -= 0x100;
   const isSame = environment === known.zcpr?.environment && start === known.zcpr.start;
   if (isSame || start === 0 || warmBoot >= over.bdosBase) return undefined;
-  return { ...over, zcpr: { environment, start, end: over.bdosBase }, loaded: { over, warmBoot } };
+  return {
+    ...over,
+    searchesTools: false,
+    zcpr: { environment, start, end: over.bdosBase },
+    loaded: { over, warmBoot },
+  };
 }
 
 /** What can be said of a system whose CCP cannot be found: where page zero says that its BDOS and its warm boot are. */

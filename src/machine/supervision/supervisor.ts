@@ -3,7 +3,6 @@
 import { NAME_LENGTH, fcbName } from '../../disk/names.js';
 import { BDOS, hasTrait, bdosFunction } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS, type System } from '../../system/system.js';
-import { hasSignature } from '../../system/z-layout.js';
 import { latin1Bytes } from '../../text.js';
 import { isInSystemBank, visibleWord } from '../banks.js';
 import { BdosErrors, type BdosErrorState } from './bdos-errors.js';
@@ -20,7 +19,7 @@ import { STOP_FOR } from '../stop-points.js';
 import type { Stop } from '../stop.js';
 import { SystemFollower } from './follower.js';
 import { type OutcomeState, OutcomeTracker, FRESH_OUTCOME } from './outcome.js';
-import { clearStaleEnvironment, runsElsewhere } from './z-program.js';
+import { ZProgramWatch } from './z-program.js';
 import { Zcpr } from './zcpr.js';
 
 /** Where an FCB has the name that a rename gives. */
@@ -64,6 +63,7 @@ export class Supervisor {
   readonly launcher: Launcher;
   readonly outcome: OutcomeTracker;
   private readonly zcpr: Zcpr;
+  private readonly zPrograms: ZProgramWatch;
   private readonly follower: SystemFollower;
   /** Nothing in the guest depends on this, so it is not saved. */
   private readonly lastCall = { tstate: 0, bc: 0, de: 0, sp: 0 };
@@ -74,6 +74,7 @@ export class Supervisor {
   constructor(private readonly parts: SupervisorParts) {
     this.errors = new BdosErrors(parts.disks);
     this.zcpr = new Zcpr(parts.cpu, parts.firmware);
+    this.zPrograms = new ZProgramWatch(parts);
     this.follower = new SystemFollower(parts, parts.adopt);
     this.launcher = new Launcher(parts.cpu, parts.firmware, parts.disks, parts.family, this.zcpr);
     this.outcome = new OutcomeTracker(parts.cpu, parts.family);
@@ -167,7 +168,7 @@ export class Supervisor {
   /** Stores the launched program, which starts next. */
   finishLaunch(): void {
     this.launcher.finish();
-    this.noteProgramStart();
+    this.zPrograms.noteStart();
   }
 
   /** Notes that a program is over. The machine stops if the host started it, or if it failed. */
@@ -203,7 +204,7 @@ export class Supervisor {
     if (address === TPA && !this.inProgram) {
       const isProgram = this.parts.family.isProgramStart?.();
       if (isProgram) this.turn = 'program';
-      if (isProgram ?? true) this.noteProgramStart();
+      if (isProgram ?? true) this.zPrograms.noteStart();
     }
     if (this.closing?.returnAddress !== address || isInSystemBank(cpu, address)) return;
     this.parts.disks.commitFile(this.closing.drive, this.closing.name);
@@ -233,7 +234,7 @@ export class Supervisor {
     const fromCcp =
       (this.turn !== 'launched' || this.launcher.isLoading) && this.isInCcp(readWord(cpu.memory, cpu.sp));
     if (fromCcp && this.turn === 'program') this.announceEnd('return');
-    if (fromCcp) this.awaitZProgram();
+    if (fromCcp) this.zPrograms.awaitStart();
     this.outcome.noteCall(number, fromCcp);
     if (events.wants('bdos-entry')) {
       events.emit({ type: 'bdos-entry', tstate: cpu.tstates, number, de: cpu.de, fromCcp });
@@ -276,7 +277,7 @@ export class Supervisor {
     this.endsAtPrompt = state.inBatch;
     this.closing = state.closing;
     if (state.closing) this.parts.breakpoints.set(state.closing.returnAddress, STOP_FOR.host);
-    this.awaitZProgram();
+    this.zPrograms.awaitStart();
   }
 
   /** The caller may be a new CCP, or the old one, which a resident program has entered without a boot. */
@@ -286,23 +287,6 @@ export class Supervisor {
     const isEntered =
       this.turn === 'launched' && !family.hasTransientCcp && loader.isInCcp(readWord(cpu.memory, cpu.sp));
     return isEntered ? this.endProgram('warm-boot') : undefined;
-  }
-
-  /** Whether the program at 0100h is for ZCPR 3, and this system is not that. */
-  private get lacksZcprForProgram(): boolean {
-    return !this.parts.firmware.system.zcpr && hasSignature(this.parts.cpu.memory, TPA);
-  }
-
-  /** A stop at 0100h would slow a program that loops there, so there is none until a CCP has loaded one for ZCPR 3. */
-  private awaitZProgram(): void {
-    if (this.lacksZcprForProgram) this.parts.breakpoints.set(TPA, STOP_FOR.host);
-  }
-
-  private noteProgramStart(): void {
-    if (!this.lacksZcprForProgram) return;
-    const { cpu, events } = this.parts;
-    clearStaleEnvironment(cpu);
-    events.emit({ type: 'z-program', tstate: cpu.tstates, runsElsewhere: runsElsewhere(cpu.memory) });
   }
 
   private isInBdos(address: number): boolean {

@@ -1,12 +1,13 @@
 // Programs for ZCPR 3. Their header holds the address of the environment, and a type that says where they run.
 import { JP } from '../../cpu/branches.js';
-import type { Cpu } from '../../cpu/cpu.js';
 import { InputError } from '../../errors.js';
 import { hexWord } from '../../hex.js';
 import { moduleAfterHeader, relocated } from '../../system/relocation.js';
 import { ENV, hasSignature } from '../../system/z-layout.js';
 import { wordAt } from '../../words.js';
+import type { WatchedParts } from '../calls/call-observer.js';
 import { TPA, wordBytes } from '../memory.js';
+import { STOP_FOR } from '../stop-points.js';
 
 /** In the code of a type 4 program, `loadAddress` holds the end of its variables, if they lie beyond it. */
 const HEADER = { type: ENV.type, environment: 9, loadAddress: 11 };
@@ -62,24 +63,35 @@ function place(file: Uint8Array, name: string, limit: number): PlacedProgram {
   return { address, code };
 }
 
-/** Whether the program at 0100h has a header, and is made to run at some other address. */
-export function runsElsewhere(memory: Uint8Array): boolean {
-  const type = memory[TPA + HEADER.type];
-  return (
-    memory[TPA] === RST_0 ||
-    type === TYPE.relocatable ||
-    (type === TYPE.fixedAddress && wordAt(memory, TPA + HEADER.loadAddress) !== TPA)
-  );
-}
+/** Looks after such a program on a system without ZCPR 3. */
+export class ZProgramWatch {
+  constructor(private readonly parts: WatchedParts) {}
 
-/**
- * Clears the environment's address in the header at 0100h, unless an environment is there. Before ZCPR 3.3 the address
- * was installed in the file, so an archived program still has that of its last owner. With 0 it knows that it has none.
- */
-export function clearStaleEnvironment(cpu: Cpu): void {
-  const { memory } = cpu;
-  if (memory[TPA + HEADER.type] === TYPE.ownEnvironment) return;
-  if (!hasSignature(memory, wordAt(memory, TPA + HEADER.environment))) {
-    cpu.write(TPA + HEADER.environment, Uint8Array.of(0, 0));
+  /** A stop at 0100h would slow a program that loops there, so there is none until a CCP has loaded one of these. */
+  awaitStart(): void {
+    if (this.isInMemory) this.parts.breakpoints.set(TPA, STOP_FOR.host);
+  }
+
+  /**
+   * Clears the environment's address in a starting program, unless an environment is there. Before ZCPR 3.3 the
+   * address was installed in the file, so an archived program has that of its last owner. From 0 it knows that it has none.
+   */
+  noteStart(): void {
+    if (!this.isInMemory) return;
+    const { cpu, events } = this.parts;
+    const header = cpu.memory.subarray(TPA);
+    const type = header[HEADER.type];
+    if (type !== TYPE.ownEnvironment && !hasSignature(cpu.memory, wordAt(header, HEADER.environment))) {
+      cpu.write(TPA + HEADER.environment, Uint8Array.of(0, 0));
+    }
+    const runsElsewhere =
+      type === TYPE.relocatable ||
+      header[0] === RST_0 ||
+      (type === TYPE.fixedAddress && wordAt(header, HEADER.loadAddress) !== TPA);
+    events.emit({ type: 'z-program', tstate: cpu.tstates, runsElsewhere });
+  }
+
+  private get isInMemory(): boolean {
+    return !this.parts.firmware.system.zcpr && hasSignature(this.parts.cpu.memory, TPA);
   }
 }

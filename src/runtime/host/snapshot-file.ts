@@ -48,7 +48,10 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array
   });
   return encodeSnapshot({
     system: savedForm(bootedSystem(machine.system)),
-    loaded: system.loaded && { ...savedForm(system), warmBoot: system.loaded.warmBoot },
+    loaded: system.loaded && {
+      ...savedForm({ ...system, plus: undefined }),
+      warmBoot: system.loaded.warmBoot,
+    },
     bios,
     tstates,
     registers,
@@ -151,7 +154,10 @@ function firmwareOf(snapshot: SnapshotContent, machine: Machine): Firmware {
     : { ...system, charbuf: system.charbuf ?? undefined };
   if (!loaded) return { system: over, bios };
   const { warmBoot, charbuf, ...rest } = loaded;
-  return { system: { ...rest, charbuf: charbuf ?? undefined, loaded: { over, warmBoot } }, bios };
+  return {
+    system: { ...rest, charbuf: charbuf ?? undefined, plus: over.plus, loaded: { over, warmBoot } },
+    bios,
+  };
 }
 
 function savedForm({ loaded: _, charbuf, ...rest }: System): SnapshotContent['system'] {

@@ -113,18 +113,20 @@ const SYSTEM_FIELDS = {
   charbuf: v.nullable(word),
   searchesTools: v.boolean(),
   symbols,
-  plus: v.optional(
-    v.object({
-      ccp: bytes(0x8000),
-      scbPage: page,
-      banked: v.optional(v.object({ base: page, code: bytes(0x4000) })),
-    }),
-  ),
   zcpr: v.optional(ZCPR),
 };
 
 const SYSTEM = v.pipe(
-  v.object(SYSTEM_FIELDS),
+  v.object({
+    ...SYSTEM_FIELDS,
+    plus: v.optional(
+      v.object({
+        ccp: bytes(0x8000),
+        scbPage: page,
+        banked: v.optional(v.object({ base: page, code: bytes(0x4000) })),
+      }),
+    ),
+  }),
   v.check(
     ({ ccpBase, bdosBase, biosBase, code }) =>
       ccpBase <= bdosBase && bdosBase < biosBase && code.length === biosBase - ccpBase,

@@ -75,6 +75,11 @@ export const PLUS: Distribution = {
   ],
 };
 
+/** The other BDOS that comes with the Z-System. */
+export const [ZRDOS] = filesOf('z', 'Source/Images/d_nzcom/u0', [
+  ['ZRDOS.ZRL', 4736, '2f1b329e9b79e4f9d7f792c14089f1d396e9470dda975bfaa52ea53f0a519cde'],
+]);
+
 /** The Z-System of NZ-COM 1.2, and its utilities, from the same commit. */
 export const Z: Distribution = {
   name: 'z',
@@ -85,9 +90,7 @@ export const Z: Distribution = {
       ['NZCOM.LBR', 12928, 'c3df0c0a2fe5aef3b7bb1530a6455d2f4188420c4dc1468a7d64a4a42145940f'],
     ]),
     ...[
-      ...filesOf('z', 'Source/Images/d_nzcom/u0', [
-        ['ZRDOS.ZRL', 4736, '2f1b329e9b79e4f9d7f792c14089f1d396e9470dda975bfaa52ea53f0a519cde'],
-      ]),
+      ZRDOS,
       ...filesOf('z', 'Source/Images/d_nzcom/u15', [
         ['SUB.COM', 2688, '444cd4411d9e83573de0bfec4df87c6f46b344fe06f5d6b3f3a93d59f6d8a335'],
       ]),

@@ -1,5 +1,6 @@
 // Reads the system that a user names, and puts other parts in it. runtime/host/open-system.ts also tries it out.
 import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Drive } from '../../disk/drive.js';
 import { FileSystem } from '../../disk/file-system.js';
 import { driveFromImage, openImage } from '../../disk/image/host/open.js';
@@ -12,19 +13,18 @@ import type { TerminalName } from '../../terminal/names.js';
 import { builtinSystem } from '../builtin.js';
 import { findSystem, type FoundSystem } from '../find.js';
 import { BUILTIN_RELOCATIONS } from '../generated/builtin.js';
-import { partOf, readPart, withParts, type Part, type PartKind } from '../parts.js';
+import { partOf, readPart, withParts, type Part, type PartKind, trustedPart } from '../parts.js';
 import { PLUS_FILES, hasPlusBdos, linkPlus, type FileSet } from '../plus.js';
 import { relocated } from '../relocation.js';
 import type { System } from '../system.js';
 import { Z_SYMBOLS } from '../z-layout.js';
 import { Z_LIBRARY, linkZSystem } from '../z-system.js';
-import { DRI, PLUS, Z } from './distributions.js';
+import { DRI, PLUS, Z, ZRDOS } from './distributions.js';
 import { SYSTEM_FILES, systemFilesInFolder, systemFilesOnDrive } from './files.js';
 import { storedFiles } from './store.js';
 
 /** Larger than any one disk that CP/M can use. */
 const FILE_LIMIT = 16 << 20;
-const ZRDOS = 'ZRDOS.ZRL';
 
 /** "builtin", "dri", "plus", "z", a path, or a file's bytes. */
 export type SystemSource = string | Uint8Array;
@@ -144,19 +144,15 @@ function findOrReadFiles(find: () => FoundSystem, openDrive: () => Drive): Inspe
 function openPart(
   source: SystemSource | undefined,
   kind: PartKind,
-  symbols?: Readonly<Record<string, number>>,
+  symbols: Readonly<Record<string, number>> = {},
 ): Part | undefined {
   if (source === undefined) return undefined;
   const name = nameOf(source, kind);
   if (/^builtin$/i.test(name)) return partOf(builtinFound(), kind);
   if (/^dri$/i.test(name)) return partOf(driFound(), kind);
-  return readPart(/^zrdos$/i.test(name) ? storedZrdos() : bytesOf(source), name, kind, symbols);
-}
-
-function storedZrdos(): Uint8Array {
-  const file = storedFiles(Z).get(ZRDOS);
-  if (!file) throw new InputError(`${ZRDOS} is not here yet; run \`cpm system fetch z\``);
-  return file;
+  if (kind !== 'BDOS' || !/^zrdos$/i.test(name)) return readPart(bytesOf(source), name, kind, symbols);
+  const zrdos = storedFiles({ ...Z, files: [ZRDOS] }).get(basename(ZRDOS.storedAs))!;
+  return trustedPart(zrdos, name, kind, symbols);
 }
 
 function builtinFound(): InspectedSystem {

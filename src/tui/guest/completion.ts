@@ -4,7 +4,7 @@ import { isValidName } from '../../disk/names.js';
 import { driveNumber } from '../../machine/bios/disk-io.js';
 import type { Machine } from '../../machine/machine.js';
 import { CURRENT_DRIVE } from '../../machine/memory.js';
-import { TOOLS_DRIVE } from '../../system/builtin.js';
+import { TOOLS_DRIVE, UTILITIES_DRIVE } from '../../system/builtin.js';
 
 /** What Tab does. */
 export interface Completion {
@@ -18,8 +18,10 @@ export function complete(machine: Machine, prompt: string, line: string): Comple
   const [, before, prefix = '', start] = /^(.*?)([a-p]:)?([^\s=,;:<>[]*)$/i.exec(line)!;
   const isCommand = before.trim() === '';
   const current = loggedIn(machine, prompt);
-  const searchesTools = isCommand && machine.system.searchesTools;
-  const drives = prefix ? [driveNumber(prefix)] : [current.drive, ...(searchesTools ? [TOOLS_DRIVE] : [])];
+  const { searchesTools, plus, zcpr } = machine.system;
+  const searched =
+    isCommand && searchesTools ? [TOOLS_DRIVE, ...(plus || zcpr ? [UTILITIES_DRIVE] : [])] : [];
+  const drives = prefix ? [driveNumber(prefix)] : [current.drive, ...searched];
   const files = drives.flatMap((number) => {
     const drive = machine.drives[number];
     return drive ? new FileSystem(drive).list().filter(({ user }) => user === current.user) : [];

@@ -23,12 +23,13 @@ const STATUS_KEYS: readonly KeyHint[] = [
 /** The patches, the lookahead buffer and whatever is out of the ordinary; and the keys that are not shown below. */
 export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): Line {
   const { machine, runner, execution, keyboard, keys, screen } = bench;
-  const isPatched = hasPatch(machine.patches, MAIN_PATCH);
-  const others = machine.patches.filter(({ name }) => name !== MAIN_PATCH);
+  // The chosen patches never reach a system that the guest has loaded.
+  const patches = machine.system.loaded ? machine.appliedPatches : machine.patches;
+  const isPatched = hasPatch(patches, MAIN_PATCH);
+  const others = patches.filter(({ name }) => name !== MAIN_PATCH);
   // A running guest is patched before it can tell, but a stopped one shows its old code.
   const isPending =
-    execution.state !== 'running' &&
-    describePatches(machine.patches) !== describePatches(machine.appliedPatches);
+    execution.state !== 'running' && describePatches(patches) !== describePatches(machine.appliedPatches);
   const { lookahead, system } = machine;
   const held = lookahead === undefined ? 'unknown' : lookahead === 0 ? 'empty' : keyName(lookahead);
   const keyHints = hasKeyBar ? STATUS_KEYS.slice(-1) : STATUS_KEYS;
