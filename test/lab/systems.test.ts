@@ -10,7 +10,7 @@ import { cpm, projectRoot } from '../support/command.js';
 import { corpusFile, driSystemDisk } from '../support/corpus.js';
 import { comFile } from '../support/guest.js';
 import { PRINT_A } from '../support/programs.js';
-import { plusFolder } from '../system/support.js';
+import { plusFolder, zFolder } from '../system/support.js';
 import { HIDDEN_FAULTS } from './hidden-faults.js';
 
 const program = (source: string) => ({ files: { 'T.COM': comFile(source) } });
@@ -23,6 +23,7 @@ const SYSTEMS: Record<string, { system?: string; bdos?: string; patches?: string
   '2.2 with `pluperfect`': { system: driSystemDisk, patches: ['pluperfect'] },
   '2.2 with `peek`': { system: driSystemDisk, patches: ['peek'] },
   'ZSDOS 1.1': { bdos: corpusFile('built/zsdos.rel') },
+  'ZRDOS 1.9': { system: zFolder, bdos: zFolder && join(zFolder, 'ZRDOS.ZRL') },
   'ZDDOS 1.1': { bdos: corpusFile('built/zddos.rel') },
   'NovaDOS release I': { bdos: corpusFile('built/novados.rel') },
   'P2DOS 2.3': { bdos: corpusFile('built/p2dos.bin') },
