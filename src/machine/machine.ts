@@ -392,9 +392,9 @@ export class Machine {
     if (this.breakpoints.has(pc, STOP_FOR.observer) && !this.supervisor.launcher.isLoading) {
       this.observer.arrive();
     }
-    if (pc === bios.host_wboot || pc === this.system.loaded?.warmBoot)
+    if (pc === bios.host_wboot || pc === this.system.loaded?.warmBoot) {
       stop = this.supervisor.endProgram('warm-boot') ?? stop;
-    else if (pc === bios.host_returned) stop = this.supervisor.endProgram('return') ?? stop;
+    } else if (pc === bios.host_returned) stop = this.supervisor.endProgram('return') ?? stop;
     if (stop) return stop;
     if (this.breakpoints.has(pc, STOP_FOR.user) && !this.supervisor.launcher.isLoading) {
       return { reason: 'breakpoint', cause: 'address', address: pc };

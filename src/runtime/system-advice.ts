@@ -46,8 +46,9 @@ export function watchForLoadedSystems(machine: Machine, tell: Tell): void {
   };
   machine.on(['system'], () => {
     const { system, patches, appliedPatches } = machine;
-    if (isUnknown(system))
+    if (isUnknown(system)) {
       say('its CCP cannot be found, so its prompt will be taken for a program that waits for a key');
+    }
     if (system.loaded && appliedPatches.length < patches.length) say('the patches are not in it');
   });
 }

@@ -1,4 +1,5 @@
 // A guest that loads another system by itself.
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openSystem } from '../../src/runtime/host/open-system.js';
 import { loadSnapshot, saveSnapshot } from '../../src/runtime/host/snapshot-file.js';
@@ -113,7 +114,13 @@ test('a program that only stands before the BDOS, or lies over the CCP, is no sy
   expect([eventsOf('FRONT\r'), eventsOf('OVER\r')]).toEqual(Array(2).fill('program-end boot prompt'));
 });
 
-test('nor is a program that uses all memory up to the BIOS, and selects a disk there', () => {
+test('a patch of the serial number makes no new system', () => {
+  const text = `@cpm-patch 1\n@title T\n@at BDOS\n@expect\n db ${codeAt(0xe400)[0x800]}\n@replace\n db 1\n`;
+  const { eventsOf, machine } = setUp({ patch: [join(scratchFolder({ 't.patch': text }), 't.patch')] });
+  expect([eventsOf('\x03'), machine.cpu.memory[0xec00]]).toEqual(['boot prompt', 1]);
+});
+
+test('nor does a program that uses all memory up to the BIOS, and selects a disk there', () => {
   const { launch, run, said } = setUp();
   launch(' xor a\n ld (0ec06h),a\n ld c,a\n call 0fa1bh\n jp 0');
   expect([run().reason, said]).toEqual(['ended', []]);

@@ -14,11 +14,11 @@ describe.each(systems.flatMap((each) => ['launched', 'typed'].map((how) => ({ ..
   'on $name, a program that is $how',
   ({ system, how }) => {
     function start(code: Uint8Array) {
-      const { machine, enter, run } = testMachine({ system, files: { 'T.COM': code } });
+      const { machine, enter } = testMachine({ system, files: { 'T.COM': code } });
       const advice: string[] = [];
       watchForZPrograms(machine, (message) => advice.push(message));
-      if (how === 'typed') enter('T\r');
-      else (machine.launch({ name: 'T.COM', code, args: [] }), run());
+      if (how === 'launched') machine.launch({ name: 'T.COM', code, args: [] });
+      enter(how === 'typed' ? 'T\r' : '');
       machine.stopProgram();
       return { advice, hl: machine.cpu.hl };
     }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { compare, createMachine, hunt } from '../../src/index.js';
+import { compare, createMachine, hunt, verify } from '../../src/index.js';
 import { openSystem } from '../../src/runtime/host/open-system.js';
 import { loadSnapshot, saveSnapshot } from '../../src/runtime/host/snapshot-file.js';
 import { linkZSystem } from '../../src/system/z-system.js';
@@ -228,6 +228,13 @@ describe.skipIf(!zFolder)("NZ-COM's Z-System", () => {
       expect(machine.run('ZF-REV').state).toBe('waiting');
       expect(machine.screen().join('\n')).toMatch(/ZFILER[^]*--> job +\.zex/);
       expect(machine.type('x').state).toBe('ended');
+    });
+
+    test('verify compares it with the built-in system', { tags: 'slow' }, () => {
+      const { findings } = verify({ ...choice, against: 'builtin', effort: 0.05 });
+      // Only this ZSDOS mistakes drive P:.
+      expect(findings.some(({ rule }) => rule === 'drives')).toBe(name === undefined);
+      expect(findings.map(({ title }) => title).join()).toContain('the BDOS misses a key');
     });
 
     test('the lab finds that function 6 gets the key which the built-in system loses', () => {

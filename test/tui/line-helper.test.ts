@@ -29,7 +29,8 @@ describe.each(everySystem)('on $name', ({ name, system, args }) => {
     tui.machine.mount(1, createMemoryDrive('B', { 'OTHER.DOC': TEXT }));
     tui.settle();
     const { model } = tui.bench.screen;
-    const row = () => model.lines()[model.cursor.row].padEnd(model.cursor.column);
+    // The Z-System's prompt shows user 0 too.
+    const row = () => model.lines()[model.cursor.row].padEnd(model.cursor.column).replace(/^A0>/, 'A>');
     return { ...tui, after: (...keys: string[]) => (tui.press(...keys), row()) };
   };
 
@@ -44,11 +45,11 @@ describe.each(everySystem)('on $name', ({ name, system, args }) => {
 
   check('so they do with --no-tui, where nobody else listens to calls', async () => {
     const tui = cpmOnTerminal(['--no-tui', ...args], { files: FILES });
-    await tui.shows('A>');
-    await tui.press('dir a*.*\r', /ASK[^]*A>\s*$/);
-    await tui.press('dir r*.*\r', /REPORT2[^]*A>\s*$/);
-    await tui.press(`type something${KEY.up}`, /A>dir r\*\.\*\s*$/);
-    await tui.press(KEY.up, /A>dir a\*\.\*\s*$/);
+    await tui.shows(/A0?>/);
+    await tui.press('dir a*.*\r', /ASK[^]*A0?>\s*$/);
+    await tui.press('dir r*.*\r', /REPORT2[^]*A0?>\s*$/);
+    await tui.press(`type something${KEY.up}`, /A0?>dir r\*\.\*\s*$/);
+    await tui.press(KEY.up, /A0?>dir a\*\.\*\s*$/);
   });
 
   check('what is recalled is the line as it was entered, however it was edited', () => {
@@ -71,7 +72,7 @@ describe.each(everySystem)('on $name', ({ name, system, args }) => {
     [['pip x=b:'], 'A>pip x=b:other.doc'],
     [['b:\r', 'type '], 'B>type other.doc'],
     [['p:du'], 'A>p:dump '],
-    [['user 3\r', 'type r'], 'A>type r'],
+    [[system?.zcpr ? '3:\r' : 'user 3\r', 'type r'], 'A>type r'],
     [['type z'], 'A>type z'],
     [['type f:'], 'A>type f:'],
     [['type rx', '\x7f'], 'A>type report'],
@@ -90,7 +91,7 @@ describe.each(everySystem)('on $name', ({ name, system, args }) => {
   check('Tab knows of a key that the BDOS held from before the prompt', () => {
     const tui = testDesk({ system, files: FILES });
     tui.press('a', '\t');
-    expect(tui.view()).toContain('A>ask\n');
+    expect(tui.view()).toMatch(/A0?>ask\n/);
   });
 });
 

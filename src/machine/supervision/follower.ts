@@ -15,10 +15,11 @@ export class SystemFollower {
     private readonly adopt: (system: System) => void,
   ) {}
 
-  /** At a call of the known BDOS, which a new CCP may be making. Returns whether the system has changed. */
+  /** At a call that a new system may be making. Returns whether the system has changed. */
   lookAtCall(): boolean {
-    const { cpu, firmware } = this.parts;
-    return this.follow(findLoadedSystem(firmware.system, cpu.memory, readWord(cpu.memory, cpu.sp)));
+    const { cpu, firmware, loader } = this.parts;
+    const code = loader.applied.length > 0 ? loader.patchedCode() : firmware.system.code;
+    return this.follow(findLoadedSystem(firmware.system, code, cpu.memory, readWord(cpu.memory, cpu.sp)));
   }
 
   /** At SELDSK, which a new BDOS calls. Returns whether the system has changed. */
@@ -28,12 +29,11 @@ export class SystemFollower {
     const { memory } = cpu;
     const [isIntact, hasSameBios] = [hasEntry(system, memory), leadsToBios(system, memory)];
     if (system.plus || (isIntact && hasSameBios && isCalledByBdos)) return false;
-    const caller = readWord(memory, cpu.sp);
-    if (this.follow(findLoadedSystem(system, memory, caller))) return true;
+    if (this.lookAtCall()) return true;
     // XSUB moves both jumps of page zero, but passes its calls on. A disk copier may cover the BDOS, but moves neither.
     const entry = readWord(memory, BDOS_CALL + 1);
     const isOther = isIntact
-      ? !hasSameBios && !isCalledByBdos && caller >= entry
+      ? !hasSameBios && !isCalledByBdos && readWord(memory, cpu.sp) >= entry
       : !hasSameBios || entry !== system.bdosBase + BDOS_OFFSETS.entry;
     return isOther && !isUnknown(system) && this.follow(unknownSystem(firmware, memory));
   }

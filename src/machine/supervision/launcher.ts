@@ -1,8 +1,8 @@
 // Gets a program that the host starts into memory.
 //
-// Under CP/M 2.2 the host stores it, as the CCP or ZCPR 3 would.
-// Under CP/M Plus only the CCP's loader can attach a program's RSXs, so the
-// CCP is told to load it from a drive that is lent for that moment, and nobody hears of what it does meanwhile.
+// Under CP/M 2.2 the host stores it, as the CCP or ZCPR 3 would. Under CP/M Plus only the CCP's loader can attach a
+// program's RSXs, so the CCP is told to load it from a drive that is lent for that moment, and nobody hears of what
+// it does meanwhile.
 import { JP } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { createMemoryDrive } from '../../disk/memory-drive.js';
@@ -17,7 +17,7 @@ import type { Family } from '../family/family.js';
 import { COMMAND_TAIL, DEFAULT_FCB, TPA } from '../memory.js';
 import type { Program } from './program.js';
 import { placeForZcpr } from './z-program.js';
-import { Zcpr } from './zcpr.js';
+import type { Zcpr } from './zcpr.js';
 
 const LENT_DRIVE = 15;
 const LENT_NAME = 'LAUNCHED.COM';

@@ -18,6 +18,7 @@ import { BDOS_CALL, TPA, readWord } from '../memory.js';
 const WARM_BOOT_ENTRY = 3;
 /** A CCP's two jumps, or a BDOS's serial number. */
 const OPENING = 6;
+const CALL_LENGTH = 3;
 
 type Layout = Pick<System, 'ccpBase' | 'bdosBase' | 'biosBase'>;
 
@@ -30,7 +31,12 @@ export function leadsToBios({ biosBase }: Layout, memory: Uint8Array): boolean {
  * The system that page zero leads to, if it is not the one that is known. `caller` is the code that is running.
  * ZCPR 3.4's environment says where the parts are. Without one, the CCP must be the 2K below the BDOS.
  */
-export function findLoadedSystem(known: System, memory: Uint8Array, caller: number): System | undefined {
+export function findLoadedSystem(
+  known: System,
+  patchedCode: Uint8Array,
+  memory: Uint8Array,
+  caller: number,
+): System | undefined {
   const top = readWord(memory, BDOS_CALL + 1) & 0xff00;
   const environment = findEnvironment(memory, top);
   const layout: Layout =
@@ -45,17 +51,18 @@ export function findLoadedSystem(known: System, memory: Uint8Array, caller: numb
     bdosBase < biosBase &&
     biosBase <= bootedSystem(known).biosBase;
   if (!isInOrder || !leadsToBios(layout, memory) || !startsLikeCcp(memory, ccpBase)) return undefined;
-  if (known.plus)
+  if (known.plus) {
     return environment === undefined ? undefined : overPlus(known, memory, environment, ccpBase);
+  }
 
   const isKnown = (address: number): boolean =>
     memory
       .subarray(address, address + OPENING)
-      .every((byte, index) => byte === known.code[address - known.ccpBase + index]);
-  // A program may lie over most of a CCP. But a guest that has loaded one CCP may exchange it for a near twin.
-  const isSame =
-    isKnown(ccpBase) && isKnown(bdosBase) && (!known.loaded || caller >= bdosBase || isKnown(caller - 3));
-  if (isSame || caller < ccpBase || caller >= biosBase) return undefined;
+      .every((byte, index) => byte === patchedCode[address - known.ccpBase + index]);
+  // A program may change our CCP's start, or lie over the rest. But a guest may exchange its own CCP for a near twin.
+  const isCallKnown = caller < bdosBase && isKnown(caller - CALL_LENGTH);
+  const isSameCcp = isCallKnown || (isKnown(ccpBase) && (!known.loaded || caller >= bdosBase));
+  if ((isSameCcp && isKnown(bdosBase)) || caller < ccpBase || caller >= biosBase) return undefined;
   const over = bootedSystem(known);
   return {
     ...systemFromCode(over.name, memory.subarray(bdosBase - CCP_SIZE, biosBase), bdosBase),
@@ -80,8 +87,9 @@ function overPlus(
   const over = bootedSystem(known);
   const warmBoot = warmBootIn(memory);
   let start = ccpBase & 0xff00;
-  while (start > 0 && readWord(memory, start + RSX.next) !== over.bdosBase + BDOS_OFFSETS.entry)
+  while (start > 0 && readWord(memory, start + RSX.next) !== over.bdosBase + BDOS_OFFSETS.entry) {
     start -= 0x100;
+  }
   const isSame = environment === known.zcpr?.environment && start === known.zcpr.start;
   if (isSame || start === 0 || warmBoot >= over.bdosBase) return undefined;
   return {

@@ -242,8 +242,9 @@ export class Supervisor {
     if (this.turn === 'launched') return fromCcp && number === BDOS.readLine ? NOT_LOADED : undefined;
     if (this.turn === 'prompt') this.parts.disks.refreshAll();
     this.turn = fromCcp ? 'ccp' : 'program';
-    if (!fromCcp || number !== BDOS.readLine || this.parts.family.hasCommandsLeft || this.zcpr.isZexRunning)
+    if (!fromCcp || number !== BDOS.readLine || this.parts.family.hasCommandsLeft || this.zcpr.isZexRunning) {
       return undefined;
+    }
     this.outcome.notePrompt();
     events.emit({ type: 'prompt', tstate: cpu.tstates });
     this.parts.disks.flushAll();

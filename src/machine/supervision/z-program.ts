@@ -52,11 +52,13 @@ function place(file: Uint8Array, name: string, limit: number): PlacedProgram {
   }
   // The rest is a .PRL file, whose code is assembled for 0100h.
   const module = moduleAfterHeader(file, name);
-  if (module.size < HEADER.loadAddress + 2)
+  if (module.size < HEADER.loadAddress + 2) {
     throw new InputError(`${name}: its Z3ENV header says that it has no code`);
+  }
   const size = Math.max(module.size, wordAt(module.code, HEADER.loadAddress) - TPA);
-  if (size > limit - TPA)
+  if (size > limit - TPA) {
     throw new InputError(`${name}: too large for the TPA: it needs ${size} bytes, and ${limit - TPA} fit`);
+  }
   const address = (limit - size) & 0xff00;
   const code = relocated(module, address - TPA);
   code[HEADER.type] = type;

@@ -49,7 +49,7 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array
   return encodeSnapshot({
     system: savedForm(bootedSystem(machine.system)),
     loaded: system.loaded && {
-      ...savedForm({ ...system, plus: undefined }),
+      ...savedForm({ ...system, plus: undefined, loaded: undefined }),
       warmBoot: system.loaded.warmBoot,
     },
     bios,
@@ -160,8 +160,8 @@ function firmwareOf(snapshot: SnapshotContent, machine: Machine): Firmware {
   };
 }
 
-function savedForm({ loaded: _, charbuf, ...rest }: System): SnapshotContent['system'] {
-  return { ...rest, charbuf: charbuf ?? null };
+function savedForm(system: System): SnapshotContent['system'] {
+  return { ...system, charbuf: system.charbuf ?? null };
 }
 
 function machineState(
