@@ -4,7 +4,7 @@ import { JUMP_SIZE, chainHooks } from '../../patch/hooks.js';
 import { firstOverlap, hooksOf, hunksOf, type Hunk, type PlacedPatch } from '../../patch/placed-patch.js';
 import { isResident } from '../../patch/resident.js';
 import { wordAt } from '../../words.js';
-import { BIOS_ENTRIES, CCP_SIZE, type System } from '../../system/system.js';
+import { BIOS_ENTRIES, type System } from '../../system/system.js';
 import type { Firmware } from '../bios/bios-image.js';
 import type { EventStream } from '../events.js';
 import type { Family } from '../family/family.js';
@@ -140,7 +140,7 @@ export class SystemLoader {
   isInCcp(address: number): boolean {
     if (residentOwner(address, this.system, this.applied) === 'ccp') return true;
     const offset = address - this.system.ccpBase;
-    if (offset < CALL_SITE || offset >= CCP_SIZE) return false;
+    if (offset < CALL_SITE || address >= this.system.bdosBase) return false;
     if (this.holds(address - CALL_SITE, this.system.code.subarray(offset - CALL_SITE, offset + CALL_SITE))) {
       return true;
     }
