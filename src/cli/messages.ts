@@ -19,6 +19,11 @@ export function report(message: string): void {
   printError([`cpm: ${message}`]);
 }
 
+/** Prints some lines that belong to the last report. */
+export function reportDetails(lines: readonly string[]): void {
+  printError(lines.map((line) => `  ${line}`));
+}
+
 function printError(lines: readonly string[]): void {
   try {
     const freshLine = isLineOpen && sharesLines() ? '\n' : '';
@@ -42,7 +47,7 @@ function sharesLines(): boolean {
 export function reportFailure(error: unknown): void {
   const isUsers = error instanceof InputError;
   report(isUsers ? error.message : `internal error: ${messageOf(error)}; CPM_DEBUG=1 shows where`);
-  if (isUsers && error.details) printError(error.details().map((line) => `  ${line}`));
+  if (isUsers && error.details) reportDetails(error.details());
   if (!isUsers && process.env.CPM_DEBUG) console.error(error);
   process.exitCode = isUsers ? EXIT.badInput : EXIT.internalError;
 }

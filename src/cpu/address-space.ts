@@ -6,6 +6,7 @@ const ADDRESSES = SEGMENT_COUNT * BANK_SIZE;
 /** Memory, and the banks that are bound to its segments. `Cpu` describes the public members. */
 export class AddressSpace {
   readonly memory: Uint8Array;
+  onHostWrite: ((start: number, bytes: Uint8Array) => void) | undefined;
 
   constructor(
     readonly physical: Uint8Array,
@@ -48,10 +49,11 @@ export class AddressSpace {
   }
 
   writeByte(address: number, value: number): void {
-    this.physical[this.locate(address)] = value;
+    this.writePhysical(this.locate(address), Uint8Array.of(value));
   }
 
   writePhysical(start: number, bytes: Uint8Array): void {
+    this.onHostWrite?.(start, bytes);
     this.physical.set(bytes, start);
   }
 

@@ -40,6 +40,11 @@ export function targetOf(address: number, bytes: ArrayLike<number>): number | un
   return target === 'restart' ? bytes[start] & 0x38 : undefined;
 }
 
+/** The bytes in a branch that has no prefix. */
+export function branchSize({ target }: BranchForm): number {
+  return target === 'absolute' ? 3 : target === 'relative' ? 2 : 1;
+}
+
 /** Whether an instruction never leads to the next: a jump or return with no condition. */
 export function endsFlow(branch: BranchForm | undefined): boolean {
   return branch !== undefined && branch.kind !== 'call' && !branch.condition;

@@ -72,6 +72,10 @@ export interface Cpu {
   pc: number;
   /** The address that caused the last `watchpoint` stop. */
   readonly watchedAddress: number;
+  /** How many times the guest has read a port. */
+  readonly portReads: number;
+  /** Hears of each store by the host, at its physical address. The bytes may change afterwards. */
+  onHostWrite: ((start: number, bytes: Uint8Array) => void) | undefined;
 
   /**
    * Runs at least one instruction, even at a breakpoint, and stops at the latest at the first instruction

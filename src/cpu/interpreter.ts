@@ -40,6 +40,7 @@ function interpreterModule(isBanked: boolean): Module {
 /** Runs one instruction at a time. */
 export class Interpreter extends AddressSpace implements Cpu {
   watchedAddress = 0;
+  portReads = 0;
   protected readonly storage: { memory: LinearMemory; table: FunctionTable };
   protected readonly state: Int32Array;
   protected readonly guards: Uint8Array;
@@ -152,13 +153,13 @@ export class Interpreter extends AddressSpace implements Cpu {
 
   override writePhysical(start: number, bytes: Uint8Array): void {
     this.overwriting?.(start, bytes);
-    this.physical.set(bytes, start);
+    super.writePhysical(start, bytes);
     if (start < MIRROR_SIZE) this.updateMirror();
   }
 
   override writeByte(address: number, value: number): void {
     const place = this.locate(address);
-    if (this.guards[place] === 0) this.physical[place] = value;
+    if (this.guards[place] === 0 && !this.onHostWrite) this.physical[place] = value;
     else this.writePhysical(place, Uint8Array.of(value));
   }
 
@@ -257,6 +258,7 @@ export class Interpreter extends AddressSpace implements Cpu {
     if (stop & Stop.input) {
       state[Slot.portValue] = ports ? ports.read(state[Slot.port]) & 0xff : 0xff;
       state[Slot.hasInput] = 1;
+      this.portReads++;
       // The instruction has yet to run, and a breakpoint on it has been passed.
       const cause = this.run(0);
       return cause === 'budget' ? undefined : cause;

@@ -9,6 +9,7 @@ import { correctInstructions, executeCorrectly } from './z80js-corrections.js';
 /** Runs on z80js. */
 export class Z80js extends AddressSpace implements Cpu {
   watchedAddress = 0;
+  portReads = 0;
   private readonly z80: Z80;
   private readonly breakpoints = new Set<number>();
   private readonly watchpoints = new Set<number>();
@@ -23,7 +24,10 @@ export class Z80js extends AddressSpace implements Cpu {
         write8: (address, value) => this.guestWrite(address & 0xffff, value),
       },
       {
-        read: (port) => (ports ? ports.read(port) & 0xff : 0xff),
+        read: (port) => {
+          this.portReads++;
+          return ports ? ports.read(port) & 0xff : 0xff;
+        },
         write: (port, value) => {
           const segment = (port & 0xff) ^ FIRST_SEGMENT_PORT;
           if (banked && segment < SEGMENT_COUNT) this.bind(segment, value);
@@ -122,7 +126,7 @@ export class Z80js extends AddressSpace implements Cpu {
   }
 
   private guestWrite(address: number, value: number): void {
-    this.writeByte(address, value);
+    this.physical[this.locate(address)] = value;
     if (this.watchpoints.has(address)) {
       this.watchedAddress = address;
       this.wroteToWatchpoint = true;

@@ -1,4 +1,5 @@
 // Runs, pauses and steps the machine for the TUI, and keeps its history.
+import { isFatal } from '../machine/stop.js';
 import type { Runner, RunnerStop } from '../runtime/runner.js';
 import { Breakpoints, type Breakpoint } from './breakpoints.js';
 import type { History } from './history.js';
@@ -42,7 +43,7 @@ export class Execution {
     const { runner, stepper, listener } = this;
     if (this.state !== 'running' && !runner.isQuitting) return PAUSED;
     const stop = this.history.record(() => (stepper ? this.runSteps(stepper) : this.run()));
-    if (stop.reason === 'fault' && stop.cause === 'halt') this.stopAs('halted');
+    if (isFatal(stop)) this.stopAs('halted');
     listener.onStop(stop);
 
     const isHit = stop.reason === 'breakpoint' && stop.cause !== 'pause';

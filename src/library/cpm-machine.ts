@@ -36,7 +36,7 @@ class MemoryMachine implements CpmMachine {
   constructor(private readonly options: MachineOptions) {
     const { catalog, settings } = openParts(options);
     this.catalog = catalog;
-    this.machine = buildMachine(settings);
+    this.machine = buildMachine({ ...settings, stopsAtCrash: true });
     this.player = new KeyPlayer(this.machine);
     this.machine.on(['output'], ({ device, byte }) => {
       if (device === 'console') this.output += String.fromCharCode(byte);

@@ -75,6 +75,8 @@ export interface EventDetails {
   system: Record<never, never>;
   /** A program with a Z3ENV header is starting where there is no ZCPR 3. It cannot run at all if it `runsElsewhere`. */
   'z-program': { readonly runsElsewhere: boolean };
+  /** The instruction at an address has long been reading a port, in a loop that may yet end by itself. */
+  'port-wait': { readonly port: number; readonly address: number };
   /** The CCP has begun to read a command from the keyboard. */
   prompt: Record<never, never>;
   /** The patches, by name, have been `chosen` by the host or `applied` in memory. */

@@ -4,6 +4,7 @@ import type { WatchedParts } from './calls/call-observer.js';
 import type { CharacterIo } from './bios/character-io.js';
 import type { DiskIo } from './bios/disk-io.js';
 import type { Extension } from './bios/extension.js';
+import type { CrashWatch } from './crashes/crash-watch.js';
 import type { IdleDetector } from './idle/idle-detector.js';
 import { TPA } from './memory.js';
 import { STOP_FOR } from './stop-points.js';
@@ -22,6 +23,7 @@ interface HostParts extends WatchedParts {
   readonly extension: Extension;
   readonly supervisor: Supervisor;
   readonly idleDetector: IdleDetector;
+  readonly crashes: CrashWatch | undefined;
 }
 
 /** The host calls of a machine's firmware, and the processor's stops for them. */
@@ -47,7 +49,10 @@ export class HostCallTable {
   /** Does the host's work at an address, if it has any there. */
   callAt(address: number): ReturnType<HostCall> {
     const place = this.places[address];
-    return place === 0 ? undefined : this.calls[place - 1]();
+    if (place === 0) return undefined;
+    const stop = this.calls[place - 1]();
+    this.parts.crashes?.noteHostCall();
+    return stop;
   }
 
   private place(address: number, place: number): void {

@@ -15,7 +15,8 @@ import { biosCode, biosLabels, type BiosLabels, type Firmware } from './bios/bio
 import { CallObserver } from './calls/call-observer.js';
 import { CharacterIo } from './bios/character-io.js';
 import { LoopProver } from './idle/closed-loop.js';
-import { describeHalt, withDamageNoted } from './supervision/diagnosis.js';
+import { CrashWatch } from './crashes/crash-watch.js';
+import { describeHalt, describePlace, withDamageNoted } from './supervision/diagnosis.js';
 import { DiskIo } from './bios/disk-io.js';
 import { EventStream, type EventType, type MachineEvent, type OsCall } from './events.js';
 import { Extension } from './bios/extension.js';
@@ -51,6 +52,8 @@ export interface MachineOptions {
   readonly serial?: SerialSettings;
   /** What turns T-states into seconds, for timeouts and baud rates. */
   readonly clockHz?: number;
+  /** Whether a program that crashes, or waits for hardware, is stopped. Experiments send programs astray on purpose. */
+  readonly stopsAtCrash?: boolean;
 }
 
 /** A Z80, a system, our BIOS and its devices. */
@@ -74,6 +77,7 @@ export class Machine {
   private readonly supervisor: Supervisor;
   private readonly observer: CallObserver;
   private readonly hostCalls: HostCallTable;
+  private readonly crashes: CrashWatch | undefined;
   private readonly breakpoints: StopPoints;
   private readonly watchpoints: StopPoints;
   private isPausing = false;
@@ -103,7 +107,19 @@ export class Machine {
     const adopt = (other: System): void => void this.adopt({ system: other, bios: firmware.bios });
     const supervisor = (this.supervisor = new Supervisor({ ...watched, disks, io, warmBoot, adopt }));
     this.observer = new CallObserver(watched, (address) => supervisor.isInCcp(address));
-    this.hostCalls = new HostCallTable({ ...watched, io, disks, extension, supervisor, idleDetector });
+    const crashes = options.stopsAtCrash
+      ? new CrashWatch({ ...watched, watchpoints: this.watchpoints })
+      : undefined;
+    this.crashes = crashes;
+    this.hostCalls = new HostCallTable({
+      ...watched,
+      io,
+      disks,
+      extension,
+      supervisor,
+      idleDetector,
+      crashes,
+    });
     loader.chosen = options.patches ?? [];
     options.drives?.forEach((drive, number) => disks.mount(number, drive));
     this.reset();
@@ -195,20 +211,32 @@ export class Machine {
 
   /** Runs for about `budget` T-states: to the first instruction boundary at or past it, at the most. */
   run(budget: number): Stop {
-    const { cpu, hostCalls } = this;
+    const { cpu, hostCalls, crashes } = this;
     const until = cpu.tstates + budget;
     let stop: Stop | undefined | void;
+    crashes?.beginRun();
     while (!stop && cpu.tstates < until) {
-      stop = hostCalls.callAt(cpu.pc) || this.execute(this.isPausing ? 0 : until);
+      const limit = crashes && crashes.nextLook < until ? crashes.nextLook : until;
+      stop = hostCalls.callAt(cpu.pc) || this.execute(this.isPausing ? 0 : limit);
+      if (crashes && !stop && cpu.tstates >= crashes.nextLook) stop = crashes.look();
     }
+    crashes?.endRun();
     this.isPausing = false;
     this.io.settle();
     this.isWaitingForKey = stop ? stop.reason === 'waiting' && stop.device === 'keyboard' : false;
     if (stop?.reason !== 'fault') return stop || BUDGET;
     const patched = { ...this.system, code: this.loader.patchedCode() };
-    const fault = { ...stop, message: withDamageNoted(stop.message, patched, cpu.memory) };
+    const fault = stop.explainsDamage
+      ? stop
+      : { ...stop, message: withDamageNoted(stop.message, patched, cpu.memory) };
     this.supervisor.outcome.noteFault(fault);
-    return fault;
+    return crashes && fault.cause === 'halt' ? crashes.withJumps(fault) : fault;
+  }
+
+  /** Where the guest is, for a run that has been cut short, such as "at 0123h". */
+  describePlace(): string {
+    const call = this.supervisor.callInProgress;
+    return describePlace(this.cpu, call, this.crashes?.busyPort());
   }
 
   /** Ends the program that is running, if one is, for a machine that will be reset or run no further. */
@@ -402,6 +430,7 @@ export class Machine {
     if (pc === bios.host_wboot || pc === this.system.loaded?.warmBoot) {
       stop = this.supervisor.endProgram('warm-boot') ?? stop;
     } else if (pc === bios.host_returned) stop = this.supervisor.endProgram('return') ?? stop;
+    if (!stop && this.breakpoints.has(pc, STOP_FOR.crashes)) stop = this.crashes!.arrive();
     if (stop) return stop;
     if (this.breakpoints.has(pc, STOP_FOR.user) && !this.supervisor.launcher.isLoading) {
       return { reason: 'breakpoint', cause: 'address', address: pc };
@@ -421,6 +450,7 @@ export class Machine {
     if (address === this.system.charbuf) {
       this.events.emit({ type: 'lookahead', tstate: tstates, byte: memory[address] });
     }
+    if (this.watchpoints.has(address, STOP_FOR.crashes)) this.crashes!.noteWrite(address);
     return this.watchpoints.has(address, STOP_FOR.user)
       ? { reason: 'breakpoint', cause: 'write', address }
       : undefined;

@@ -1,8 +1,8 @@
 // The addresses at which the processor stops, and on whose behalf. Several may want the same address.
 import type { Cpu } from '../cpu/cpu.js';
 
-/** Who wants a stop: the BIOS or the supervisor, a listener to events, or the user. */
-export const STOP_FOR = { host: 1, observer: 2, user: 4 } as const;
+/** Who wants a stop: the BIOS or the supervisor, a listener to events, the user, or the watch for crashes. */
+export const STOP_FOR = { host: 1, observer: 2, user: 4, crashes: 8 } as const;
 type Owner = (typeof STOP_FOR)[keyof typeof STOP_FOR];
 
 /** One kind of stop, which the core has for as long as anyone wants it. */

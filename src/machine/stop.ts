@@ -10,11 +10,29 @@ export interface Waiting {
   readonly isGuess?: true;
 }
 
-/** After a BDOS error, running on waits for a key as CP/M does. A HALT is for good. */
+/** A jump, call or return that a program has taken. */
+export interface Jump {
+  readonly kind: 'jump' | 'call' | 'return';
+  readonly from: number;
+  readonly to: number;
+  readonly isRepeated: boolean;
+}
+
+/** Each kind of jump in words. */
+export const JUMP_VERBS = { jump: 'jumped to', call: 'called', return: 'returned to' } as const;
+
+/** A `port` fault is a loop that only hardware could end. */
+export const FAULT_CAUSES = ['halt', 'crash', 'port', 'bdos-error'] as const;
+
+/** After a BDOS error, running on waits for a key as CP/M does. Any other fault is for good. */
 export interface Fault {
   readonly reason: 'fault';
-  readonly cause: 'halt' | 'bdos-error';
+  readonly cause: (typeof FAULT_CAUSES)[number];
   readonly message: string;
+  /** It is itself the cause of any damage to the BDOS. */
+  readonly explainsDamage?: boolean;
+  /** What led up to it, oldest first, if that is known. */
+  readonly jumps?: readonly Jump[];
   /** The failure of a drive that caused it. The message says the same. */
   readonly driveFailure?: string;
 }
@@ -28,3 +46,8 @@ export type Stop =
   /** The program given to `launch` is over, and running on enters the CCP; or the guest switched off. */
   | { readonly reason: 'ended'; readonly cause: 'warm-boot' | 'return' | 'power-off' }
   | Fault;
+
+/** Whether a stop is a fault from which the guest cannot go on. */
+export function isFatal(stop: { readonly reason: string; readonly cause?: string }): boolean {
+  return stop.reason === 'fault' && stop.cause !== 'bdos-error' && stop.cause !== 'max-cycles';
+}

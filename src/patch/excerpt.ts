@@ -42,7 +42,7 @@ export function excerptOf(
   }
   const [start, last, ...more] = place.split('..').map((text) => addressOf(text, system, map));
   if (last < start || more.length > 0)
-    throw new InputError(`${place}: a range is its first address, "..", and its last`);
+    {throw new InputError(`${place}: a range is its first address, "..", and its last`);}
 
   const labels = new Map(
     map

@@ -1,6 +1,7 @@
 // How a run ended, in a form for people and for JSON.
 import type { Machine } from '../machine/machine.js';
 import type { KeyPlayer } from '../keys/player.js';
+import type { Fault, Jump } from '../machine/stop.js';
 import type { BatchLine } from '../machine/supervision/batch.js';
 import type { RunnerStop } from './runner.js';
 
@@ -15,11 +16,12 @@ export interface RunEnd {
     | 'prompt'
     | 'waiting'
     | 'unmet-wait'
-    | 'halt'
-    | 'bdos-error'
+    | Fault['cause']
     | 'max-cycles';
   readonly failed: boolean;
   readonly message: string;
+  /** What led up to a crash, oldest first. */
+  readonly jumps?: readonly Jump[];
 }
 
 /** The end of a run, or of the batch that it had. */
@@ -47,7 +49,17 @@ const WAITS = {
 
 /** Describes the stop after which a machine is run no further. */
 export function describeEnd(stop: RunnerStop, machine: Machine, player: KeyPlayer): RunEnd {
-  if (stop.reason === 'fault') return { kind: stop.cause, failed: true, message: stop.message };
+  if (stop.reason === 'fault' && stop.cause === 'max-cycles') {
+    return { kind: stop.cause, failed: true, message: `${stop.message}; it is ${machine.describePlace()}` };
+  }
+  if (stop.reason === 'fault') {
+    return {
+      kind: stop.cause,
+      failed: true,
+      message: stop.message,
+      ...(stop.jumps && { jumps: stop.jumps }),
+    };
+  }
   const { unmetWait } = player;
   if (unmetWait && (stop.reason === 'waiting' || (stop.reason === 'ended' && stop.cause !== 'quit'))) {
     return { kind: 'unmet-wait', failed: true, message: `${unmetWait}, which never came` };

@@ -2,6 +2,7 @@
 import { fstatSync, statSync } from 'node:fs';
 import type { Drive } from '../../disk/drive.js';
 import { DRIVE_COUNT } from '../../machine/bios/disk-io.js';
+import { describePortRead } from '../../machine/crashes/port-loop.js';
 import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
 import { watchForPlusCalls } from '../../runtime/plus-calls.js';
@@ -9,6 +10,7 @@ import { Runner, type RunnerStop } from '../../runtime/runner.js';
 import { buildMachine } from '../../runtime/build-machine.js';
 import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
+import { watchForVersionCheck } from '../../runtime/version-check.js';
 import { attachFiles, collectOutput, type Attachment } from './attachments.js';
 import { runHeadless } from './headless.js';
 import { reportFailure } from '../messages.js';
@@ -89,7 +91,7 @@ async function run(
   const { program } = opened;
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
-  const machine = buildMachine({ ...settings.machine, system, patches, ...opened });
+  const machine = buildMachine({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
   watchDrives(machine);
   if (onTerminal) recordEachCommand(machine);
   cleanUps.push(() => machine.stopProgram());
@@ -110,6 +112,12 @@ async function run(
   });
   if (settings.machine.date === undefined) machine.io.clock.source = wallClock;
   watchForPlusCalls(machine, notices.tell);
+  watchForVersionCheck(machine, notices.tell);
+  machine.on(['port-wait'], (read) =>
+    notices.tell(
+      `the program keeps reading ${describePortRead(read)}; it needs hardware that this machine does not have`,
+    ),
+  );
   watchForZPrograms(machine, notices.tell);
   watchForLoadedSystems(machine, notices.tell);
   const driveErrors = new Set<string>();
@@ -172,6 +180,9 @@ async function run(
   const wantsEof = machine.isWaitingForKey && !settings.eof;
   const runReport: RunReport = { wantsEof, end, outcome, programName: program?.name };
   conclude(runReport, onTerminal ? [] : [...driveErrors]);
+  if ('jumps' in end && end.jumps) {
+    (await import('./crash-report.js')).reportJumps(end.jumps, machine, program?.name, settings.debugger);
+  }
   if (settings.json) {
     result = () => printResult(machine, runReport, consoleOutput!.take().subarray(0, JSON_CONSOLE_LIMIT));
   }

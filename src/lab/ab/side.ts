@@ -34,7 +34,7 @@ export class Side {
     experiment: Experiment,
     private readonly settings: SideSettings,
   ) {
-    const { machine } = (this.trial = new Trial(experiment));
+    const { machine } = (this.trial = new Trial({ ...experiment, stopsAtCrash: true }));
     this.endOfInput = new EndOfInput(machine);
     this.log = new CallLog(machine, settings.withCcp);
     this.traffic = new TrafficLog(machine);

@@ -18,6 +18,7 @@ export const CONSOLE_CHOICES = {
   looksAgain: 'it looks for another ^S as soon as the output restarts',
   directStops: 'function 6 stops at a ^S',
   inputStops: 'function 1 stops at a ^S',
+  statusIgnoresStop: 'function 11 does not stop at a ^S',
   echoesBlindly: 'it does not look for ^S as it echoes',
   lineNeedsCr: 'a full line still waits for its CR',
 } as const;
@@ -59,6 +60,7 @@ function measure(probe: ConsoleProbe): ConsoleChoices {
     looksAgain: waitsFor(probe, [CTRL_S, CTRL_Q, CTRL_S, 'print'], [CTRL_Q]),
     directStops: waitsFor(probe, [CTRL_S, 'direct'], [CTRL_Q]),
     inputStops: waitsFor(probe, [CTRL_S, 'input'], [CTRL_Q, A]),
+    statusIgnoresStop: !waitsFor(probe, [CTRL_S, 'status'], [CTRL_Q]),
     echoesBlindly: !waitsFor(probe, [A, CTRL_S, 'input'], [CTRL_Q]),
     lineNeedsCr: lineNeedsCr(probe),
   };

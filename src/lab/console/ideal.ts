@@ -55,7 +55,7 @@ export function playIdeal(
       const [key] = queue.splice(task.discardAt, 1);
       if (key !== (task.until ?? key)) tasks.unshift(task);
     } else if (task === 'look') {
-      if (!queue.includes(CTRL_S)) continue;
+      if (!queue.includes(CTRL_S) || (call === 'status' && choices.statusIgnoresStop)) continue;
       // A status call that has dealt with a ^S may answer either way.
       if (call === 'status') tasks.length = 0;
       stopAt(queue.indexOf(CTRL_S), ...(choices.looksAgain ? [task] : []));

@@ -11,7 +11,6 @@ import { describeMove, type Move } from '../console/probe.js';
 import { checkConsole } from '../console/search.js';
 import { Baseline } from './scenarios/baseline.js';
 import { readPurpose, type Purpose } from './claims.js';
-import { ASPECTS } from './compare/aspects.js';
 import { allows } from './compare/changes.js';
 import { CostTable } from './compare/cost.js';
 import type { Difference } from './compare/differences.js';
@@ -273,7 +272,7 @@ class Verification {
     const differences = [...this.groups.values()].flatMap(({ first }) => (first.fault ? [] : [first]));
     const seen = [...differences, ...this.shown];
     const unseen = this.purpose.changes.filter(
-      (change) => !seen.some(({ area, aspect }) => allows(change, area, ASPECTS[aspect].word)),
+      (change) => !seen.some(({ area, word }) => allows(change, area, word)),
     );
     return unseenDeclarations({
       changes: unseen.map(({ word }) => word),

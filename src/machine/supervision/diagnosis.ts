@@ -1,15 +1,20 @@
 // Says why a system has come to grief, where its memory shows it.
 import { JP } from '../../cpu/branches.js';
+import type { Cpu } from '../../cpu/cpu.js';
 import { hexWord } from '../../hex.js';
+import { bdosFunction } from '../../system/bdos-functions.js';
 import { targetsOf } from '../../system/coherence.js';
 import { PLUS_BANKED_BDOS_BASE } from '../../system/plus-layout.js';
 import { BDOS_OFFSETS, HIGHEST_BDOS_BASE, type System } from '../../system/system.js';
-import { TPA } from '../memory.js';
+import type { BdosEntry } from '../calls/call-observer.js';
+import { describePortRead, type PortRead } from '../crashes/port-loop.js';
+import { TPA, readWord } from '../memory.js';
 
 /** A program's data can equal the code that it covers by chance, but not for this many bytes on end. */
 const LONGEST_COINCIDENCE = 16;
 /** A BDOS changes its variables, and patches change a few routines, but nothing changes so many. */
 const DAMAGED_ROUTINES = 8;
+const CALL_LENGTH = 3;
 const DI_HALT = [0xf3, 0x76];
 
 /** Whether the BDOS's entry is still there. A resident program may have pointed its jump elsewhere. */
@@ -60,6 +65,21 @@ export function withDamageNoted(message: string, system: System, memory: Uint8Ar
 /** Whether Digital Research's CCP has put a HALT over its own start, as it does when the serial numbers differ. */
 export function hasFailedSerialCheck({ ccpBase }: System, memory: Uint8Array): boolean {
   return DI_HALT.every((byte, index) => memory[ccpBase + index] === byte);
+}
+
+/** Where a guest is: in a call of the BDOS if there is one, or else at an address, and the port that it keeps reading. */
+export function describePlace(
+  { pc, memory }: Cpu,
+  call: BdosEntry | undefined,
+  read: PortRead | undefined,
+): string {
+  const port = read
+    ? `, and keeps reading ${describePortRead(read)}, for which this machine has no hardware`
+    : '';
+  if (!call) return `at ${hexWord(pc)}h${port}`;
+  const number = call.bc & 0xff;
+  const caller = (readWord(memory, call.sp) - CALL_LENGTH) & 0xffff;
+  return `in BDOS function ${number} (${bdosFunction(number).name}), called from ${hexWord(caller)}h${port}`;
 }
 
 /** What a HALT means. */

@@ -9,6 +9,7 @@ import * as v from 'valibot';
 import { InputError } from '../../errors.js';
 import { decodeText } from '../../text.js';
 import { BIOS_1_LABELS, firmwareOfVersion1 } from './snapshot-v1.js';
+import { FAULT_CAUSES } from '../../machine/stop.js';
 
 const FORMAT = 'cpm-lab snapshot';
 const VERSION = 2;
@@ -81,7 +82,7 @@ const OUTCOME = v.object({
     returnCode: v.optional(v.object({ code: word, line: v.optional(v.object(line)), isFirst: v.boolean() })),
     abandoned: v.optional(v.object({ line: v.object(line), cause: v.picklist(['ccp', 'program', 'lost']) })),
     fault: v.optional(
-      v.object({ reason: v.literal('fault'), cause: v.picklist(['halt', 'bdos-error']), message: name }),
+      v.object({ reason: v.literal('fault'), cause: v.picklist(FAULT_CAUSES), message: name }),
     ),
   }),
 });

@@ -44,7 +44,7 @@ export function findFunctions(driver: SystemDriver): MapPlace[] {
     const isStandard = isKnown && (number <= LAST_FUNCTION || plus !== undefined);
     // Numbers that mean nothing to a BDOS all lead to one place.
     if (address === undefined || (!isStandard && entries.filter((other) => other === address).length > 1))
-      return [];
+      {return [];}
     // Functions above the standard ones follow them in the table, without the gaps.
     const cells = Array.from({ length: number + 1 }, (_, index) => wordAt(code, table + 2 * index));
     const isCertain = table >= 0 && cells.includes(address);
@@ -94,7 +94,7 @@ export function findPrompt(driver: SystemDriver): MapPlace[] {
     if (pc >= ccpBase && pc < bdosBase) {
       calls = calls.filter(({ sp }) => cpu.sp < sp);
       if (branchOf(cpu.memory[pc])?.kind === 'call')
-        calls = [...calls, { address: pc, sp: cpu.sp, a: cpu.a }];
+        {calls = [...calls, { address: pc, sp: cpu.sp, a: cpu.a }];}
     }
     return buffer === undefined;
   };

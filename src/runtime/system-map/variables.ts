@@ -138,7 +138,7 @@ function locate(
     second.restore();
     machine.cpu.write(address, bytes);
     if (setting.get(driver) === first.answer)
-      return [{ kind: 'variable', name, address, description, isCertain: true }];
+      {return [{ kind: 'variable', name, address, description, isCertain: true }];}
   }
   return [];
 }

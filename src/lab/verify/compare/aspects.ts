@@ -4,6 +4,7 @@ import { RECORD_SIZE } from '../../../disk/drive.js';
 import { hexByte, hexBytes, hexWord } from '../../../hex.js';
 import { quoteKeys } from '../../../keys/text.js';
 import { driveName } from '../../../machine/bios/disk-io.js';
+import { TPA } from '../../../machine/memory.js';
 import { BDOS, LAST_FUNCTION, bdosFunction, hasTrait } from '../../../system/bdos-functions.js';
 import { latin1Bytes } from '../../../text.js';
 import { programView, type Observation } from '../play/observation.js';
@@ -207,7 +208,8 @@ export const ASPECTS = {
     word: 'disk',
     severity: 'minor',
     onlyStrict: true,
-    differs: (one, other) => !isSame(one.seen.log.traffic, other.seen.log.traffic),
+    differs: (one, other) =>
+      !isSame(one.seen.log.traffic, other.seen.log.traffic) && !fillsLessMemory(one, other),
     describe: describeTraffic,
   },
 } satisfies Record<string, Aspect>;
@@ -222,6 +224,11 @@ export function isSideEffect(name: AspectName): boolean {
 /** The line that function 10 has left. */
 export function lineOf({ argument }: Observation): Uint8Array {
   return argument.subarray(2, 2 + argument[1]);
+}
+
+/** A CCP stops loading a program that is too large when memory is full, which is sooner beside a resident part. */
+function fillsLessMemory({ step, seen, rig }: View, other: View): boolean {
+  return step.kind === 'line' && rig.top < other.rig.top && TPA + seen.log.reads * RECORD_SIZE >= rig.top;
 }
 
 function startsProgram({ step, seen }: View): boolean {

@@ -1,7 +1,7 @@
 // Lists the ways in which one step differs on the two sides, and the area to which each difference belongs.
 import { BDOS } from '../../../system/bdos-functions.js';
 import type { Step } from '../scenarios/scenario.js';
-import { ASPECTS, isError, type Aspect, type AspectName, type View } from './aspects.js';
+import { ASPECTS, isError, type Aspect, type AspectName, type AspectWord, type View } from './aspects.js';
 import { allows, areaOf, type Change } from './changes.js';
 import { isOnlyEcho } from './command-output.js';
 
@@ -15,6 +15,8 @@ export interface Difference {
   readonly key: string;
   readonly area: string;
   readonly aspect: AspectName;
+  /** The aspect's word, under which it counts in that area. */
+  readonly word: AspectWord;
   /** The narrowest word that declares it, such as "15:fcb". */
   readonly declaration: string;
   readonly declared: boolean;
@@ -44,12 +46,16 @@ export function placeDifferences(
   // An example may ask the BIOS what the BDOS has left there. That answer belongs to no function.
   if (views[0].step.kind === 'call' && views[0].step.toBios) return [];
   return aspects.map((aspect) => {
-    const { word } = ASPECTS[aspect];
-    const areas = areasFor(aspect, views);
-    const allowed = areas.find((area) => changes.some((change) => allows(change, area, word)));
-    const area = allowed ?? areas[0];
+    const { step } = views[0];
+    const places: Pick<Difference, 'area' | 'word'>[] = areasFor(aspect, views).map((area) => ({
+      area,
+      word: ASPECTS[aspect].word,
+    }));
+    if (step.kind === 'line' && step.isKeyWaiting) places.push({ area: `${BDOS.status}`, word: 'result' });
+    const allowed = places.find(({ area, word }) => changes.some((change) => allows(change, area, word)));
+    const { area, word } = allowed ?? places[0];
     const declaration = area === aspect ? area : `${area}:${word}`;
-    return { key: `${area} ${aspect}`, area, aspect, declaration, declared: allowed !== undefined };
+    return { key: `${area} ${aspect}`, area, aspect, word, declaration, declared: allowed !== undefined };
   });
 }
 

@@ -1,6 +1,6 @@
 // Notices a system that writes where it should not: in the program's memory, the BIOS, or its own code.
 import { hexWord } from '../../../hex.js';
-import { disassemble } from '../../../patch/disassembly.js';
+import { sweepOne } from '../../../patch/sweep.js';
 import type { System } from '../../../system/system.js';
 import type { Rig } from './rig.js';
 
@@ -38,12 +38,16 @@ export class Footprint {
       }
       if (address < ccpBase || address >= biosBase || this.instructions.has(address)) return;
       this.instructions.add(address);
-      this.isCode.fill(1, address, address + disassemble((at) => rig.memory[at], address).bytes.length);
+      const { bytes, text, word } = sweepOne(rig.memory.subarray(address), address);
+      this.isCode.fill(1, address, address + bytes.length);
+      // Code that stores into itself may store what is there already, until a patch changes the value.
+      if (word !== undefined && text.startsWith('ld ('))
+        {this.isVariable.fill(1, word, word + (text.endsWith(',a') ? 1 : 2));}
       rig.setStop(address, false);
     };
     work();
     rig.onStop = undefined;
-    this.isVariable.set(guard.isVariable);
+    guard.isVariable.forEach((isVariable, address) => (this.isVariable[address] |= isVariable));
   }
 
   /** How low each stack may go: to the first thing below it that is code, a variable or part of a patch. */

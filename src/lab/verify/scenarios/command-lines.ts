@@ -156,8 +156,9 @@ export const commandLines: Generator = (player, { random, length, isPortable, pa
         { drive: 1, name: BATCH_FILE },
         batch.map((line) => [line.length, ...latin1Bytes(line), 0]),
       );
-      if (random.oneIn(3)) recorder.call(BDOS.version, { typed: [0x78] });
-      recorder.take({ kind: 'line', text: '' });
+      const isKeyWaiting = random.oneIn(3);
+      if (isKeyWaiting) recorder.call(BDOS.version, { typed: [0x78] });
+      recorder.take({ kind: 'line', text: '', isKeyWaiting });
     }
     // Many patches make the CCP look for a program on another drive or in another user area.
     for (const text of [...random.several(2, ['B:', 'USER 1']), 'BIG', 'GO', 'NOSUCH', 'USER 0', 'A:']) {

@@ -80,6 +80,8 @@ export interface CommandLine extends Watching {
   readonly text: string;
   /** As the first line after a program, it follows a cold boot and not a warm one. */
   readonly afterColdBoot?: boolean;
+  /** A key has been typed before it, which stops a batch if function 11 reports it. */
+  readonly isKeyWaiting?: boolean;
   /** The line that answers any question. */
   readonly answer?: string;
   /** Keys that are typed straight after the line. */
