@@ -41,6 +41,8 @@ export interface NewFile {
   readonly name: string;
   readonly bytes: Uint8Array;
   readonly user: number;
+  /** For a file that a program has named: the name as a directory has it, which is then taken as it is. */
+  readonly padded?: string;
 }
 
 /** A file's records. Those that were never written read as zeros. */
@@ -99,7 +101,7 @@ export class FileSystem {
     for (const file of files) {
       this.checkNewFile(file);
       const namesake = existing.find(({ user, name }) => user === file.user && name === file.name);
-      const padded = namesake?.file.name ?? padName(file.name);
+      const padded = file.padded ?? namesake?.file.name ?? padName(file.name);
       byKey.set(fileKey({ user: file.user, name: padded }), { ...file, padded });
     }
     const replaced = existing.map(({ file }) => file).filter((file) => byKey.has(fileKey(file)));
@@ -182,10 +184,10 @@ export class FileSystem {
     return isPadded ? whole - RECORD_SIZE + lastRecordBytes : whole;
   }
 
-  private checkNewFile({ name, bytes, user }: NewFile): void {
+  private checkNewFile({ name, padded, bytes, user }: NewFile): void {
     const refuse = (cause: string): InputError => this.refusal('write', name, cause);
     if (this.drive.readOnly) throw refuse('the drive is read-only');
-    if (!isValidName(name)) throw refuse(NAME_RULE);
+    if (padded === undefined && !isValidName(name)) throw refuse(NAME_RULE);
     if (!Number.isInteger(user) || user < 0 || user > MAX_USER) throw refuse(`there is no user ${user}`);
     if (bytes.length > MAX_FILE_SIZE) throw refuse('a CP/M file holds at most 8 MB');
   }

@@ -3,13 +3,18 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { fileError, kindOfPath } from '../host-files.js';
+import { ARCHIVES } from './container/archives.js';
 import { MAX_USER } from './directory.js';
 import { type Drive, isBatchQueue, type NoticeListener, RECORD_SIZE } from './drive.js';
 import { type FolderMountOptions, mountFolder } from './folder/mount-folder.js';
+import { SavedFiles } from './folder/saved-files.js';
+import { SavingDrive } from './folder/saving-drive.js';
 import { type ImageMountOptions, mountImage } from './image/host/mount-image.js';
 import { splitSlice } from './image/host/slice-path.js';
+import type { ImageDrive } from './image/image-drive.js';
 import { directoryRecords, EMPTY, ENTRY_SIZE, locate } from './layout.js';
 import { fcbName, STEM_LENGTH } from './names.js';
+import { withUnpackedCopies } from './packing/unpacked-drive.js';
 
 /** How to mount a drive. */
 export type MountOptions = FolderMountOptions & Omit<ImageMountOptions, 'onNotice'>;
@@ -27,9 +32,20 @@ export function mountDrive(path: string, options: MountOptions): Drive {
   if (options.crlf) {
     throw new InputError(`${path}: --crlf is for folders; cpm disk put --text converts a file for an image`);
   }
-  const drive = mountImage(path, options);
+  const image = mountImage(path, options);
   options.runFiles?.add(file);
+  const drive = image.image.container.isWritable ? image : withSavedFiles(image, file, options);
   return keepQueuesPrivate(drive, options.onNotice);
+}
+
+/** A container that can only be read, as a drive on which programs can save. */
+function withSavedFiles(image: ImageDrive, file: string, { onNotice, readOnly }: MountOptions): Drive {
+  // Such containers are read whole when they are opened.
+  image.close();
+  const download = ARCHIVES.includes(image.image.container) ? withUnpackedCopies(image, onNotice) : image;
+  const drive = new SavingDrive(download, new SavedFiles(file, onNotice), onNotice);
+  drive.readOnly = readOnly ?? false;
+  return drive;
 }
 
 /**

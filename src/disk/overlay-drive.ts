@@ -9,6 +9,8 @@ import { displayName } from './names.js';
 export interface ChangedFile {
   readonly user: number;
   readonly name: string;
+  /** The name as the directory has it. */
+  readonly padded: string;
   /** Undefined if the file was erased. */
   readonly content: Uint8Array | undefined;
 }
@@ -84,7 +86,7 @@ export class OverlayDrive implements Drive {
       if (content && old?.records === file.records) {
         if (readContent(this.base, old).every((byte, index) => byte === content[index])) continue;
       }
-      changed.push({ user: file.user, name: displayName(file.name), content });
+      changed.push({ user: file.user, name: displayName(file.name), padded: file.name, content });
     }
     return changed.sort((a, b) => a.user - b.user || (a.name < b.name ? -1 : 1));
   }

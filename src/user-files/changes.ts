@@ -40,7 +40,7 @@ import {
 } from '../host-files.js';
 import { Journal, stampAt } from './journal.js';
 import { refuseIfLocked, readLockName } from './lock.js';
-import { freePathBeside, canonicalPath, endOfLinks } from './paths.js';
+import { freePathBeside, canonicalPath, endOfLinks, savesFolder } from './paths.js';
 import { stampOf, type Stamp } from './records.js';
 
 /** On Windows, a virus scanner or an indexer holds a file for a moment. These are the waits between attempts. */
@@ -261,8 +261,9 @@ export class OpenFile {
 }
 
 function saveBefore(path: string, left: Stamp | undefined): void {
-  // What cpm keeps in its own data folder is no file of the user's.
-  if (journal && !resolve(path).startsWith(dataFolder() + sep)) {
+  // What cpm keeps in its own data folder is no file of the user's, unless a program of theirs has saved it.
+  const isIn = (folder: string): boolean => resolve(path).startsWith(folder + sep);
+  if (journal && (!isIn(dataFolder()) || isIn(savesFolder()))) {
     journal.noteReplace(canonicalPath(path), left);
   }
 }

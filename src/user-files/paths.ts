@@ -1,10 +1,15 @@
 // Paths as the journals spell them, and names for files that are kept beside others.
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, parse, resolve } from 'node:path';
-import { namesIn } from '../host-files.js';
+import { dataFolder, namesIn } from '../host-files.js';
 
 const MOST_LINKS = 40;
 const CPM_STEM_LENGTH = 8;
+
+/** Where the files that programs save on archives and read-only containers are kept, in a folder for each. */
+export function savesFolder(): string {
+  return join(dataFolder(), 'saves');
+}
 
 /** The one spelling of a folder: absolute, with no links, and in the letter case that the host has. */
 export function canonicalFolder(path: string): string {

@@ -23,6 +23,9 @@ export const ARC = archiveKind('arc', 'ARC or ARK archive', isArc, readArc);
 export const ZIP = archiveKind('zip', 'ZIP archive', isZip, readZip);
 export const PACKED_FILE = archiveKind('packed', 'packed file', (head) => !!packingOf(head), readPackedFile);
 
+/** Those whose members are files, and not a disk's sectors. */
+export const ARCHIVES = [LIBRARY, ARC, ZIP, PACKED_FILE];
+
 function archiveKind(
   name: string,
   title: string,

@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.js';
 import { ALTAIR } from './altair.js';
 import { AMSTRAD_DSK } from './amstrad-dsk.js';
-import { ARC, LIBRARY, PACKED_FILE, ZIP } from './archives.js';
+import { ARCHIVES } from './archives.js';
 import { bytesAt, type Container, type Medium } from './container.js';
 import { foreignFile } from './foreign.js';
 import { IMD } from './imd.js';
@@ -21,7 +21,7 @@ export const RAW: Container = {
 };
 
 /** In the order in which they are tried. */
-export const CONTAINERS = [IMD, TELEDISK, AMSTRAD_DSK, YAZE, LIBRARY, ARC, ZIP, PACKED_FILE, ALTAIR, RAW];
+export const CONTAINERS = [IMD, TELEDISK, AMSTRAD_DSK, YAZE, ...ARCHIVES, ALTAIR, RAW];
 
 /** A file's container. One of a kind that we know and do not read is refused by name. */
 export function containerOf(label: string, file: Medium): Container {

@@ -1,6 +1,5 @@
 // Mounts anything that is not a folder.
 import { InputError } from '../../../errors.js';
-import type { Drive } from '../../drive.js';
 import { MAX_RECORDS } from '../../layout.js';
 import { GuestImageDrive } from '../guest-drive.js';
 import { describeDamage, type FormatOptions, openImage } from './open.js';
@@ -13,7 +12,7 @@ export interface ImageMountOptions extends FormatOptions {
 }
 
 /** Mounts an image, a slice of one or an archive. The caller must close the drive. */
-export function mountImage(path: string, options: ImageMountOptions): Drive {
+export function mountImage(path: string, options: ImageMountOptions): GuestImageDrive {
   const { drive, notices } = openImage(path, options);
   try {
     const { bsh, dsm } = drive.parameters;
