@@ -8,9 +8,10 @@ import { demoCommand } from './commands/demo.js';
 import { diskCommand } from './commands/disk.js';
 import { huntCommand } from './commands/hunt.js';
 import { watchStandardOutput } from './messages.js';
+import { pathToOpen } from './commands/open.js';
 import { patchCommand } from './commands/patch.js';
 import { promptCommand, runProgramCommand } from './commands/run.js';
-import { explainUsage } from './options/suggest.js';
+import { explainUsage, nearestWord } from './options/suggest.js';
 import { systemCommand } from './commands/system.js';
 import { undoCommand } from './commands/undo.js';
 import { verifyCommand } from './commands/verify.js';
@@ -22,7 +23,8 @@ interface ParserState {
 }
 
 /** Runs whichever command the line names. */
-export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
+export async function runCommand(line: SplitLine): Promise<void> {
+  const { ours, guest } = line;
   watchStandardOutput();
   const commands = [
     runProgramCommand(guest),
@@ -35,13 +37,15 @@ export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
     systemCommand,
     undoCommand,
   ];
-  const parser = yargs(ours);
+  const topLevel = [...commands.map(({ command }) => String(command).split(' ')[0]), 'completion'];
+  const path = fileToOpen(line, topLevel);
+  const parser = yargs(path === undefined ? ours : line.options);
   const state = parser as unknown as ParserState;
   await parser
     .scriptName('cpm')
     .locale('en')
     .parserConfiguration({ 'greedy-arrays': false, 'parse-positional-numbers': false, 'dot-notation': false })
-    .command([promptCommand, ...commands])
+    .command([promptCommand(path, guest), ...commands])
     .completion('completion', 'Print a script for tab completion in bash or zsh')
     .version(packageJson.version)
     .alias('help', 'h')
@@ -58,7 +62,6 @@ export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
       const subcommands = state.getInternalMethods().getCommandInstance().getCommands();
-      const topLevel = [...commands.map(({ command }) => String(command).split(' ')[0]), 'completion'];
       const known = {
         commands: subcommands.length > 0 ? subcommands : topLevel,
         options: Object.keys(state.getOptions().key),
@@ -66,4 +69,16 @@ export async function runCommand({ ours, guest }: SplitLine): Promise<void> {
       throw new InputError(explainUsage(message, known, ours));
     })
     .parseAsync();
+}
+
+/** The FILE of `cpm FILE`. A command's name wins over a file's. */
+function fileToOpen({ command: word, options, guest }: SplitLine, commands: string[]): string | undefined {
+  const isCompleting = options.some((option) => option.startsWith('--get-yargs-completions'));
+  if (word === undefined || word === 'help' || commands.includes(word) || isCompleting) return undefined;
+  const path = pathToOpen(word);
+  if (path === undefined && /[./\\]/.test(word)) {
+    throw new InputError(`cannot open ${word}: no such file or folder; check the path`);
+  }
+  // `cpm patches list` is a mistyped command, even if there is a folder of that name.
+  return guest.length > 0 && /^\w+$/.test(word) && nearestWord(word, commands) ? undefined : path;
 }

@@ -1,21 +1,29 @@
-// `cpm` and `cpm run`.
+// `cpm`, `cpm FILE` and `cpm run`.
 import type { Argv, CommandModule } from 'yargs';
 import { runLive } from '../host/live.js';
 import { runSettings } from '../options/settings.js';
 import { LIVE_OPTIONS, type LiveArguments } from '../options/specs.js';
+import { openFile } from './open.js';
 
-/** `cpm`: the A> prompt. */
-export const promptCommand: CommandModule = {
-  command: '$0',
-  describe: 'Boot CP/M to the A> prompt, with the current folder as drive A:',
-  builder: (yargs) =>
-    yargs
-      .options(LIVE_OPTIONS)
-      .example('$0', 'open the TUI')
-      .example('$0 --drive B=games.dsk', 'with an image as B:')
-      .example('echo DIR P: | $0', 'run commands from a pipe'),
-  handler: (options) => runLive(runSettings(options as LiveArguments, [])),
-};
+/** `cpm`: the A> prompt. With a path it is `cpm FILE`, and `guest` holds the words after FILE. */
+export function promptCommand(path: string | undefined, guest: readonly string[]): CommandModule {
+  return {
+    command: '$0',
+    describe: 'Boot CP/M to the A> prompt, with the current folder as drive A:',
+    builder: (yargs) =>
+      yargs
+        .options(LIVE_OPTIONS)
+        .example('$0', 'open the TUI')
+        .example('$0 zork.zip', 'open an archive, an image or a folder as A:, at 4 MHz')
+        .example('$0 games/ladder.com', 'run a program with its folder as A:, at 4 MHz')
+        .example('$0 --drive B=games.dsk', 'with an image as B:')
+        .example('echo DIR P: | $0', 'run commands from a pipe'),
+    handler: (options) =>
+      path === undefined
+        ? runLive(runSettings(options as LiveArguments, []))
+        : openFile(path, options as LiveArguments, guest),
+  };
+}
 
 /** `cpm run`, for a guest command line of PROG and its arguments. */
 export function runProgramCommand(guest: readonly string[]): CommandModule {

@@ -1,17 +1,21 @@
 // Mounts a run's drives, and finds its program.
 import type { Drive, NoticeListener } from '../../disk/drive.js';
+import { FileSystem } from '../../disk/file-system.js';
 import { mountFolder } from '../../disk/folder/mount-folder.js';
 import { RunFiles } from '../../disk/folder/run-files.js';
 import { splitSlice } from '../../disk/image/host/slice-path.js';
 import type { mountDrive, MountOptions } from '../../disk/mount.js';
+import { unlessRefused } from '../../errors.js';
 import { kindOfPath } from '../../host-files.js';
 import { driveName } from '../../machine/bios/disk-io.js';
 import type { Program } from '../../machine/supervision/program.js';
 import { withStandardDrives } from '../../system/builtin.js';
+import { shellLine } from '../messages.js';
 import type { DriveRequest } from '../options/drives.js';
 import type { RunSettings } from '../options/settings.js';
 import { FileArguments, stemOf } from './file-arguments.js';
-import { findOnHost, loadProgram } from './find-program.js';
+import { findOnHost, isComFile, loadProgram, namesComFile } from './find-program.js';
+import { DISK_NAME, refuseIfNoProgram, refuseIfSomethingElse } from './not-a-program.js';
 import { checkOutputs, ownFiles } from './own-files.js';
 
 /** What a run's front end brings to the mounting of its drives. */
@@ -31,13 +35,14 @@ interface OpenedDrives {
   readonly openDrive: (path: string, how: { format?: string; readOnly?: boolean }) => Drive;
 }
 
-/** The function that mounts a run's drives. The code for images is loaded only if there is one, or may be later. */
+/** The function that mounts a run's drives. The code for images is loaded only if there may be one, now or later. */
 export async function loadMounter(
-  { drives }: RunSettings,
+  { drives, guest: [prog] }: RunSettings,
   mayMountLater: boolean,
 ): Promise<typeof mountDrive> {
   const hasOnlyFolders = [...drives.requests.values()].every(({ path }) => kindOfPath(path) === 'folder');
-  return hasOnlyFolders && !mayMountLater ? mountFolder : (await import('../../disk/mount.js')).mountDrive;
+  const mayNeedImages = mayMountLater || !hasOnlyFolders || (prog !== undefined && !namesComFile(prog));
+  return mayNeedImages ? (await import('../../disk/mount.js')).mountDrive : mountFolder;
 }
 
 /** Mounts every drive or none, and reads the program if there is one. The caller must close the drives. */
@@ -46,6 +51,11 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
   const [prog, ...typed] = settings.guest;
   const { requests, diskdefs } = settings.drives;
   const hostPath = prog === undefined ? undefined : findOnHost(prog, requests);
+  if (hostPath !== undefined && !isComFile(hostPath)) {
+    refuseIfNoProgram(hostPath, settings, () =>
+      mount(hostPath, { diskdefs, readOnly: true, onNotice: () => {} }),
+    );
+  }
   const images = [...requests].filter(([, { path }]) => kindOfPath(path) !== 'folder');
   const imageFiles = images.map(([, { path }]) => splitSlice(path).file);
   checkOutputs(settings, [hostPath, ...imageFiles]);
@@ -66,11 +76,18 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
         letter: driveName(stems ? 0 : number)[0],
       });
     }
+    if (prog === undefined) for (const [number] of images) tellOfInnerDisks(mounted[number]!, onNotice);
     const drives = withStandardDrives(mounted, host.utilities);
+    let program: Program | undefined;
+    try {
+      if (prog !== undefined) program = { ...loadProgram([prog, ...words], hostPath, drives), fileNames };
+    } catch (error) {
+      if (hostPath === undefined) refuseIfSomethingElse(settings, drives[0]!);
+      throw error;
+    }
     return {
       drives,
-      program:
-        prog === undefined ? undefined : { ...loadProgram([prog, ...words], hostPath, drives), fileNames },
+      program,
       openDrive: (path, how) => {
         const crlf = [...requests.values()].some((request) => request.crlf && request.path === path);
         return mount(path, { ...shared, ...how, crlf });
@@ -80,4 +97,14 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
     for (const drive of mounted) drive?.close();
     throw error;
   }
+}
+
+/** An image or an archive inside another is only a file to the guest. */
+function tellOfInnerDisks(drive: Drive, onNotice: NoticeListener): void {
+  const name = unlessRefused(() => new FileSystem(drive).list())?.find(
+    ({ name, user }) => user === 0 && DISK_NAME.test(name),
+  )?.name;
+  if (name === undefined) return;
+  const commands = [['disk', 'get', drive.label, name], [name]].map((words) => shellLine(['cpm', ...words]));
+  onNotice(`to open an image or an archive inside ${drive.label}, copy it out: ${commands.join(' && ')}`);
 }

@@ -15,6 +15,16 @@ import type { DriveRequest } from '../options/drives.js';
 /** Whether it fits the TPA is for the machine to say. This only keeps a wrong file from being read whole. */
 const READ_LIMIT = 1 << 24;
 
+/** Whether a name ends in .COM, in any letter case. */
+export function isComFile(name: string): boolean {
+  return withComExtension(name) === name;
+}
+
+/** Whether PROG can only turn out to be a .COM file, which is true of a bare word. */
+export function namesComFile(prog: string): boolean {
+  return isComFile(prog) || /^[\w$-]+$/.test(prog);
+}
+
 /** PROG's path on the host, if it has one. It is needed before mounting, so that a full folder keeps it. */
 export function findOnHost(prog: string, requests: ReadonlyMap<number, DriveRequest>): string | undefined {
   const folderOf = (number: number): string[] => {

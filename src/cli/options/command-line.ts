@@ -13,13 +13,16 @@ export interface SplitLine {
   readonly command: string | undefined;
   /** Up to and including PROG, with each option joined to its value. */
   readonly ours: string[];
-  /** PROG and all that follows it. */
+  /** The options alone, each joined to its value. */
+  readonly options: string[];
+  /** PROG and all that follows it. For `cpm FILE`, the first word after FILE that is no option, and all that follows. */
   readonly guest: string[];
 }
 
 /** Everything after PROG is the guest's, however much it looks like an option. */
 export function splitCommandLine(words: readonly string[]): SplitLine {
   const ours: string[] = [];
+  const options: string[] = [];
   let command: string | undefined;
   for (let index = 0; index < words.length; index++) {
     const word = words[index];
@@ -29,28 +32,33 @@ export function splitCommandLine(words: readonly string[]): SplitLine {
         return {
           command,
           ours: [...ours, ...guest.slice(0, 1).map((name) => name.replace(/^-/, './-'))],
+          options,
           guest,
         };
       }
-      if (!COMMANDS_WITH_PROGRAM.includes(word)) return { command: word, ours: [...words], guest: [] };
+      if (!COMMANDS_WITH_PROGRAM.includes(word)) {
+        return { ...splitCommandLine(words.with(index, 'run')), command: word, ours: [...words] };
+      }
       ours.push((command = word));
     } else {
       const takesNext = !FLAG.test(word) && !word.includes('=') && index + 1 < words.length;
-      ours.push(takesNext ? `${word}=${words[++index]}` : word);
+      const option = takesNext ? `${word}=${words[++index]}` : word;
+      ours.push(option);
+      options.push(option);
     }
   }
-  return { command, ours, guest: [] };
+  return { command, ours, options, guest: [] };
 }
 
 /**
  * The options of a flawless `cpm` or `cpm run`. Anything else is for yargs, which explains what is wrong,
  * but takes longer to load than a short program takes to run.
  */
-export function readQuickly({ command, ours, guest }: SplitLine): LiveArguments | undefined {
+export function readQuickly({ command, options, guest }: SplitLine): LiveArguments | undefined {
   if (command !== undefined && (command !== 'run' || guest.length === 0)) return undefined;
   const specs: Record<string, OptionSpec> = LIVE_OPTIONS;
   const values: Record<string, unknown> = {};
-  for (const word of ours.filter((each) => each.startsWith('-'))) {
+  for (const word of options) {
     const [, negation, name = '', value] = /^--(no-)?([a-z-]+)(?:=(.*))?$/s.exec(word) ?? [];
     if (!Object.hasOwn(specs, name)) return undefined;
     const { type, array, choices } = specs[name];

@@ -12,14 +12,16 @@ export function explainUsage(
   const isOption = !words.includes(unknown);
   const candidates = isOption ? known.options : known.commands;
   const [kind, dashes] = isOption ? ['option', unknown.length > 1 ? '--' : '-'] : ['command', ''];
-  const nearest = candidates.length > 0 ? closest(unknown.toLowerCase(), candidates) : undefined;
-  if (
-    nearest &&
-    distance(unknown.toLowerCase(), nearest) <= Math.min(Math.max(2, unknown.length / 3), unknown.length - 1)
-  ) {
-    return `unknown ${kind} ${dashes}${unknown}; did you mean ${isOption ? '--' : ''}${nearest}?`;
-  }
+  const nearest = nearestWord(unknown, candidates);
+  if (nearest) return `unknown ${kind} ${dashes}${unknown}; did you mean ${isOption ? '--' : ''}${nearest}?`;
   const advice =
     !isOption && words[0] === unknown ? `to run a program, use: cpm run ${unknown}` : 'see --help';
   return `unknown ${kind} ${dashes}${unknown}; ${advice}`;
+}
+
+/** The candidate of which a word may be a mistyping, if there is one. */
+export function nearestWord(word: string, candidates: readonly string[]): string | undefined {
+  const nearest = candidates.length > 0 ? closest(word.toLowerCase(), candidates) : undefined;
+  const limit = Math.min(Math.max(2, word.length / 3), word.length - 1);
+  return nearest && distance(word.toLowerCase(), nearest) <= limit ? nearest : undefined;
 }
