@@ -1,6 +1,7 @@
 // The programs on P:, which must work on either system.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { TOOL_FILES } from '../../src/system/generated/tools.js';
 import { comFile } from '../support/guest.js';
 import { systems } from '../support/machine.js';
 import { bootShell, patternedBytes } from './support/shell.js';
@@ -60,6 +61,15 @@ describe.each(systems)('on the $name system', ({ system }) => {
   suite('EXIT', () => {
     test('switches off', () =>
       expect(boot().enter('p:exit\r')).toEqual({ reason: 'ended', cause: 'power-off' }));
+  });
+
+  suite('HELP', () => {
+    test('names every other program on P:', () => {
+      const { enter, output } = boot();
+      enter('p:help\r');
+      const others = Object.keys(TOOL_FILES).filter((name) => /(?<!HELP)\.COM$/.test(name));
+      for (const name of others) expect(output.console).toContain(` ${name.slice(0, -4)} `);
+    });
   });
 
   suite('BUFFERS', () => {

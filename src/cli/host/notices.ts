@@ -15,6 +15,11 @@ export class Notices {
     else this.held.push(message);
   };
 
+  /** Before the run starts: puts a notice ahead of those that are held, since the TUI shows only the last. */
+  tellFirst(message: string): void {
+    if (!this.isQuiet) this.held.unshift(message);
+  }
+
   /** Sends notices to a listener until the returned function is called. */
   readonly listen = (listener: (message: string) => void): (() => void) => {
     this.listener = listener;

@@ -1,11 +1,12 @@
 // `cpm FILE`, and what `cpm run` says of a file that is no program.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { rawImage } from '../../disk/container/builders.js';
 import { arcFile, zipFile } from '../../disk/packing/archivers.js';
 import { open, print, program, showRecord } from '../../promises/steps.js';
-import { cpm, ownDataFolder, scratchFolder } from '../../support/command.js';
+import { cpm, cpmCommand, ownDataFolder, scratchFolder } from '../../support/command.js';
 import { everySystem } from '../../support/every-system.js';
 import { comFile } from '../../support/guest.js';
+import { PseudoTerminal } from '../../support/pseudo-terminal.js';
 
 const GAME = { 'GAME.COM': program(open('GAME.DAT'), showRecord), 'GAME.DAT': Buffer.from('its data$') };
 const STAR = comFile(" ld e,'*'\n ld c,2\n jp bdos");
@@ -25,11 +26,11 @@ const FILES = {
   'old.pma': '\0\0-pm2-',
   'star.obj': STAR,
   'star.v2': STAR,
-  // A jump over the first member, as in an archive that unpacks itself.
-  'self.ark': Buffer.concat(
-    [Buffer.from([0xc3, 0, 2]), arcFile({ A: STAR }), Buffer.alloc(256)],
-    256 + STAR.length,
-  ).fill(STAR, 256),
+  // As in an archive that unpacks itself, the first header begins with the address of a jump: 021Ah.
+  'self.ark': Buffer.concat([Buffer.of(0xc3), arcFile({ A: STAR }, 2)], 0x11a + STAR.length).fill(
+    STAR,
+    0x11a,
+  ),
 };
 const run = (line: string, input = '', cwd = scratchFolder(FILES)) =>
   cpm(line.split(' '), { cwd, input, env: ownDataFolder() });
@@ -49,6 +50,7 @@ test.each([
   ['undo --list', /^No |^Nothing/i],
   ['run star.obj', /^\*$/],
   ['run star.v2', /^\*$/],
+  ['self.ark', /A: A\s/],
   ['run self.ark', /^\*$/],
 ])('cpm %s', (line, output) => {
   expect(run(line)).toEqual({ status: 0, stdout: expect.stringMatching(output), stderr: '' });
@@ -81,4 +83,17 @@ test.each([
     .split(' && ')
     .map((command) => cpm(command.split(' ').slice(1), { cwd, input, env: ownDataFolder() }));
   expect(results.at(-1)).toMatchObject({ status: 0, stdout: expect.stringContaining(output) });
+});
+
+test.each([
+  [[], 'speed: 4 MHz'],
+  [['--mhz', '9'], 'speed: 9 MHz'],
+  [['--no-tui'], 'running at 4 MHz'],
+])('on a terminal, cpm FILE %j shows "%s"', async (options, speed) => {
+  const terminal = new PseudoTerminal([process.execPath, cpmCommand, 'games', ...options], {
+    cwd: scratchFolder(FILES),
+  });
+  onTestFinished(() => terminal.close());
+  await terminal.shows(/GAME +DAT/);
+  await terminal.shows(speed);
 });

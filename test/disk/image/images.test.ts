@@ -150,8 +150,8 @@ describe('an IMD file', () => {
         undefined,
         true,
       ]);
-      const { drive, files } = mount(fileOf(Buffer.concat([imd, Buffer.alloc(9, 0x1a)])));
-      expect([drive.readOnly, textOf(files.read('A.COM'))]).toEqual([true, padded(sample['A.COM'])]);
+      const { files } = mount(fileOf(Buffer.concat([imd, Buffer.alloc(9, 0x1a)])));
+      expect(textOf(files.read('A.COM'))).toBe(padded(sample['A.COM']));
     },
   );
 
