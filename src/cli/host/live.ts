@@ -85,7 +85,7 @@ async function run(
     forceReadOnly: false,
     onNotice: notices.tell,
   });
-  if (settings.openingNotice) notices.tell(settings.openingNotice);
+  if (settings.openingNotice) notices.tellFirst(settings.openingNotice);
   const { program } = opened;
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
