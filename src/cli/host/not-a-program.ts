@@ -72,8 +72,9 @@ export function refuseIfSomethingElse(settings: RunSettings, driveA: Drive): voi
   }
   if (kindOfPath(prog) === 'folder') throw useOpen(prog, 'a folder');
   const meant = ['', '.SUB', '.BAS'].map((type) => prog.toUpperCase() + type);
-  for (const { name } of new FileSystem(driveA).list())
+  for (const { name } of new FileSystem(driveA).list()) {
     if (meant.includes(name)) refuseByType(name, settings);
+  }
 }
 
 /** `folder` is where the file is, if that is not A:. */

@@ -83,13 +83,15 @@ export class SavingDrive implements Drive {
     const written = changed.filter((file) => file.content && (file.content.length > 0 || !wasSaved(file)));
     if (isCutOff) {
       const lost = changed.filter(({ padded, content }) => content && !isWorkFile(padded));
-      if (lost.length > 0)
+      if (lost.length > 0) {
         this.warn(`did not save ${namesOf(lost)}, left open by a program that was stopped`);
+      }
       return this.save([], []);
     }
     const members = changed.filter(({ content }) => !content);
-    if (members.length > 0)
+    if (members.length > 0) {
       this.warn(`its own files cannot be erased for good, so the next run has ${namesOf(members)} again`);
+    }
     this.save(
       written,
       [...before.values()].filter((file) => file.content && !now.get(keyOf(file))?.content),

@@ -57,8 +57,9 @@ test.each(Object.entries(DOWNLOADS))('a file saved on a %s is there the next tim
   // The first run has not ended, as after a kill.
   const second = open(path);
   expect(second.content).toEqual({ 'GAME.SAV': NEW, 'X.DAT': NEW });
-  for (const { notices } of [first, second])
+  for (const { notices } of [first, second]) {
     expect(notices).toEqual([expect.stringContaining(savedFolder())]);
+  }
   expect(readFileSync(path).equals(content)).toBe(true);
 });
 
