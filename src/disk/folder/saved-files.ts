@@ -34,9 +34,10 @@ export class SavedFiles {
     const own = names.find((name) => name.endsWith(`-${digest}`));
     this.folder = join(savesFolder(), own ?? stem + digest);
     if (kindOfPath(this.folder) === 'folder') this.drive = mountFolder(this.folder, { onNotice });
-    const namesakes = own ? [] : names.filter((name) => name.slice(0, -DIGEST_LENGTH) === stem);
-    for (const name of namesakes) {
-      onNotice(`another ${basename(download)} has saved files, not used here: ${join(savesFolder(), name)}`);
+    for (const name of own ? [] : names) {
+      const other = join(savesFolder(), name);
+      if (name.slice(0, -DIGEST_LENGTH) !== stem || namesIn(other).length === 0) continue;
+      onNotice(`another ${basename(download)} has saved files, which are not used here, in ${other}`);
     }
   }
 
