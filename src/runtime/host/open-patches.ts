@@ -11,7 +11,7 @@ const HOST: PatchHost = {
   readFile: readPatchFile,
   mapOf,
   knownSystems: () =>
-    ['builtin', 'dri', 'plus'].flatMap((name) => unlessRefused(() => inspectSystem(name).system) ?? []),
+    ['builtin', 'dri', 'plus', 'z'].flatMap((name) => unlessRefused(() => inspectSystem(name).system) ?? []),
 };
 
 /** A shipped patch by its name, or else a file. */
