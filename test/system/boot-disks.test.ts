@@ -114,6 +114,16 @@ describe('a system that cannot run', () => {
     expect(() => openSystem({ system })).toThrow(cause);
   });
 
+  test('is said to boot with --ccp builtin only if it does', () => {
+    const system = startingWith(0xcd, 0x39, 0xfa, 0x76);
+    expect(() => openSystem({ system })).toThrow(/own BIOS.*--ccp builtin/);
+    expect(() => openSystem({ system, ccp: 'builtin' })).not.toThrow();
+    // The BDOS's entry jumps to the same place, which no other CCP cures.
+    const bdosEntry = CODE[0x807] | (CODE[0x808] << 8);
+    system.set([0xcd, 0x39, 0xfa, 0x76], bdosEntry - 0xe400);
+    expect(() => openSystem({ system })).toThrow(/own BIOS[^;]*$/);
+  });
+
   test('is described by system info, which fails', () => {
     const cwd = scratchFolder({ 'bad.bin': startingWith(0x76) });
     const { status, stdout } = cpm(['system', 'info', 'bad.bin', '--json'], { cwd });

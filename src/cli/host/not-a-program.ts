@@ -32,7 +32,7 @@ const SOURCES: Partial<Record<string, readonly [what: string, command: string]>>
   FOR: ['source code, which needs a compiler such as F80.COM', 'f80 =STEM'],
   PAS: ['source code, which needs a compiler such as TURBO.COM', 'turbo'],
   HEX: ['Intel HEX, which LOAD.COM turns into a program', 'load STEM'],
-  REL: ['object code, which needs a linker such as LINK.COM', 'link STEM'],
+  REL: ['object code, which needs a linker such as L80.COM', 'l80 STEM,STEM/N/E'],
 };
 
 /** Refuses a host file that is a disk, an archive, source code or text. `mount` opens it read-only. */
@@ -83,7 +83,9 @@ function refuseByType(path: string, settings: RunSettings, folder?: string): voi
   const source = SOURCES[type.toUpperCase()];
   if (!source) return;
   const [what, command] = source;
-  const words = command.split(' ').map((word) => (word === 'FILE' ? path : word.replace('STEM', () => stem)));
+  const words = command
+    .split(' ')
+    .map((word) => (word === 'FILE' ? path : word.replaceAll('STEM', () => stem)));
   const options = optionsOf(settings, command.includes('FILE') ? undefined : folder);
   const line = shellLine(['cpm', 'run', ...options, ...words, ...settings.guest.slice(1)]);
   throw new InputError(`${path} is ${what}; use: ${line}`);

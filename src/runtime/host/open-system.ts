@@ -1,5 +1,5 @@
 // Opens the system that a user has chosen, and makes sure that it runs and is safe for the user's files.
-import { InputError } from '../../errors.js';
+import { InputError, unlessRefused } from '../../errors.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { TOOLS_DRIVE } from '../../system/builtin.js';
 import { lackOfRoom } from '../../system/find.js';
@@ -17,11 +17,19 @@ export function openSystem(choice: SystemChoice): OpenedSystem {
   const { system, utilities } = found;
   const isKnown = /^(builtin|dri|plus|z|z\+zrdos)$/i.test(system.name) && choice.ccp === undefined;
   const cause = lackOfRoom(system) ?? (isKnown ? undefined : trySystem(found));
-  if (cause) throw new InputError(`${system.name}: ${cause}`);
+  if (cause) {
+    const advice = runsWithBuiltinCcp(choice) ? '; with --ccp builtin in place of its CCP, it does boot' : '';
+    throw new InputError(`${system.name}: ${cause}${advice}`);
+  }
   if (!isKnown && !system.plus) return { ...madeSafe(system), utilities };
   // Trying the Z-System's ZSDOS for its two habits would take longer than a short run.
   const hasHabits = system.title === 'ZSDOS';
   return { system: hasHabits ? { ...withoutPath(system), mistakesDriveP: true } : system, utilities };
+}
+
+/** Often it is only the CCP that a maker has tied to its own BIOS, as on the Kaypro 4/84. */
+function runsWithBuiltinCcp(choice: SystemChoice): boolean {
+  return choice.ccp === undefined && !!unlessRefused(() => openSystem({ ...choice, ccp: 'builtin' }));
 }
 
 /** A search path is a danger: opening B:X finds A:X and changes the FCB's drive, so PIP then erases A:X as its old output. */
