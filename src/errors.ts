@@ -1,11 +1,13 @@
 /** Bad usage or a bad file. The message is one line that names the file, the cause and what to do. */
 export class InputError extends Error {
   override readonly name = 'InputError';
+}
 
-  /** `details` gives further lines, such as a listing. It is a function because many errors are never shown. */
+/** One with further lines, such as a listing. They are worked out on demand, because many errors are never shown. */
+export class DetailedError extends InputError {
   constructor(
     message: string,
-    readonly details?: () => readonly string[],
+    readonly details: () => readonly string[],
   ) {
     super(message);
   }

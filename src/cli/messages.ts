@@ -1,6 +1,6 @@
 // Our own messages, which go to standard error, and the exit statuses that go with them.
 import { fstatSync, writeSync } from 'node:fs';
-import { InputError, messageOf } from '../errors.js';
+import { DetailedError, InputError, messageOf } from '../errors.js';
 import { errorCode, fileError } from '../host-files.js';
 
 /** The command's exit statuses. */
@@ -47,7 +47,7 @@ function sharesLines(): boolean {
 export function reportFailure(error: unknown): void {
   const isUsers = error instanceof InputError;
   report(isUsers ? error.message : `internal error: ${messageOf(error)}; CPM_DEBUG=1 shows where`);
-  if (isUsers && error.details) reportDetails(error.details());
+  if (error instanceof DetailedError) reportDetails(error.details());
   if (!isUsers && process.env.CPM_DEBUG) console.error(error);
   process.exitCode = isUsers ? EXIT.badInput : EXIT.internalError;
 }

@@ -1,6 +1,6 @@
 // Says why a patch does not fit a system, and refuses to place such a patch.
 import { columns } from '../columns.js';
-import { InputError } from '../errors.js';
+import { DetailedError, type InputError } from '../errors.js';
 import { hexByte, hexBytes } from '../hex.js';
 import type { System } from '../system/system.js';
 import { disassembleAll, type Disassembled } from './disassembly.js';
@@ -33,7 +33,7 @@ export function explainMismatch(patch: Patch, mismatch: Mismatch, system: System
 
 /** The error for a patch that does not fit. */
 export function mismatchError(patch: Patch, mismatch: Mismatch, system: System): InputError {
-  return new InputError(
+  return new DetailedError(
     `patch ${patch.name} does not match ${system.name}: ${describeMismatch(mismatch, system)}; nothing was changed`,
     () => explainMismatch(patch, mismatch, system),
   );

@@ -16,40 +16,60 @@ const REFUSING_CALLS: readonly number[] = [BDOS.reset, BDOS.output, BDOS.direct,
 /** If the other run prints so many of the refusal's last characters too, the version was not the reason. */
 const LAST_WORDS = 16;
 
+/** A program's first call of function 12, and what it has printed since. */
+interface Question {
+  readonly state: CpuState;
+  readonly tstate: number;
+  text: string;
+  readonly stopListening: () => void;
+}
+
 /** Calls `tell` once at the most. */
 export function watchForVersionCheck(machine: Machine, tell: (message: string) => void): void {
   if (machine.system.plus) return;
   const { cpu } = machine;
-  /** The state at this program's first call of function 12, for as long as it has done no more than print. */
-  let asked: (CpuState & { tstate: number }) | undefined;
+  /** It is kept for as long as the program does no more than print. */
+  let question: Question | undefined;
   let hasAsked = false;
+  const forget = (): void => {
+    question?.stopListening();
+    question = undefined;
+  };
   const stopListening = machine.on(['bdos-entry', 'program-end'], (event) => {
-    if (event.type === 'bdos-entry') {
-      if (event.number === BDOS.version && !event.fromCcp && !hasAsked) {
-        const { bindings, tstates: tstate } = cpu;
-        asked = { physical: cpu.physical.slice(), registers: cpu.getRegisters(), bindings, tstate };
-        hasAsked = true;
-      } else if (asked && !event.fromCcp && !REFUSING_CALLS.includes(event.number)) {
-        asked = undefined;
+    if (event.type === 'program-end') {
+      const isRefusal =
+        question && event.by !== 'host' && event.tstate - question.tstate < LONGEST_REFUSAL.tstates;
+      if (isRefusal && wouldGoFurther(machine, question!)) {
+        stopListening();
+        tell(
+          'the program quit after it asked for the version, and goes further if that is CP/M 3; use --system plus',
+        );
       }
-      return;
+      hasAsked = false;
+      forget();
+    } else if (event.number === BDOS.version && !event.fromCcp && !hasAsked) {
+      hasAsked = true;
+      question = {
+        state: { physical: cpu.physical.slice(), registers: cpu.getRegisters(), bindings: cpu.bindings },
+        tstate: event.tstate,
+        text: '',
+        stopListening: machine.on(['output'], ({ byte }) => {
+          if ((question!.text += String.fromCharCode(byte)).length > LONGEST_REFUSAL.characters) forget();
+        }),
+      };
+    } else if (question && !REFUSING_CALLS.includes(event.number)) {
+      forget();
     }
-    const state = asked;
-    [asked, hasAsked] = [undefined, false];
-    if (!state || event.by === 'host' || event.tstate - state.tstate > LONGEST_REFUSAL.tstates) return;
-    const copy = new GuestCopy(cpu, machine);
-    const [refusal, otherwise] = [VERSIONS.cpm22, VERSIONS.plus].map((version) => goOn(copy, state, version));
-    const words = refusal.text.trim().slice(-LAST_WORDS);
-    const goesFurther =
-      words === ''
-        ? otherwise.text.trim() !== '' || otherwise.end !== refusal.end
-        : !otherwise.text.includes(words);
-    if (refusal.text.length > LONGEST_REFUSAL.characters || !goesFurther) return;
-    stopListening();
-    tell(
-      'the program quit after it asked for the version, and goes further if that is CP/M 3; use --system plus',
-    );
   });
+}
+
+function wouldGoFurther(machine: Machine, { state, text }: Question): boolean {
+  const copy = new GuestCopy(machine.cpu, machine);
+  const [refusal, otherwise] = [VERSIONS.cpm22, VERSIONS.plus].map((version) => goOn(copy, state, version));
+  const words = text.trim().slice(-LAST_WORDS);
+  return words === ''
+    ? otherwise.text !== refusal.text || otherwise.end !== refusal.end
+    : !otherwise.text.includes(words);
 }
 
 /** Returns from function 12 with a version, and runs until the guest wants more of the host than to print. */

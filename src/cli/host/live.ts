@@ -128,9 +128,10 @@ async function run(
   });
 
   const tui = onTerminal ? await import('../../tui/index.js') : undefined;
-  const debugStart = isFullScreen
-    ? tui!.planDebugStart(machine, program?.name, settings.debugger)
-    : undefined;
+  // A file that the user has named is read now, so that a mistake in it is not found only after a crash.
+  const needsSymbols = isFullScreen || settings.debugger.symbols !== undefined;
+  const planner = needsSymbols ? await import('../../tui/debug-start.js') : undefined;
+  const debugStart = planner?.planDebugStart(machine, program?.name, settings.debugger);
 
   // Output files are emptied when they are opened, so they come after all that might be refused.
   const attach = <Kind extends Attachment>(attachment: Kind): Kind => {
@@ -159,7 +160,7 @@ async function run(
         terminal: settings.terminal,
         catalog: catalog!,
         programName: program?.name,
-        debugStart,
+        debugStart: isFullScreen ? debugStart : undefined,
         isRecording: settings.outputs.record !== undefined,
         openDrive,
         onNotice: notices.listen,

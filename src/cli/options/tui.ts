@@ -12,7 +12,10 @@ export const DEBUG_OPTIONS = {
     describe: "open the debugger at the program's first instruction",
   },
   break: { ...REPEATABLE, describe: 'ADDRESS: open the debugger there; a symbol or hexadecimal; repeatable' },
-  symbols: { ...REPEATABLE, describe: 'FILE: names for the debugger (default: PROG.SYM); repeatable' },
+  symbols: {
+    ...REPEATABLE,
+    describe: 'FILE: names for the debugger and for the report of a crash (default: PROG.SYM); repeatable',
+  },
 } as const;
 
 /** What `DEBUG_OPTIONS` gives. */
@@ -24,7 +27,8 @@ export interface DebugArguments {
 
 /** Refuses the debugger's options in a run that has no debugger. */
 export function checkDebugOptions(options: DebugArguments, hasTui: boolean): void {
-  const given = (Object.keys(DEBUG_OPTIONS) as (keyof DebugArguments)[]).find((name) => options[name]);
+  // The report of a crash uses the symbols too.
+  const given = (['debug', 'break'] as const).find((name) => options[name]);
   if (given === undefined || hasTui) return;
   throw new InputError(
     `--${given} needs the TUI: run on a terminal that can draw, with no pipe, --no-tui or --json`,

@@ -116,7 +116,7 @@ export class CrashWatch {
   }
 
   private lastJumps(): Jump[] {
-    return this.log.lastJumps(this.copy, this.parts.firmware.system.ccpBase);
+    return this.log.lastJumps(this.copy, this.parts.firmware.system);
   }
 
   private get isReadingPorts(): boolean {

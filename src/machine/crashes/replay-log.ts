@@ -4,7 +4,7 @@
 // does to it from there on. The rest follows from the guest's own code.
 import { branchOf, branchSize } from '../../cpu/branches.js';
 import type { Cpu, Registers } from '../../cpu/cpu.js';
-import { isInSystemBank } from '../banks.js';
+import type { System } from '../../system/system.js';
 import type { GuestCopy } from '../idle/guest-copy.js';
 import { BDOS_CALL, TPA, readWord } from '../memory.js';
 import type { Jump } from '../stop.js';
@@ -15,6 +15,8 @@ const MOST_ENTRIES = 1 << 14;
 /** The last so many T-states are run again an instruction at a time. */
 const TRACED_TSTATES = 200_000;
 const JUMPS_KEPT = 6;
+/** CP/M Plus starts a program from a loader at the top of memory, which it has given back by then. */
+const PLUS_LOADER_SIZE = 0x400;
 
 interface Write {
   readonly tstate: number;
@@ -67,7 +69,7 @@ export class ReplayLog {
   }
 
   /** The program's last jumps, each once. There are none if running the past again does not lead to the present. */
-  lastJumps(copy: GuestCopy, ccpBase: number): Jump[] {
+  lastJumps(copy: GuestCopy, system: System): Jump[] {
     const { cpu, entries, writes, start, physical } = this;
     if (!start) return [];
     const again = copy.cpu;
@@ -75,8 +77,9 @@ export class ReplayLog {
     again.tstates = start.tstate;
     const jumps = new Map<number, Jump>();
     for (let [entry, write] = [0, 0]; ;) {
-      for (; writes[write]?.tstate <= again.tstates; write++)
-        {again.writePhysical(writes[write].start, writes[write].bytes);}
+      for (; writes[write]?.tstate <= again.tstates; write++) {
+        again.writePhysical(writes[write].start, writes[write].bytes);
+      }
       const nextCall = (): number => (entry < this.used ? start.tstate + entries[entry] : Infinity);
       for (; nextCall() <= again.tstates; entry += ENTRY_SIZE) {
         const [af, bc, de, hl, pc] = entries.subarray(entry + 1, entry + ENTRY_SIZE);
@@ -84,19 +87,20 @@ export class ReplayLog {
       }
       if (again.tstates >= cpu.tstates) break;
       const traceFrom = cpu.tstates - TRACED_TSTATES;
-      if (again.tstates < traceFrom)
-        {again.run(Math.min(traceFrom, nextCall(), writes[write]?.tstate ?? Infinity));}
-      else step(again, ccpBase, jumps);
+      if (again.tstates < traceFrom) {
+        again.run(Math.min(traceFrom, nextCall(), writes[write]?.tstate ?? Infinity));
+      } else step(copy, system, jumps);
     }
     return again.sp === cpu.sp && again.hl === cpu.hl ? [...jumps.values()].slice(-JUMPS_KEPT) : [];
   }
 }
 
 /** Runs one instruction. A jump that was taken before moves to the end, so that a loop does not push out all else. */
-function step(cpu: Cpu, ccpBase: number, jumps: Map<number, Jump>): void {
+function step(copy: GuestCopy, { plus, ccpBase }: System, jumps: Map<number, Jump>): void {
+  const { cpu } = copy;
   const from = cpu.pc;
-  const top = Math.min(ccpBase, readWord(cpu.memory, BDOS_CALL + 1) & 0xff00);
-  const isOwn = from >= TPA && from < top && !isInSystemBank(cpu, from);
+  const top = plus ? readWord(cpu.memory, BDOS_CALL + 1) - PLUS_LOADER_SIZE : ccpBase;
+  const isOwn = from >= TPA && from < top && !copy.isInSystem;
   const branch = branchOf(cpu.readByte(from), cpu.readByte(from + 1));
   cpu.run(0);
   const to = cpu.pc;

@@ -76,7 +76,7 @@ export class PatchesPanel implements Panel {
   }
 
   private toggle({ patch, problem }: PatchOffer): void {
-    if (!patch) throw new InputError(problem!);
+    if (!patch) throw new InputError(problem);
     this.bench.messages.tell(togglePatch(this.bench.machine, this.bench.options.catalog, patch.name));
   }
 

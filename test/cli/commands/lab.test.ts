@@ -79,7 +79,7 @@ test('hunt saves a script that loses the key, and names the cures', () => {
   const { run } = lab();
   expect(run('hunt --out lost.keys poll')).toMatchObject({
     status: 1,
-    stdout: expect.stringContaining('Cured by: peek, pluperfect.'),
+    stdout: expect.stringContaining('Cured by: peek, pluperfect, portable.'),
   });
   expect(run('run --keys lost.keys poll').stdout).toBe('GO-');
   expect(run('run --keys lost.keys --patch pluperfect poll').stdout).toBe('GOA');
