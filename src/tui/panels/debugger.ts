@@ -30,11 +30,13 @@ type Action = readonly [name: string, hint: KeyHint | undefined, run: () => void
 export class DebuggerPanel implements Panel {
   readonly title = 'Debugger';
   readonly isLive = false;
+  /** What a window of 120 columns leaves. */
+  readonly leastWidth = 38;
   readonly focusHint = 'stop and step';
   readonly hints: readonly KeyHint[];
   private readonly actions: readonly Action[];
   private readonly code: CodeView;
-  private readonly memory: MemoryPlace;
+  private readonly memory: MemoryPlace = { bank: 'program', start: TPA };
   private memoryPage = 0;
   /** The registers before the last step, and the breakpoint that stopped the machine. */
   private before: Registers | undefined;
@@ -47,7 +49,6 @@ export class DebuggerPanel implements Panel {
     const { machine, execution, messages, symbols } = bench;
     const { breakpoints } = execution;
     const code = (this.code = new CodeView(bench));
-    this.memory = { bank: 'program', start: machine.system.charbuf ?? TPA };
     const letter = (name: string, meaning: string, run: () => void): Action => [name, [name, meaning], run];
     const askAddress = (label: string, use: (address: number) => void) => (): void =>
       messages.ask(`${label} ${ADDRESS}`, (answer) => use(symbols.evaluate(answer)));
@@ -140,6 +141,7 @@ export class DebuggerPanel implements Panel {
     if (!breakpoint) return;
     this.hit = { breakpoint, tstate: this.bench.machine.tstates };
     this.before = undefined;
+    if (breakpoint.kind === 'write') this.reveal(breakpoint.value);
   }
 
   private get memoryTitle(): string {
@@ -179,6 +181,11 @@ export class DebuggerPanel implements Panel {
     const { machine, symbols } = this.bench;
     const { address, bytes } = parseMemoryEdit(answer, symbols);
     this.bench.edit(() => writeBank(machine.cpu, this.memory.bank, address, bytes));
+    this.reveal(address);
+  }
+
+  /** Moves the view of memory, unless it already shows an address. */
+  private reveal(address: number): void {
     if (((address - this.memory.start) & 0xffff) >= this.memoryPage) this.memory.start = address;
   }
 

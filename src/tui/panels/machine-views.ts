@@ -8,6 +8,8 @@ import { latin1Text } from '../../text.js';
 import type { Symbols } from '../../debug/symbols.js';
 import { flow, span } from '../view/lines.js';
 
+/** A row of eight bytes needs this width. In less, the bytes stand in groups of four. */
+const SPACED_ROW_WIDTH = 37;
 const FLAG_NAMES = 'SZ5H3PNC';
 // prettier-ignore
 const PAIRS: readonly (readonly [string, keyof Registers])[] = [
@@ -78,6 +80,8 @@ export function memoryLines(
     const address = (start + row * length) & 0xffff;
     const bytes = readBank(cpu, bank, address, length);
     const text = latin1Text(bytes).replace(/[^ -~]/g, '.');
-    return [span(`${hexWord(address)} `, 'faint'), span(hexBytes(bytes)), span(` ${text}`, 'faint')];
+    const hex =
+      width >= SPACED_ROW_WIDTH ? hexBytes(bytes) : hexBytes(bytes).replace(/(..) (..) (..) /g, '$1$2$3');
+    return [span(`${hexWord(address)} `, 'faint'), span(hex), span(` ${text}`, 'faint')];
   });
 }

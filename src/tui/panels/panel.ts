@@ -8,6 +8,8 @@ export interface Panel {
   readonly title: string;
   /** Whether it is for watching while the user types, so that it opens without taking the keyboard. */
   readonly isLive: boolean;
+  /** How few columns will do beside the guest's screen, if it can do with fewer than most panels. */
+  readonly leastWidth?: number;
   /** Its keys. */
   readonly hints: readonly KeyHint[];
   /** What giving it the keyboard is good for. */

@@ -88,7 +88,7 @@ function panelPanes(desk: Desk, room: Size, screen: Size, cursorRow: number): Pa
   if (!panel) return [];
   const beside = { left: screen.width, top: 0, width: room.width - screen.width, height: room.height };
   const below = { left: 0, top: screen.height, width: room.width, height: room.height - screen.height };
-  if (beside.width >= SIDE_PANEL_WIDTH) {
+  if (beside.width >= (panel.leastWidth ?? SIDE_PANEL_WIDTH)) {
     const companion = panel === panels.consolePath ? panels.calls : panels.consolePath;
     const corner =
       below.height >= HALF_HEIGHT ? [panelPane(desk, companion, { ...below, width: screen.width })] : [];
