@@ -144,8 +144,9 @@ export class Desk {
   private toGuest(key: HostKey): void {
     this.scrollback.offset = 0;
     const { keyboard, messages } = this.bench;
+    const isBehindPaste = keyboard.waiting > 0;
     keyboard.press(key);
-    if (key.text === '\x03' && key.manner === 'typed' && keyboard.waiting > 0) {
+    if (key.text === '\x03' && key.manner === 'typed' && isBehindPaste) {
       messages.tell(
         '^C is waiting behind pasted text that the guest has not asked for. ^] x drops it.',
         'caution',

@@ -21,16 +21,27 @@ const LETTERS: Partial<Record<string, string>> = { f2: 'p', f10: 'q', f1: '?' };
 export async function run(options: TuiOptions, host: HostTerminal): Promise<RunnerStop> {
   const { runner, terminal, programName, catalog } = options;
   const { machine } = runner;
+  let cursorOffset = 0;
+  /** Puts the real cursor so many columns to the left of the guest's. */
+  const offsetCursor = (offset: number): void => {
+    const step = offset - cursorOffset;
+    if (step !== 0) host.write(`\x1b[${Math.abs(step)}${step > 0 ? 'D' : 'C'}`);
+    cursorOffset = offset;
+  };
+  const write = (ansi: string): void => {
+    offsetCursor(0);
+    host.write(ansi);
+  };
   const screen = new GuestScreen(runner, terminal, {
     // Even in raw mode, the terminal driver would add a CR to a line feed.
-    onDraw: (ansi) => host.write(ansi.replace(/(?<!\r)\n/g, INDEX)),
+    onDraw: (ansi) => write(ansi.replace(/(?<!\r)\n/g, INDEX)),
   });
   const { model } = screen;
   const freshLine = (): string => (model.cursor.column > 0 ? '\r\n' : '');
-  const say = (message: string): void => host.write(`${freshLine()}cpm: ${printable(message)}\r\n`);
+  const say = (message: string): void => write(`${freshLine()}cpm: ${printable(message)}\r\n`);
   const keyboard = new GuestKeyboard(runner, model.translator, (names) => {
     const { row, column } = model.cursor;
-    host.write(`\r\n${names.join('  ')}\r\n${plainText(model.row(row)).padEnd(column)}`);
+    write(`\r\n${names.join('  ')}\r\n${plainText(model.row(row)).padEnd(column)}`);
   });
 
   let isAskingToQuit = false;
@@ -71,6 +82,7 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
       const result = stop.reason === 'fault' && stop.cause === 'halt' ? stop : resultOf(stop, machine);
       if (result) return result;
       if (stop.reason === 'fault' || keyboard.serve(stop)) runner.wake();
+      offsetCursor(Math.min(keyboard.cursorOffset, model.cursor.column));
       await runner.rest(stop);
     }
   } finally {

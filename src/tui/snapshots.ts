@@ -6,22 +6,20 @@ import { loadSnapshot, saveSnapshot } from '../runtime/host/snapshot-file.js';
 import { SNAPSHOT_LIMIT, isSnapshot } from '../runtime/host/snapshot-format.js';
 import { driveName } from '../machine/bios/disk-io.js';
 import { writeFileAtomically } from '../user-files/changes.js';
-import { resolveTypedPath } from './host/paths.js';
 import type { Workbench } from './workbench.js';
 
 const DEFAULT_PATH = 'cpm-lab.snapshot';
 
 /** Asks for a path, and saves there unless that would replace some other kind of file. */
 export function askToSaveSnapshot({ machine, screen, messages }: Workbench): void {
-  const save = (typed: string): void => {
-    const path = resolveTypedPath(typed);
+  const save = (path: string): void => {
     if (holdsData(path) && !isSnapshot(readSnapshotFile(path))) {
       throw new InputError(`${path}: it exists and is not a snapshot; choose another name`);
     }
     writeFileAtomically(path, saveSnapshot(machine, screen.model.save()));
     messages.tell(`Saved ${path}.`);
   };
-  messages.ask('Save a snapshot as', save, DEFAULT_PATH);
+  messages.askForPath('Save a snapshot as', save, { fallback: DEFAULT_PATH });
 }
 
 /** Asks for a path, and loads it. */
@@ -29,7 +27,7 @@ export function askToLoadSnapshot(bench: Workbench): void {
   if (bench.options.isRecording) {
     throw new InputError('a key script cannot load a snapshot; start without --record');
   }
-  bench.messages.ask('Load the snapshot', (typed) => load(bench, resolveTypedPath(typed)), DEFAULT_PATH);
+  bench.messages.askForPath('Load the snapshot', (path) => load(bench, path), { fallback: DEFAULT_PATH });
 }
 
 function load(bench: Workbench, path: string): void {

@@ -58,7 +58,7 @@ export class Workbench {
     const machine = (this.machine = runner.machine);
     this.screen = new GuestScreen(runner, options.terminal, { onBell: () => (this.hasRung = true) });
     this.keyboard = new GuestKeyboard(runner, this.screen.model.translator, (names) =>
-      this.messages.tell(names.join('  '), 'label'),
+      this.messages.showChoices(names),
     );
     this.keys = new KeyLog(machine);
     this.calls = new CallLog(machine);

@@ -5,6 +5,7 @@ import { driveNumber } from '../../machine/bios/disk-io.js';
 import type { Machine } from '../../machine/machine.js';
 import { CURRENT_DRIVE } from '../../machine/memory.js';
 import { TOOLS_DRIVE } from '../../system/builtin.js';
+import { commonStart } from '../common-start.js';
 
 /** What Tab does. */
 export interface Completion {
@@ -42,12 +43,4 @@ function loggedIn({ cpu }: Machine, prompt: string): { drive: number; user: numb
     drive: letter ? driveNumber(letter) : stored & 0x0f,
     user: Number(userBefore || userAfter || stored >> 4),
   };
-}
-
-/** Of sorted names, the first and the last differ soonest. */
-function commonStart(names: readonly string[]): string {
-  const [first = '', last = ''] = [names[0], names.at(-1)];
-  let length = 0;
-  while (length < first.length && first[length] === last[length]) length++;
-  return first.slice(0, length);
 }

@@ -43,12 +43,17 @@ export class GuestKeyboard {
     return this.backlog.length - this.next;
   }
 
+  /** How far before the guest's cursor the user's is, in a line that is being edited. */
+  get cursorOffset(): number {
+    return this.helper.tailLength;
+  }
+
   /** Takes a key. A typed one waits its turn behind any that were pasted. */
   press(key: HostKey): void {
     const { machine } = this;
     this.runner.noteArrival();
     const isBehind = this.waiting > 0 || machine.io.keyboard.patient.length > 0;
-    if (key.manner !== 'typed' || isBehind || this.helper.handles(key.name)) {
+    if (key.manner !== 'typed' || isBehind || this.helper.handles(key)) {
       return void this.backlog.push(key);
     }
     const bytes = this.bytesFor(key);
@@ -72,7 +77,7 @@ export class GuestKeyboard {
   /** Erases what stands at the prompt, and says whether anything did. */
   eraseCommand(): boolean {
     const isThere = this.machine.atPrompt && this.helper.line.text !== '';
-    if (isThere) this.press({ name: 'erasure', text: this.helper.line.erasure, manner: 'pasted' });
+    if (isThere) this.press({ name: 'erasure', text: this.helper.line.keysFor(''), manner: 'pasted' });
     return isThere;
   }
 
@@ -92,16 +97,17 @@ export class GuestKeyboard {
     return latin1Bytes(this.textFor(key));
   }
 
-  private textFor({ name, text, manner }: HostKey): string {
+  private textFor(key: HostKey): string {
+    const { name, text, manner } = key;
     const { isReadingLine } = this.machine;
-    if (manner !== 'pasted' && this.helper.handles(name)) return this.helper.textFor(name);
+    if (this.helper.handles(key)) return this.helper.textFor(key, text && toAscii(text));
     if (name === 'backspace' && manner !== 'pasted') {
       // The BDOS and BASICs erase on ^H and echo on DEL. WordStar and its kin erase on DEL and only move on ^H.
       const isEditor = !isReadingLine && this.translator.linesSinceAddressing < EDITOR_LINES;
       return isEditor && this.keyMap === 'wordstar' ? DEL : '\b';
     }
     if (text !== undefined) return toAscii(text);
-    // The line editor has no cursor to move, and would take Page Down's ^C as an order to end the program.
+    // The line editor would take Page Down's ^C as an order to end the program.
     if (isReadingLine) return name === 'delete' ? DEL : '';
     return mapKey(name, this.keyMap, this.translator.save()) ?? '';
   }

@@ -1,12 +1,15 @@
 // Follows the lines that function 10 reads, from outside: what the BDOS echoes, and the buffer that it returns.
 // Nothing here knows where a system keeps its variables.
 import { isCall } from '../../keys/console-calls.js';
+import { isPrintableKey } from '../../keys/text.js';
 import type { OsCall } from '../../machine/events.js';
 import type { Machine } from '../../machine/machine.js';
 import { readBytes } from '../../machine/memory.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { latin1Text } from '../../text.js';
+import { commonStart } from '../common-start.js';
 
+const BACKSPACE = 0x08;
 const DEL = 0x7f;
 const PROMPT_LIMIT = 32;
 /** For CP/M Plus's function 10 with DE = 0, whose buffer is wherever the DMA address points. */
@@ -22,6 +25,10 @@ export class LineWatch {
   prompt = '';
   /** A BDOS made for a teletype shows that it has rubbed a character out by printing it again. */
   private isRubbingOut = false;
+  /** After ^U or ^R, a BDOS begins a new row and prints spaces as far as the prompt's end. */
+  private isIndenting = false;
+  /** Whether each character of the line takes one column. After a control key, that is not known. */
+  private isPlain = true;
   private call: OsCall | undefined;
   /** Listening to calls slows a guest down, so it lasts only as long as a line. */
   private stopListening: (() => void) | undefined;
@@ -33,7 +40,10 @@ export class LineWatch {
   ) {
     machine.on(['output'], ({ device, byte }) => device === 'console' && this.notePrinted(byte & 0x7f));
     machine.on(['buffer'], ({ buffer, change, byte }) => {
-      if (buffer === 'keyboard' && change === 'remove') this.isRubbingOut = byte === DEL && this.text !== '';
+      if (buffer !== 'keyboard' || change !== 'remove') return;
+      this.isRubbingOut = byte === DEL && this.text !== '';
+      this.isIndenting = false;
+      this.isPlain &&= isPrintableKey(byte) || byte === BACKSPACE;
     });
     machine.on(['boot', 'rewind'], () => this.abandon());
   }
@@ -44,9 +54,10 @@ export class LineWatch {
     return (address ? this.machine.cpu.memory[address] : UNKNOWN_ROOM) - 1;
   }
 
-  /** The keys that erase the line. Line editors agree on ^H, but not on ^X, which ZPM3 takes for the next line of its history. */
-  get erasure(): string {
-    return '\b'.repeat(this.width);
+  /** The keys that turn the line into `text`. Line editors agree on ^H, but not on ^X, which ZPM3 takes for the next line of its history. */
+  keysFor(text: string): string {
+    const kept = this.isPlain ? commonStart([this.text, text]).length : 0;
+    return '\b'.repeat(this.width - kept) + text.slice(kept);
   }
 
   /** Forgets the line, for a machine that is no longer reading it. */
@@ -65,7 +76,8 @@ export class LineWatch {
     this.follow();
     if (character === '\b') this.width = Math.max(0, this.width - 1);
     else if (character >= ' ' || character === '\t') this.width++;
-    if (isNewRow) this.text = '';
+    this.isIndenting = isNewRow || (this.isIndenting && character === ' ');
+    if (this.isIndenting) this.text = '';
     else if (character === '\b' || this.isRubbingOut) this.text = this.text.slice(0, -1);
     else if (character >= ' ' && byte !== DEL) this.text += character;
     this.isRubbingOut = false;
@@ -92,6 +104,7 @@ export class LineWatch {
     this.stopListening = this.call = undefined;
     this.text = this.prompt = '';
     this.width = 0;
+    this.isPlain = true;
     this.onEnd(line);
   }
 }

@@ -11,7 +11,6 @@ import { parseMemoryEdit, parseRegisterEdit } from '../../debug/edits.js';
 import { bdosFunction } from '../../system/bdos-functions.js';
 import { readSymbolFile, symbolFileName } from '../debug-start.js';
 import type { HostKey } from '../host/keys.js';
-import { resolveTypedPath } from '../host/paths.js';
 import type { Size } from '../view/frame.js';
 import { flow, rule, sideBySide, span, type KeyHint } from '../view/lines.js';
 import type { Workbench } from '../workbench.js';
@@ -195,13 +194,13 @@ export class DebuggerPanel implements Panel {
 
   private askForSymbols(): void {
     const { messages, symbols, options } = this.bench;
-    const load = (typed: string): void => {
-      const path = resolveTypedPath(typed);
+    const load = (path: string): void => {
       const found = readSymbolFile(path);
       symbols.setUserSymbols(found);
       messages.tell(`${path}: ${found.length} symbols.`);
     };
-    messages.ask('Symbol file', load, options.programName && symbolFileName(options.programName));
+    const fallback = options.programName && symbolFileName(options.programName);
+    messages.askForPath('Symbol file', load, { fallback });
   }
 
   private breakpointLines(width: number): Line[] {

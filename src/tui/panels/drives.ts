@@ -2,10 +2,9 @@ import { existsSync } from 'node:fs';
 import type { Drive } from '../../disk/drive.js';
 import { ImageDrive } from '../../disk/image/image-drive.js';
 import { InputError } from '../../errors.js';
-import { DRIVE_COUNT, driveName } from '../../machine/bios/disk-io.js';
+import { DRIVE_COUNT, driveName, driveNumber } from '../../machine/bios/disk-io.js';
 import type { Line } from '../../terminal/styled-text.js';
 import type { HostKey } from '../host/keys.js';
-import { resolveTypedPath } from '../host/paths.js';
 import type { Size } from '../view/frame.js';
 import { rule, span, wrap, type KeyHint } from '../view/lines.js';
 import { Scroller } from '../view/scroller.js';
@@ -77,11 +76,11 @@ export class DrivesPanel implements Panel {
   }
 
   private askToMount(format?: string): void {
-    this.bench.messages.ask(`Folder or image for ${driveName(this.selected)} (or D=PATH)`, (answer) => {
-      const [, letter, typed] = /^(?:([a-p]):?=)?(.*)$/is.exec(answer)!;
-      const number = letter ? letter.toUpperCase().charCodeAt(0) - 0x41 : this.selected;
-      this.mount(number, resolveTypedPath(typed), format);
-    });
+    this.bench.messages.askForPath(
+      `Folder or image for ${driveName(this.selected)} (or D=PATH)`,
+      (path, drive) => this.mount(drive ? driveNumber(drive) : this.selected, path, format),
+      { beforePath: /^[a-p]:?=/i },
+    );
   }
 
   private mount(number: number, path: string, format?: string): void {

@@ -6,7 +6,6 @@ import type { PlacedPatch } from '../../patch/placed-patch.js';
 import type { Line } from '../../terminal/styled-text.js';
 import { MAIN_PATCH, hasPatch, togglePatch } from '../guest/patch-switch.js';
 import type { HostKey } from '../host/keys.js';
-import { resolveTypedPath } from '../host/paths.js';
 import type { Size } from '../view/frame.js';
 import { rule, sideBySide, span, wrap, type KeyHint } from '../view/lines.js';
 import { Scroller } from '../view/scroller.js';
@@ -71,7 +70,7 @@ export class PatchesPanel implements Panel {
       this.scroller.offset = 0;
     } else if (name === ' ' || name === 'enter') this.toggle(offers[this.selected]);
     else if (name === 'f') {
-      this.bench.messages.ask('Patch file', (typed) => this.addFile(resolveTypedPath(typed)));
+      this.bench.messages.askForPath('Patch file', (path) => this.addFile(path));
     } else this.scroller.onKey(name);
   }
 

@@ -71,12 +71,13 @@ export function keyBar({ commands }: Desk, width: number): Line {
 /** A question or a notice. These are shown even over the guest's screen, until the next key. */
 export function urgentRows({ bench, isScrolledBack }: Desk, width: number): Line[] {
   const { question, notice } = bench.messages;
+  const noticeRows = notice ? wrap(notice.text, width, notice.tone).slice(0, NOTICE_ROWS) : [];
   if (question) {
     const label = `${question.label}${question.fallback ? ` [${question.fallback}]` : ''}: `;
     const answer = question.answer.slice(-Math.max(1, width - label.length - 1));
-    return [[span(label, 'key'), span(answer)]];
+    return [[span(label, 'key'), span(answer)], ...noticeRows];
   }
-  if (notice) return wrap(notice.text, width, notice.tone).slice(0, NOTICE_ROWS);
+  if (notice) return noticeRows;
   if (isScrolledBack) {
     return wrap('Scrollback: the arrow and page keys move; Esc goes back.', width, 'caution');
   }

@@ -28,7 +28,7 @@ export function compose(desk: Desk, window: Size): Frame {
   const isCentred = isFramed && !desk.panel;
   const left = isCentred ? (width - box.width) >> 1 : 0;
   const top = isCentred ? Math.max(0, room.height - box.height) >> 1 : 0;
-  const { screen, machine, messages } = desk.bench;
+  const { screen, machine, messages, keyboard } = desk.bench;
   const first =
     desk.scrollback.firstOf(screen.model.scrollbackLength + ROWS, ROWS) - screen.model.scrollbackLength;
   const hasKeys = !desk.focusedPanel && !messages.question;
@@ -41,7 +41,11 @@ export function compose(desk: Desk, window: Size): Frame {
     border: isFramed ? { title, isFocused: hasKeys } : undefined,
   };
   const { row, column } = screen.model.cursor;
-  const cursor = { left: left + inset + column, top: top + inset + row - shift };
+  const cell = Math.max(0, row * COLUMNS + column - keyboard.cursorOffset);
+  const cursor = {
+    left: left + inset + (cell % COLUMNS),
+    top: top + inset + Math.floor(cell / COLUMNS) - shift,
+  };
   const covers = [
     ...panelPanes(desk, room, box, cursor.top),
     ...menuPane(desk, room),
