@@ -70,6 +70,11 @@ export class Runner {
     this.mhz = options.mhz;
   }
 
+  /** Takes up a snapshot's speed, where null is unlimited, unless the runner was given a speed of its own. */
+  adoptSpeed(mhz: number | null | undefined): void {
+    if (mhz !== undefined && this.options.mhz === undefined) this.mhz = mhz ?? undefined;
+  }
+
   /** Whether the guest is being run slowly, because it computes while it waits for a person's key. */
   get isDozing(): boolean {
     return (this.options.isAttended ?? false) && this.player.isFinished && this.machine.io.seemsToWait;

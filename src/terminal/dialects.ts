@@ -169,6 +169,16 @@ export const MOSTLY_ANSI: Dialect = {
   escapes: { ...EXTENDED_ADM3A.escapes, ...VT100.escapes },
 };
 
+/** The terminals that the default can take a program to be written for. */
+export type Guess = 'adm3a' | 'kaypro' | 'vt52';
+
+/** The default, once it has guessed. */
+export const GUESSED_DIALECTS: Readonly<Record<Guess, Dialect>> = {
+  adm3a: MOSTLY_ADM3A,
+  kaypro: { ...MOSTLY_ADM3A, escapes: { ...MOSTLY_ADM3A.escapes, '*': KAYPRO.escapes['*'] } },
+  vt52: { ...MOSTLY_ADM3A, escapes: { ...VT52.escapes, '=': ADDRESS } },
+};
+
 /** The codes that each terminal starts with. */
 export const DIALECTS: Readonly<Record<TerminalName, Dialect>> = {
   auto: MOSTLY_ADM3A,

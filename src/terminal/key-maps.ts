@@ -36,8 +36,8 @@ export function mapKey(key: string, map: KeyMapName, state: TranslatorState): st
   return (map === 'wordstar' ? WORDSTAR : terminalKeys(state))[key];
 }
 
-function terminalKeys({ terminal, speaksAnsi }: TranslatorState): KeyMap {
+function terminalKeys({ terminal, speaksAnsi, guess }: TranslatorState): KeyMap {
   if (speaksAnsi) return { ...arrowsAfter('\x1b['), end: '\x1b[F', pageup: '\x1b[5~', pagedown: '\x1b[6~' };
-  if (terminal === 'vt52' || terminal === 'vt100') return arrowsAfter('\x1b');
+  if ((guess ?? terminal) === 'vt52' || terminal === 'vt100') return arrowsAfter('\x1b');
   return terminal === 'televideo' ? { ...ADM3A, down: '\x16' } : ADM3A;
 }

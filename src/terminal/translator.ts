@@ -6,11 +6,14 @@ import {
   CLEAR,
   DEFAULT_MODES,
   DIALECTS,
+  GUESSED_DIALECTS,
   H19_GRAPHICS,
   LINE_DRAWING,
   MOSTLY_ANSI,
   type Dialect,
+  type Guess,
 } from './dialects.js';
+import { guessAfter, rivalOf } from './guess.js';
 import { ROWS, type TerminalName } from './names.js';
 
 const ESC = '\x1b';
@@ -23,6 +26,7 @@ const DRAWING = /^(?:\d{0,3}[@A-GLMPSTX`d]|[012]?[JK]|\d{0,3}(?:;\d{0,3})?[Hfr]|
 const SAFE_MODES = ['4', '?7', '?25'];
 const MODE_SETTING = /\x1b\[(\??[\d;]*)([mrhl])|\x1b([()])[0B]|[\x0e\x0f]/g;
 const ADDRESSING = /\x1b\[[\d;]*[Hf]/;
+const KAYPRO_GRAPHICS = '* LD';
 const MODE_LIMIT = 64;
 
 /** Something that a guest asks its terminal. */
@@ -48,6 +52,8 @@ export interface TranslatorState {
   readonly terminal: TerminalName;
   /** Whether the guest last spoke ANSI, on a terminal that has another language too. */
   readonly speaksAnsi: boolean;
+  /** Under `auto`, the terminal that the program's codes point to, when they are not ANSI. */
+  readonly guess?: Guess;
   /** The start of a sequence whose end has not come yet. */
   readonly pending: string;
   /** Line feeds since the guest last sent the cursor somewhere, up to a screenful. */
@@ -58,7 +64,10 @@ export interface TranslatorState {
 export class Translator {
   /** As in `TranslatorState`. It tells a full-screen program from one that prints line after line. */
   linesSinceAddressing = ROWS;
+  /** Under `auto`, a terminal that the program may need, because it has used codes that went against the guess. */
+  suggestion: TerminalName | undefined;
   private terminal: TerminalName = 'auto';
+  private guess: Guess | undefined;
   private speaksAnsi = false;
   private pending = '';
   private output = '';
@@ -84,7 +93,14 @@ export class Translator {
 
   /** Becomes another terminal. */
   switchTo(terminal: TerminalName): void {
-    this.restore({ ...this.save(), terminal, speaksAnsi: terminal === 'vt100', pending: '' });
+    this.restore({
+      ...this.save(),
+      terminal,
+      speaksAnsi: terminal === 'vt100',
+      guess: undefined,
+      pending: '',
+    });
+    this.suggestion = undefined;
   }
 
   /** Switches the terminal off and on: no picture, no modes, and no half of a sequence. */
@@ -111,14 +127,15 @@ export class Translator {
 
   /** The translator as plain data, without `modeSettings`. */
   save(): TranslatorState {
-    const { terminal, speaksAnsi, pending, linesSinceAddressing } = this;
-    return { terminal, speaksAnsi, pending, linesSinceAddressing };
+    const { terminal, speaksAnsi, guess, pending, linesSinceAddressing } = this;
+    return { terminal, speaksAnsi, guess, pending, linesSinceAddressing };
   }
 
   /** Puts back what `save` gave. */
   restore(state: TranslatorState): void {
     this.terminal = state.terminal;
     this.speaksAnsi = state.speaksAnsi;
+    this.guess = state.guess;
     this.pending = state.pending;
     this.linesSinceAddressing = state.linesSinceAddressing;
   }
@@ -129,22 +146,33 @@ export class Translator {
 
   /** A VT100 and an H19 can each switch between ANSI and the VT52's codes. */
   private get dialect(): Dialect {
-    if (this.terminal === 'auto') return this.speaksAnsi ? MOSTLY_ANSI : DIALECTS.auto;
+    if (this.terminal === 'auto')
+      return this.speaksAnsi ? MOSTLY_ANSI : GUESSED_DIALECTS[this.guess ?? 'adm3a'];
     if (this.speaksAnsi) return DIALECTS.vt100;
     return DIALECTS[this.terminal === 'vt100' ? 'vt52' : this.terminal];
+  }
+
+  private get speaksVt52(): boolean {
+    const { dialect } = this;
+    return dialect === DIALECTS.vt52 || dialect === GUESSED_DIALECTS.vt52;
+  }
+
+  private noteCode(code: string): void {
+    if (this.terminal === 'auto' && !this.speaksAnsi) this.guess = guessAfter(this.guess, code);
   }
 
   /** Like the methods below, returns how many characters it has used, or 0 if it needs more. */
   private translateAt(text: string, position: number): number {
     const printable = matchAt(TEXT, text, position)?.[0];
     if (printable) {
-      const isGraphics = this.dialect === DIALECTS.vt52 && this.modes.get('(') === LINE_DRAWING;
+      const isGraphics = this.speaksVt52 && this.modes.get('(') === LINE_DRAWING;
       this.output += isGraphics ? Array.from(printable, h19Graphic).join('') : printable;
       return printable.length;
     }
     const control = text[position];
     if (control === ESC) return this.translateEscape(text, position);
     if (control === '\x1a' && this.terminal === 'auto') this.speaksAnsi = false;
+    if (!this.guess && control > '\r') this.noteCode(control);
     this.emit(this.dialect.controls[control] ?? '');
     return 1;
   }
@@ -154,11 +182,12 @@ export class Translator {
     if (letter === undefined) return 0;
     if (letter < ' ') return 1;
     if (letter === '[' && this.knowsAnsi) return this.translateControlSequence(text, position);
-    const { dialect } = this;
-    const escape = dialect.escapes[letter] as Dialect['escapes'][string] | undefined;
+    if (!this.guess) this.noteCode(ESC + letter);
+    if (this.guess && !this.speaksAnsi) this.suggestion ??= rivalOf(this.guess, text, position);
+    const escape = this.dialect.escapes[letter] as Dialect['escapes'][string] | undefined;
     if (typeof escape === 'string') this.emit(escape);
     else if (escape) return this.translateWithArgument(text, position, ...escape);
-    else if (dialect === DIALECTS.vt52) this.actOnVt52(letter);
+    else if (this.speaksVt52) this.actOnVt52(letter);
     else if (this.knowsAnsi) {
       const string = matchAt(CONTROL_STRING, text, position);
       if (string) return string[1] || position + string[0].length < text.length ? string[0].length : 0;
@@ -174,14 +203,17 @@ export class Translator {
   ): number {
     const letter = text[position + 1];
     const argument = text.slice(position + 2, position + 2 + count);
+    // Without its bit 7, a pixel's column may look like a control character.
+    const isPixel = (this.guess ?? this.terminal) === 'kaypro' && KAYPRO_GRAPHICS.includes(letter);
     // A VT100's ESC = takes no argument, so another sequence may follow at once.
-    if (/[\0-\x1f]/.test(argument)) return 2;
+    if (!isPixel && /[\0-\x1f]/.test(argument)) return 2;
     if (argument.length < count) return 0;
     if (this.terminal === 'auto' && this.speaksAnsi) {
       const isDimming = '()'.includes(letter) && !'0AB'.includes(argument);
       if (letter === '=' || isDimming) this.speaksAnsi = false;
       if (isDimming) return this.translateEscape(text, position);
     }
+    this.noteCode(ESC + letter + argument);
     this.emit(meaning(argument));
     return 2 + count;
   }

@@ -2,7 +2,7 @@
 import { KEY_MAP_NAMES } from '../terminal/key-maps.js';
 import { TERMINAL_NAMES } from '../terminal/names.js';
 import type { Command } from './command.js';
-import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
+import { GAME_MHZ } from './guest/redraw-watch.js';
 import type { Panel } from './panels/panel.js';
 import { askToLoadSnapshot, askToSaveSnapshot } from './snapshots.js';
 import type { Scroller } from './view/scroller.js';
@@ -25,7 +25,7 @@ interface Desk {
 /** The commands, in the order of the menu. */
 export function createCommands(desk: Desk): Command[] {
   const { bench, panels } = desk;
-  const { machine, runner, screen, keyboard, execution, messages } = bench;
+  const { patches, runner, screen, keyboard, execution, messages } = bench;
   const show = (functionKey: number, letter: string, caption: string, panel: Panel): Command => ({
     functionKey,
     letter,
@@ -48,10 +48,10 @@ export function createCommands(desk: Desk): Command[] {
     {
       functionKey: 2,
       letter: 'p',
-      caption: 'patch',
-      label: `Switch ${MAIN_PATCH}`,
+      caption: patches.main && 'patch',
+      label: patches.main ? `Switch ${patches.main}` : 'No patch fits',
       run: () => {
-        const news = togglePatch(machine, bench.options.catalog, MAIN_PATCH);
+        const news = patches.toggleMain();
         // The next thing is to try again, and the lost key would spoil the command.
         const isErased = bench.keys.fault !== undefined && keyboard.eraseCommand();
         messages.tell(isErased ? `${news} The stranded key has been erased from the prompt.` : news);
@@ -84,6 +84,14 @@ export function createCommands(desk: Desk): Command[] {
       () => (runner.mhz === undefined ? 'unlimited' : `${runner.mhz} MHz`),
       () => (runner.mhz = after(SPEEDS, runner.mhz)),
     ),
+    {
+      letter: 'g',
+      label: `Speed for games: ${GAME_MHZ} MHz`,
+      run: () => {
+        runner.mhz = GAME_MHZ;
+        messages.tell(`Speed: ${GAME_MHZ} MHz.`);
+      },
+    },
     choice(
       't',
       'Terminal',

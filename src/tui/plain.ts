@@ -5,7 +5,7 @@ import { DEFAULT_MODES } from '../terminal/dialects.js';
 import { plainText } from '../terminal/styled-text.js';
 import { printable } from '../text.js';
 import { GuestKeyboard } from './guest/keyboard.js';
-import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
+import { PatchSwitch } from './guest/patch-switch.js';
 import { QUIT_QUESTION, isYes, mayLoseWork } from './guest/quitting.js';
 import { resultOf } from './guest/run-result.js';
 import { GuestScreen } from './guest/screen.js';
@@ -14,7 +14,7 @@ import type { HostTerminal } from './host/terminal.js';
 import type { TuiOptions } from './options.js';
 
 const INDEX = '\x1bD';
-const HELP = 'F2 or ^] p switches the patch; F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
+const HELP = 'F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
 const LETTERS: Partial<Record<string, string>> = { f2: 'p', f10: 'q', f1: '?' };
 
 /** Runs until the guest ends or halts, or the user quits. */
@@ -35,6 +35,7 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
   const screen = new GuestScreen(runner, terminal, {
     // Even in raw mode, the terminal driver would add a CR to a line feed.
     onDraw: (ansi) => write(ansi.replace(/(?<!\r)\n/g, INDEX)),
+    onAdvice: (advice) => say(advice),
   });
   const { model } = screen;
   const freshLine = (): string => (model.cursor.column > 0 ? '\r\n' : '');
@@ -44,6 +45,7 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
     write(`\r\n${names.join('  ')}\r\n${plainText(model.row(row)).padEnd(column)}`);
   });
 
+  const patches = new PatchSwitch(machine, catalog);
   let isAskingToQuit = false;
   const obey = (letter: string): void => {
     isAskingToQuit = letter === 'q' && mayLoseWork(machine);
@@ -51,8 +53,8 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
     else if (letter === 'q') runner.quit();
     else if (letter === 'r') machine.reset();
     else if (letter === 'x') keyboard.dropBacklog();
-    else if (letter === 'p') say(togglePatch(machine, catalog, MAIN_PATCH));
-    else if (letter !== 'escape') say(HELP);
+    else if (letter === 'p') say(patches.toggleMain());
+    else if (letter !== 'escape') say(patches.main ? `F2 or ^] p switches ${patches.main}; ${HELP}` : HELP);
   };
   let isAfterPrefix = false;
   host.onKey = (key: HostKey) => {

@@ -11,12 +11,12 @@ import type { Workbench } from './workbench.js';
 const DEFAULT_PATH = 'cpm-lab.snapshot';
 
 /** Asks for a path, and saves there unless that would replace some other kind of file. */
-export function askToSaveSnapshot({ machine, screen, messages }: Workbench): void {
+export function askToSaveSnapshot({ machine, runner, screen, messages }: Workbench): void {
   const save = (path: string): void => {
     if (holdsData(path) && !isSnapshot(readSnapshotFile(path))) {
       throw new InputError(`${path}: it exists and is not a snapshot; choose another name`);
     }
-    writeFileAtomically(path, saveSnapshot(machine, screen.model.save()));
+    writeFileAtomically(path, saveSnapshot(machine, screen.model.save(), runner.mhz ?? null));
     messages.tell(`Saved ${path}.`);
   };
   messages.askForPath('Save a snapshot as', save, { fallback: DEFAULT_PATH });
@@ -33,12 +33,13 @@ export function askToLoadSnapshot(bench: Workbench): void {
 function load(bench: Workbench, path: string): void {
   const { machine, execution, messages } = bench;
   const knownPatches = bench.options.catalog.offers().flatMap(({ patch }) => patch ?? []);
-  const { screen, changedDrives, bringsSystem } = loadSnapshot(
+  const { screen, mhz, changedDrives, bringsSystem } = loadSnapshot(
     machine,
     readSnapshotFile(path),
     path,
     knownPatches,
   );
+  bench.runner.adoptSpeed(mhz);
   if (screen) bench.screen.restore(screen);
   for (const record of [execution.history, bench.keys, bench.calls, bench.keyboard]) record.clear();
   if (execution.state !== 'paused') execution.resume();

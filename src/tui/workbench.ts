@@ -3,14 +3,15 @@ import type { Runner, RunnerStop } from '../runtime/runner.js';
 import { InputError } from '../errors.js';
 import { TPA } from '../machine/memory.js';
 import type { Machine } from '../machine/machine.js';
-import { hasStockLayout } from '../system/system.js';
 import type { Breakpoint } from '../debug/breakpoints.js';
 import { Execution } from '../debug/execution.js';
 import { History } from '../debug/history.js';
 import { Symbols } from '../debug/symbols.js';
 import type { DebugStart } from './debug-start.js';
 import { GuestKeyboard } from './guest/keyboard.js';
+import { PatchSwitch } from './guest/patch-switch.js';
 import { QUIT_QUESTION, mayLoseWork } from './guest/quitting.js';
+import { GAME_MHZ, RedrawWatch } from './guest/redraw-watch.js';
 import { resultOf } from './guest/run-result.js';
 import { GuestScreen } from './guest/screen.js';
 import { CallLog } from './logs/call-log.js';
@@ -36,6 +37,8 @@ export class Workbench {
   readonly machine: Machine;
   readonly screen: GuestScreen;
   readonly keyboard: GuestKeyboard;
+  readonly patches: PatchSwitch;
+  readonly redraws: RedrawWatch;
   readonly keys: KeyLog;
   readonly calls: CallLog;
   readonly printer: PrinterLog;
@@ -56,7 +59,18 @@ export class Workbench {
   ) {
     const runner = (this.runner = options.runner);
     const machine = (this.machine = runner.machine);
-    this.screen = new GuestScreen(runner, options.terminal, { onBell: () => (this.hasRung = true) });
+    this.patches = new PatchSwitch(machine, options.catalog);
+    this.redraws = new RedrawWatch(machine, () =>
+      this.messages.tell(
+        `This program draws too fast to watch. ^] g slows it to ${GAME_MHZ} MHz.`,
+        'caution',
+      ),
+    );
+    this.screen = new GuestScreen(runner, options.terminal, {
+      onDraw: (ansi) => runner.mhz === undefined && this.redraws.note(ansi),
+      onBell: () => (this.hasRung = true),
+      onAdvice: (advice) => this.messages.tell(`${advice} ^] t changes the terminal here.`, 'caution'),
+    });
     this.keyboard = new GuestKeyboard(runner, this.screen.model.translator, (names) =>
       this.messages.showChoices(names),
     );
@@ -72,8 +86,7 @@ export class Workbench {
       onStop: (stop) => this.afterRun(stop),
     });
     if (options.debugStart) this.startDebugging(options.debugStart);
-    this.isNewcomer =
-      options.programName === undefined && machine.patches.length === 0 && hasStockLayout(machine.system);
+    this.isNewcomer = options.programName === undefined && machine.patches.length === 0;
     machine.on(['input'], () => this.observe());
     machine.on(['patches'], () => (this.isNewcomer = false));
   }

@@ -20,6 +20,8 @@ import { decodeSnapshot, digestOf, encodeSnapshot, type SnapshotContent } from '
 export interface LoadedSnapshot {
   /** The screen that was saved with it, if one was. */
   readonly screen: ScreenState | undefined;
+  /** The speed that was saved with it, if one was. Null is unlimited. */
+  readonly mhz: number | null | undefined;
   /** The numbers of the drives that no longer hold what they did. */
   readonly changedDrives: readonly number[];
   /** Whether it brought another version of the system, which the machine now runs until it is reset. */
@@ -27,7 +29,7 @@ export interface LoadedSnapshot {
 }
 
 /** The bytes of a snapshot file. It holds a digest of each drive in use, and not its files. */
-export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array {
+export function saveSnapshot(machine: Machine, screen?: ScreenState, mhz?: number | null): Uint8Array {
   const { tstates, registers, memory, bindings, devices, extension, disks, patches, supervisor } =
     machine.save();
   const { system, bios } = machine;
@@ -74,6 +76,7 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState): Uint8Array
       applied: patches.applied.includes(patch),
     })),
     supervisor,
+    mhz,
     screen: screen ?? null,
   });
 }
@@ -99,7 +102,7 @@ export function loadSnapshot(
   // Mounting a drive again makes the machine distrust it. At the prompt, a warm boot then logs it in.
   if (!machine.atPrompt) protectUntilProgramEnds(machine, changedDrives);
   for (const number of changedDrives) machine.mount(number, machine.drives[number]);
-  return { screen: snapshot.screen ?? undefined, changedDrives, bringsSystem };
+  return { screen: snapshot.screen ?? undefined, mhz: snapshot.mhz, changedDrives, bringsSystem };
 }
 
 /** Whether a drive is as it was saved. A folder with the same files is first made so, since open FCBs name their blocks. */

@@ -166,10 +166,13 @@ const STATE = {
     outcome: v.optional(OUTCOME),
     closing: v.nullable(v.object({ returnAddress: word, drive: upTo(31), name: text(11) })),
   }),
+  /** The speed at which it was running. Null is unlimited. */
+  mhz: v.nullish(v.pipe(v.number(), v.finite(), v.gtValue(0))),
   screen: v.nullable(
     v.object({
       terminal: v.picklist(['auto', 'adm3a', 'kaypro', 'televideo', 'vt52', 'vt100']),
       speaksAnsi: v.boolean(),
+      guess: v.optional(v.picklist(['adm3a', 'kaypro', 'vt52'])),
       pending: v.pipe(text(2048), v.regex(/^[\0-\x7f]*$/)),
       linesSinceAddressing: upTo(24),
       // ASCII, and what the line-drawing set holds.

@@ -17,6 +17,11 @@ interface Chapter {
   readonly previous?: Chapter;
 }
 
+interface GuestScreenHooks extends Omit<ScreenHooks, 'onAnswer'> {
+  /** Hears, once for each program, which terminal to try when `auto` is in doubt. */
+  readonly onAdvice: (advice: string) => void;
+}
+
 /** Collects a machine's console output. Call `update` after each run. */
 export class GuestScreen {
   readonly model: Screen;
@@ -25,11 +30,12 @@ export class GuestScreen {
   /** How far the model has got. */
   private shown: { chapter: Chapter; length: number };
   private answers = '';
+  private suggested: TerminalName | undefined;
 
   constructor(
     private readonly runner: Runner,
     terminal: TerminalName | undefined,
-    hooks: Omit<ScreenHooks, 'onAnswer'>,
+    private readonly hooks: GuestScreenHooks,
   ) {
     const { machine } = runner;
     this.model = new Screen(terminal, {
@@ -41,6 +47,7 @@ export class GuestScreen {
     this.shown = { chapter: this.chapter, length: 0 };
     machine.on(['output'], ({ device, byte }) => device === 'console' && this.add(byte));
     machine.on(['reset'], () => this.reset());
+    machine.on(['program-end'], () => this.forgetGuess());
   }
 
   /** The terminal that is being emulated. */
@@ -87,6 +94,19 @@ export class GuestScreen {
     };
   }
 
+  /** The next program may be written for another terminal. */
+  private forgetGuess(): void {
+    this.draw();
+    const { terminal, guess, speaksAnsi } = this.model.translator.save();
+    if (terminal !== 'auto' || !(guess || speaksAnsi)) return;
+    this.model.translator.switchTo(terminal);
+    this.beginChapter({
+      ...this.chapter,
+      output: this.chapter.output.subarray(0, this.length),
+      previous: undefined,
+    });
+  }
+
   private reset(): void {
     this.draw();
     this.model.translator.reset();
@@ -107,11 +127,21 @@ export class GuestScreen {
     if (shown.chapter !== chapter || shown.length > length) {
       model.restore((chapter.previous ?? chapter).start);
       if (chapter.previous) model.write(chapter.previous.output);
+      model.translator.restore(chapter.start);
       shown.chapter = chapter;
       shown.length = 0;
     }
     model.write(chapter.output.subarray(shown.length, length));
     shown.length = length;
+    this.passOnSuggestion();
+  }
+
+  private passOnSuggestion(): void {
+    const { suggestion } = this.model.translator;
+    if (suggestion && suggestion !== this.suggested) {
+      this.hooks.onAdvice(`If this program's screen looks wrong, try --terminal ${suggestion}.`);
+    }
+    this.suggested = suggestion;
   }
 
   private beginChapter(previous?: Chapter): Chapter {

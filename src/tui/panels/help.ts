@@ -1,30 +1,32 @@
+import { keyName } from '../../keys/text.js';
+import { mapKey } from '../../terminal/key-maps.js';
 import type { Line } from '../../terminal/styled-text.js';
 import type { Command } from '../command.js';
 import type { HostKey } from '../host/keys.js';
 import type { Size } from '../view/frame.js';
 import { fit, flow, keyHint, rule, span, wrap, type KeyHint } from '../view/lines.js';
 import { Scroller } from '../view/scroller.js';
+import type { Workbench } from '../workbench.js';
 import type { Panel } from './panel.js';
 
 const COLUMN_WIDTH = 37;
 const KEY_WIDTH = 11;
 
-const INTRODUCTION =
-  'To see the missing-character bug, run MISSING and press a letter while it prints. The program never gets ' +
-  'the key, which turns up at the prompt. Press F2, and run MISSING again.';
+const LINE_KEYS: readonly KeyHint[] = [
+  ['Up Down', 'earlier lines'],
+  ['Left Right', 'move; so do Home and End'],
+  ['Tab', "completes a command's names"],
+];
 
-const GUEST_KEYS: readonly KeyHint[] = [
-  ['Up Down', 'earlier lines, at a prompt'],
-  ['Tab', 'completes a file name'],
-  ['Arrows', '^E ^X ^S ^D'],
-  ['Ctrl+arrow', '^A ^F: by words'],
-  ['Home End', '^QS ^QD'],
-  ['Ctrl+Home', '^QR; Ctrl+End is ^QC'],
-  ['PgUp PgDn', '^R ^C'],
-  ['Ins Del', '^V ^G'],
-  ['Backspace', '^H, or DEL in an editor'],
-  ['Shift+PgUp', 'scrolls back'],
-  ['^] ^]', '^]'],
+/** Each row of the help, and the keys that it shows the codes of. */
+const MAPPED_KEYS: readonly (readonly [row: string, keys: readonly string[]])[] = [
+  ['Arrows', ['up', 'down', 'left', 'right']],
+  ['Ctrl+arrow', ['ctrl-left', 'ctrl-right']],
+  ['Home End', ['home', 'end']],
+  ['Ctrl+Home', ['ctrl-home']],
+  ['Ctrl+End', ['ctrl-end']],
+  ['PgUp PgDn', ['pageup', 'pagedown']],
+  ['Ins Del', ['insert', 'delete']],
 ];
 
 /** Every key. */
@@ -34,10 +36,12 @@ export class HelpPanel implements Panel {
   readonly hints: readonly KeyHint[] = [['Up Down PgUp PgDn', 'scroll']];
   private readonly scroller = new Scroller('start');
 
-  constructor(private readonly desk: { commands: readonly Command[]; panels: Record<string, Panel> }) {}
+  constructor(
+    private readonly desk: { bench: Workbench; commands: readonly Command[]; panels: Record<string, Panel> },
+  ) {}
 
   draw({ width, height }: Size): Line[] {
-    const { commands, panels } = this.desk;
+    const { bench, commands, panels } = this.desk;
     const table = (hints: readonly KeyHint[]): Line[] =>
       flow(
         hints.map(([key, meaning]) => fit([span(key.padEnd(KEY_WIDTH), 'key'), span(meaning)], COLUMN_WIDTH)),
@@ -49,14 +53,17 @@ export class HelpPanel implements Panel {
     const panelKeys = Object.values(panels)
       .filter((panel) => panel !== this && panel.hints.length > 0)
       .flatMap(({ title, hints }) => [[], rule(title, width), ...flow(hints.map(keyHint), width)]);
+    const { demonstration } = bench.patches;
     const lines = [
-      ...wrap(INTRODUCTION, width),
-      [],
+      ...(demonstration ? [...wrap(demonstration, width), []] : []),
       rule('A function key, or Ctrl+] and a letter', width),
-      ...table(hostKeys),
+      ...table([...hostKeys, ['Shift+PgUp', 'Scroll back']]),
+      [],
+      rule('At a prompt', width),
+      ...table(LINE_KEYS),
       [],
       rule('Sent to CP/M, with every control key', width),
-      ...table(GUEST_KEYS),
+      ...table(guestKeys(bench)),
       ...panelKeys,
     ];
     return this.scroller.window(lines, height);
@@ -65,4 +72,17 @@ export class HelpPanel implements Panel {
   onKey({ name }: HostKey): void {
     this.scroller.onKey(name);
   }
+}
+
+/** What the keys send with the cursor keys and the terminal that are chosen now. */
+function guestKeys({ keyboard: { keyMap }, screen }: Workbench): KeyHint[] {
+  const codeOf = (key: string): string =>
+    Array.from(mapKey(key, keyMap, screen.model.translator.save()) ?? '', (code) =>
+      keyName(code.charCodeAt(0)),
+    ).join('') || 'none';
+  return [
+    ...MAPPED_KEYS.map(([row, keys]): KeyHint => [row, keys.map(codeOf).join(' ')]),
+    ['Backspace', keyMap === 'wordstar' ? '^H, or DEL in an editor' : '^H'],
+    ['^] ^]', '^]'],
+  ];
 }

@@ -4,7 +4,7 @@ import type { PatchOffer } from '../../patch/catalog.js';
 import { comparePatch, type Disassembled } from '../../patch/disassembly.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
 import type { Line } from '../../terminal/styled-text.js';
-import { MAIN_PATCH, hasPatch, togglePatch } from '../guest/patch-switch.js';
+import { hasPatch } from '../guest/patch-switch.js';
 import type { HostKey } from '../host/keys.js';
 import type { Size } from '../view/frame.js';
 import { rule, sideBySide, span, wrap, type KeyHint } from '../view/lines.js';
@@ -30,7 +30,7 @@ export class PatchesPanel implements Panel {
 
   /** Assembling them takes a moment, which is put off until they are wanted. */
   private get offers(): PatchOffer[] {
-    const rank = ({ name }: PatchOffer): number => (name === MAIN_PATCH ? 0 : 1);
+    const rank = ({ name }: PatchOffer): number => (name === this.bench.patches.main ? 0 : 1);
     return (this.cachedOffers ??= this.bench.options.catalog.offers().sort((a, b) => rank(a) - rank(b)));
   }
 
@@ -54,7 +54,9 @@ export class PatchesPanel implements Panel {
       ...list,
       ...(patch.warnings ?? []).flatMap((warning) => wrap(warning, width, 'caution')),
       ...wrap(
-        this.isPending(patch) ? 'The change waits for the next BDOS call, or the next boot.' : '',
+        this.isPending(patch)
+          ? `The change takes effect ${this.bench.patches.delay ?? 'at the next BDOS call'}.`
+          : '',
         width,
         'caution',
       ),
@@ -76,7 +78,7 @@ export class PatchesPanel implements Panel {
 
   private toggle({ patch, problem }: PatchOffer): void {
     if (!patch) throw new InputError(problem!);
-    this.bench.messages.tell(togglePatch(this.bench.machine, this.bench.options.catalog, patch.name));
+    this.bench.messages.tell(this.bench.patches.toggle(patch.name));
   }
 
   private addFile(path: string): void {

@@ -1,11 +1,11 @@
 // The rows at the foot of the window: messages, the status bar and the key bar.
 import { shortCallLabel } from '../../keys/console-calls.js';
+import type { LedgerEntry } from '../../keys/ledger.js';
 import { keyName } from '../../keys/text.js';
 import { describePatches } from '../../patch/placed-patch.js';
-import { hasStockLayout } from '../../system/system.js';
 import type { Line } from '../../terminal/styled-text.js';
 import type { Desk } from '../desk.js';
-import { MAIN_PATCH, hasPatch } from '../guest/patch-switch.js';
+import { PLUPERFECT, PORTABLE, hasPatch } from '../guest/patch-switch.js';
 import type { Workbench } from '../workbench.js';
 import { fit, span, widthOf, wrap, type KeyHint } from './lines.js';
 
@@ -23,19 +23,22 @@ const STATUS_KEYS: readonly KeyHint[] = [
 /** The patches, the lookahead buffer and whatever is out of the ordinary; and the keys that are not shown below. */
 export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): Line {
   const { machine, runner, execution, keyboard, keys, screen } = bench;
-  const isPatched = hasPatch(machine.patches, MAIN_PATCH);
-  const others = machine.patches.filter(({ name }) => name !== MAIN_PATCH);
+  const isPatched = hasPatch(machine.patches, PLUPERFECT);
+  const others = machine.patches.filter(({ name }) => name !== PLUPERFECT);
   // As a rule a running guest is patched before it can tell, but a stopped one shows its old code.
   const isPending =
     (execution.state !== 'running' || machine.patchesMustWait) &&
     describePatches(machine.patches) !== describePatches(machine.appliedPatches);
   const { lookahead, system } = machine;
   const held = lookahead === undefined ? 'unknown' : lookahead === 0 ? 'empty' : keyName(lookahead);
-  const keyHints = hasKeyBar ? STATUS_KEYS.slice(-1) : STATUS_KEYS;
+  const keyHints = hasKeyBar
+    ? STATUS_KEYS.slice(-1)
+    : STATUS_KEYS.filter(([key]) => key !== 'F2' || bench.patches.main);
+  const isTooFast = bench.redraws.isTooFast && runner.mhz === undefined;
   const left = [
     span(
-      isPatched || hasStockLayout(system)
-        ? ` ${MAIN_PATCH} ${isPatched ? 'ON' : 'off'} `
+      isPatched || bench.patches.main === PLUPERFECT
+        ? ` ${PLUPERFECT} ${isPatched ? 'ON' : 'off'} `
         : ` ${system.title} `,
       isPatched ? 'goodChip' : 'bar',
     ),
@@ -47,8 +50,10 @@ export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): 
     execution.state !== 'running' && span(` ${execution.state.toUpperCase()} `, 'cautionChip'),
     runner.isDozing && execution.state === 'running' && span('│ waiting for a key ', 'bar'),
     keyboard.waiting > 0 && span(`│ pasting ${keyboard.waiting} `, 'bar'),
-    span(`│ speed: ${runner.mhz === undefined ? 'max' : `${runner.mhz} MHz`} `, 'bar'),
-    span('^] s', 'barKey'),
+    isTooFast
+      ? span(' too fast to watch ', 'cautionChip')
+      : span(`│ speed: ${runner.mhz === undefined ? 'max' : `${runner.mhz} MHz`} `, 'bar'),
+    span(isTooFast ? ' ^] g' : '^] s', 'barKey'),
     span(' ', 'bar'),
     screen.terminal !== 'auto' && span(`│ ${screen.terminal} `, 'bar'),
   ].filter((part) => !!part);
@@ -57,9 +62,9 @@ export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): 
   return [...fit(left, width - widthOf(hints.flat()), 'bar'), ...hints.flat()];
 }
 
-/** Every function key. */
+/** The function keys that have something to do. */
 export function keyBar({ commands }: Desk, width: number): Line {
-  const keyed = commands.filter(({ functionKey }) => functionKey);
+  const keyed = commands.filter(({ caption }) => caption);
   const layOut = (prefix: string, gap: string): Line =>
     keyed.flatMap(({ functionKey, caption }) => [
       span(`${gap}${prefix}${functionKey}`, 'key'),
@@ -85,7 +90,7 @@ export function urgentRows({ bench, isScrolledBack }: Desk, width: number): Line
 }
 
 /** What the user might do next. It is shown only where it hides nothing. */
-export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[] {
+export function adviceRows({ bench, focusedPanel, panel, panels }: Desk, width: number): Line[] {
   const { execution, keys, keyboard, machine } = bench;
   const { fault } = keys;
   if (focusedPanel) return [];
@@ -93,14 +98,13 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
     return wrap('The processor has halted: r resets it, and d opens the debugger.', width, 'bad');
   }
   if (execution.state === 'paused') {
-    return wrap("Paused. Keys wait in the BIOS's buffer. F8 runs on, and F7 steps.", width, 'caution');
+    return wrap('Paused. Keys wait in the BIOS. F8 runs on, and F7 opens the debugger.', width, 'caution');
   }
   if (fault) {
-    const cure =
-      hasPatch(machine.patches, MAIN_PATCH) || !hasStockLayout(machine.system) ? '' : ' F2 patches the bug.';
+    const story = panel === panels.consolePath ? '' : ' F3 tells its story.';
     const culprit = fault.call ? shortCallLabel(fault.call) : 'the BIOS';
     return wrap(
-      `Key ${keyName(fault.key.byte)} was stranded: ${culprit} missed it.${cure} F3 tells its story.`,
+      `Key ${keyName(fault.key.byte)} was stranded: ${culprit} missed it.${cureAdvice(bench, fault)}${story}`,
       width,
       'bad',
     );
@@ -109,12 +113,16 @@ export function adviceRows({ bench, focusedPanel }: Desk, width: number): Line[]
     return wrap('Pasted text is fed as the guest asks for it. ^] x drops the rest.', width, 'faint');
   }
   if (bench.isNewcomer && machine.atPrompt && bench.screen.model.scrollbackLength === 0) {
-    const missing = machine.system.searchesTools ? 'MISSING' : 'P:MISSING';
-    return wrap(
-      `To see the bug, run ${missing}. Then press F2 to patch it, and run it again.`,
-      width,
-      'label',
-    );
+    return wrap(bench.patches.demonstration ?? '', width, 'label');
   }
   return [];
+}
+
+function cureAdvice({ patches, options }: Workbench, fault: LedgerEntry): string {
+  const cure = patches.cureFor(fault);
+  if (!cure) return '';
+  // It would wait for the program's end, which under `cpm run` is the end of the TUI.
+  if (cure === PORTABLE && options.programName !== undefined)
+    return ` Start with --patch ${cure} to cure that.`;
+  return cure === patches.main ? ' F2 patches the bug.' : ` The ${cure} patch cures that: see F4.`;
 }

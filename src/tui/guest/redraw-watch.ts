@@ -1,0 +1,56 @@
+// Notices a program, such as a game, that redraws the screen faster than anyone could watch.
+//
+// A listing never addresses the cursor, and an editor visits each place once or twice for each key. A game
+// comes back to the same places again and again, with no key to make it.
+import type { Machine } from '../../machine/machine.js';
+
+/** The speed that most CP/M games were written for. */
+export const GAME_MHZ = 4;
+
+const ADDRESS = /\x1b\[[\d;]*[Hf]/g;
+const PERIOD_MS = 1000;
+/** A program that comes to one place this often in a period is too fast. */
+const VISIT_LIMIT = 40;
+/** A counter that shows a program's progress draws less than this between two visits. */
+const LEAST_FRAME = 40;
+
+/** Give it all that is drawn at unlimited speed. */
+export class RedrawWatch {
+  /** Whether the running program has been too fast. */
+  isTooFast = false;
+  private readonly places = new Map<string, { visits: number; drawn: number }>();
+  private drawn = 0;
+  private periodEnd = 0;
+
+  /** `onTooFast` is called at most once for each program. */
+  constructor(
+    private readonly machine: Machine,
+    private readonly onTooFast: () => void,
+  ) {
+    machine.on(
+      ['buffer'],
+      ({ buffer, change }) => buffer === 'keyboard' && change === 'remove' && this.places.clear(),
+    );
+    machine.on(['prompt', 'reset'], () => (this.isTooFast = false));
+  }
+
+  /** Takes what has been drawn, as ANSI. */
+  note(ansi: string): void {
+    const { places, machine } = this;
+    if (this.isTooFast || !machine.inProgram || machine.isReplaying) return;
+    const now = performance.now();
+    if (now > this.periodEnd) {
+      places.clear();
+      this.periodEnd = now + PERIOD_MS;
+    }
+    for (const { 0: address, index } of ansi.matchAll(ADDRESS)) {
+      const drawn = this.drawn + index;
+      const last = places.get(address) ?? { visits: 0, drawn };
+      const visits = last.visits + (drawn - last.drawn >= LEAST_FRAME ? 1 : 0);
+      places.set(address, { visits, drawn });
+      this.isTooFast ||= visits >= VISIT_LIMIT;
+    }
+    this.drawn += ansi.length;
+    if (this.isTooFast) this.onTooFast();
+  }
+}
