@@ -48,8 +48,12 @@ export function createCommands(desk: Desk): Command[] {
     {
       functionKey: 2,
       letter: 'p',
-      caption: patches.main && 'patch',
-      label: patches.main ? `Switch ${patches.main}` : 'No patch fits',
+      get caption() {
+        return patches.main && 'patch';
+      },
+      get label() {
+        return patches.main ? `Switch ${patches.main}` : 'No patch fits';
+      },
       run: () => {
         const news = patches.toggleMain();
         // The next thing is to try again, and the lost key would spoil the command.

@@ -29,6 +29,7 @@ const ABC = 'aaa\r\nbbb\r\nccc';
 const ADM3A_FAMILY: TerminalName[] = ['auto', 'adm3a', 'kaypro', 'televideo'];
 const KAYPRO: TerminalName[] = ['auto', 'adm3a', 'kaypro'];
 const TELEVIDEO: TerminalName[] = ['auto', 'adm3a', 'televideo'];
+const VT52: TerminalName[] = ['auto', 'vt52'];
 const ANSI: TerminalName[] = ['auto', 'vt100'];
 
 const CASES: [TerminalName[], string, string, string][] = [
@@ -42,22 +43,24 @@ const CASES: [TerminalName[], string, string, string][] = [
   [KAYPRO, 'erases to the end of the screen', `${ABC}\x1b=!!\x17`, 'aaa|b'],
   [KAYPRO, 'has reverse and dim video', '\x1bB0a\x1bC0\x1bB1b\x1bC1c', '<7>a<><2>b<>c'],
   [['kaypro'], 'prints nothing for graphics', 'a\x1b*AB\x1bLABCDb', 'ab'],
+  [['auto', 'kaypro'], 'skips pixels in any column', '\x1bC4a\x1b*A\x8d\x1bL\x84BCDb', 'ab'],
   [TELEVIDEO, 'erases', `${ABC}\x1b= !\x1bT\x1b=!"\x1bY`, 'a|bb'],
   [TELEVIDEO, 'clears', `${ABC}\x1b*x`, 'x'],
   [TELEVIDEO, 'inserts and deletes characters', 'abc\r\x1bW\x0c\x1bQ', 'b c'],
   [TELEVIDEO, 'has dim video', '\x1b)a\x1b(B', '<2>a<>B'],
   [TELEVIDEO, 'has attributes', '\x1bG4a\x1bG8b\x1bG0c\x1bjd\x1bk', '<7>a<><4>b<>c<7>d<>'],
-  [['vt52'], 'addresses and moves the cursor', '\x1bY""a\x1bAb\x1bB\x1bCc\x1bD\x1bDd\x1bHe', 'e|   b|  a dc'],
-  [['vt52'], 'erases', `${ABC}\x1bY !\x1bK\x1bY!"\x1bJ`, 'a|bb'],
-  [['vt52'], 'scrolls backwards', 'a\x1bH\x1bIb', 'b|a'],
-  [['vt52'], "has the H19's editing", `x\x1bE${ABC}\x1bH\x1bM\x1bN\x1bB\x1bL\x1bpr\x1bq`, 'bb|<7>r<>|ccc'],
-  [['vt52'], "has the H19's lines", '\x1bFfac\x1bGa', '┌─┐a'],
+  [VT52, 'addresses and moves the cursor', '\x1bY""a\x1bAb\x1bB\x1bCc\x1bD\x1bDd\x1bHe', 'e|   b|  a dc'],
+  [VT52, 'erases', `${ABC}\x1bY !\x1bK\x1bY!"\x1bJ`, 'a|bb'],
+  [VT52, 'scrolls backwards', 'a\x1bH\x1bIb', 'b|a'],
+  [VT52, "has the H19's editing", `x\x1bE${ABC}\x1bH\x1bM\x1bN\x1bB\x1bL\x1bpr\x1bq`, 'bb|<7>r<>|ccc'],
+  [VT52, "has the H19's lines", '\x1bFfac\x1bGa', '┌─┐a'],
   [ANSI, 'addresses, erases and colours', `${ABC}\x1b[2;2H\x1b[K\x1b[1;31mx\x1b[0m`, 'aaa|b<1;31>x<>|ccc'],
   [ANSI, 'scrolls a region', `${ABC}\x1b[1;2r\x1b[2H\x1bD`, 'bbb||ccc'],
   [ANSI, 'draws lines', '\x1b[H\x1b(0lqk\x1b(Bq', '┌─┐q'],
   [ANSI, 'hides titles', 'a\x1b]0;title\x07b\x1b]52;c;eA==\x1b\\c', 'abc'],
   [['vt100'], 'has a VT52 mode', '\x1b[?2l\x1bY! a\x1b<\x1b[Hb', 'b|a'],
   [['auto'], 'follows a guest from ANSI to ADM-3A', '\x1b[Ha\x1bEb\x1b=  \x1bE\x1b)c', '<2>c<>|a|b'],
+  [['auto'], 'follows a guest from VT52 to ADM-3A', 'x\x1bEa\x1b=  \x1bEb', 'b|a'],
   [['auto'], 'dims straight after ANSI', '\x1b[H\x1b)x\x1b(y', '<2>x<>y'],
   [['auto'], "passes over a VT100's keypad mode", '\x1b=\x1b[2Ha', '|a'],
 ];

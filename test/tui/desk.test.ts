@@ -203,6 +203,23 @@ describe('panels', () => {
     expect(tui.view()).toContain('cannot run without A:');
   });
 
+  test('Tab completes a path, or lists what fits', () => {
+    const folder = scratchFolder({ 'Work-1.txt': '', 'Work-2.txt': '' });
+    const tui = started();
+    tui.press(KEY.f6, `mc=${folder}`, '\t', 'w', '\t');
+    expect(tui.bench.messages.question?.answer).toBe(`c=${join(folder, 'Work-')}`);
+    expect(tui.view()).toContain('Work-1.txt  Work-2.txt');
+    tui.press('\x7f'.repeat(5), '\r');
+    expect(tui.machine.drives[2]).toBeDefined();
+  });
+
+  test('at 120x40 the debugger leaves the whole screen in sight', () => {
+    const tui = started({ source: printing(numbered(24), SHOW_KEYS) });
+    tui.press(KEY.f7);
+    expect(tui.view(120, 40).match(/line \d+/g)).toHaveLength(24);
+    expect(tui.view(120, 40)).toMatch(/Memory at 0100h.*\n.*0100 \w{8} \w{8} \S/);
+  });
+
   test('Drives shows what was printed', () => {
     const tui = started();
     tui.press('\x10', 'DIR P:E*.*\r', KEY.f6);

@@ -1,6 +1,7 @@
-// Up, Down and Tab while function 10 reads a line.
+// The cursor keys and Tab while function 10 reads a line.
 import { describe, expect, test } from 'vitest';
 import { createMemoryDrive } from '../../src/disk/memory-drive.js';
+import { compose } from '../../src/tui/view/compose.js';
 import { everySystem } from '../support/every-system.js';
 import { comFile } from '../support/guest.js';
 import { KEY } from '../support/pseudo-terminal.js';
@@ -43,7 +44,18 @@ describe.each(everySystem)('on $name', ({ name, system, args }) => {
     );
   });
 
-  check('so they do with --no-tui, where nobody else listens to calls', async () => {
+  check.each([
+    [['dir ak.txt', KEY.home, ...Array(5).fill(KEY.right), 's'], 'dir ask.txt'],
+    [['xdir r\r', KEY.up, KEY.home, KEY.delete, KEY.end, '*.*'], 'dir r*.*'],
+    [['dir abc', KEY.left, '\x7f', KEY.left, '\x1b[200~xy\x1b[201~'], 'dir xyac'],
+    [['as x', KEY.left, KEY.left, 'k', KEY.home, KEY.left, '\x7f', 'dir '], 'dir ask x'],
+    [['dir r1', KEY.left, '\t'], 'dir report1'],
+    [['irx', KEY.delete, '\x12', KEY.home, 'd'], 'dir'],
+  ])('%j enters %j', (keys, line) => {
+    expect(started().after(...keys, '\r', KEY.up)).toBe(`A>${line}`);
+  });
+
+  check('Up recalls lines with --no-tui, where nobody else listens to calls', async () => {
     const tui = cpmOnTerminal(['--no-tui', ...args], { files: FILES });
     await tui.shows(/A0?>/);
     await tui.press('dir a*.*\r', /ASK[^]*A0?>\s*$/);
@@ -100,6 +112,12 @@ test('the choices are shown, and the tools on P: are among the commands', () => 
   tui.settle();
   tui.press('mis\t', 'r\t');
   expect(tui.view()).toMatch(/A>missing report\n[^]*REPORT1.TXT +REPORT2.TXT/);
+});
+
+test('the cursor is shown where the user has moved it', () => {
+  const { desk, press } = testDesk();
+  press('', 'dir', KEY.left, KEY.left);
+  expect(compose(desk, { width: 80, height: 24 }).cursor?.left).toBe(3);
 });
 
 test('a program that reads keys gets them as before, and so does pasted text', () => {

@@ -84,6 +84,8 @@ export class PatchSwitch {
 
   private fits(name: string): boolean {
     const { machine, catalog, fitting } = this;
+    // No patch reaches a system that the guest has loaded.
+    if (machine.system.loaded) return false;
     if (!fitting.has(name)) fitting.set(name, unlessRefused(() => catalog.place(name)) !== undefined);
     // The running system may have come from a snapshot, and so not be the catalog's.
     const isSameKind =

@@ -119,7 +119,8 @@ export class DebuggerPanel implements Panel {
     const rows = height - head.length - memory.length - 1;
     const title = `Code at ${isInSystemBank(machine.cpu, code.cursor) ? `${hexWord(code.cursor)}h` : symbols.describe(code.cursor)}`;
     if (width < 3 * STACK_WIDTH) {
-      const words = stackLines(machine, symbols, width).map(([word]) => word);
+      // The heading and each word take five columns.
+      const words = stackLines(machine, symbols, Math.floor(width / 5) - 1).map(([word]) => word);
       const listing = code.draw({ width, height: rows - 1 });
       return [...head, rule(title, width), ...listing, [span('Stack ', 'heading'), ...words], ...memory];
     }

@@ -81,7 +81,9 @@ export function memoryLines(
     const bytes = readBank(cpu, bank, address, length);
     const text = latin1Text(bytes).replace(/[^ -~]/g, '.');
     const hex =
-      width >= SPACED_ROW_WIDTH ? hexBytes(bytes) : hexBytes(bytes).replace(/(..) (..) (..) /g, '$1$2$3');
+      width >= SPACED_ROW_WIDTH
+        ? hexBytes(bytes)
+        : hexBytes(bytes).replace(/(..) (..) (..) (..)/g, '$1$2$3$4');
     return [span(`${hexWord(address)} `, 'faint'), span(hex), span(` ${text}`, 'faint')];
   });
 }
