@@ -146,8 +146,9 @@ export class Translator {
 
   /** A VT100 and an H19 can each switch between ANSI and the VT52's codes. */
   private get dialect(): Dialect {
-    if (this.terminal === 'auto')
+    if (this.terminal === 'auto') {
       return this.speaksAnsi ? MOSTLY_ANSI : GUESSED_DIALECTS[this.guess ?? 'adm3a'];
+    }
     if (this.speaksAnsi) return DIALECTS.vt100;
     return DIALECTS[this.terminal === 'vt100' ? 'vt52' : this.terminal];
   }

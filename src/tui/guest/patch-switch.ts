@@ -38,6 +38,7 @@ export class PatchSwitch {
   get demonstration(): string | undefined {
     const { patches, system } = this.machine;
     if (patches.length > 0 || this.main !== PLUPERFECT) return undefined;
+    // A patch that the system already has is placed as one that changes nothing.
     const isAlreadyCured = this.catalog
       .place(PLUPERFECT)
       .hunks.every(({ before, after }) => before === after);

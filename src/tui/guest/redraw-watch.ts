@@ -31,7 +31,7 @@ export class RedrawWatch {
       ['buffer'],
       ({ buffer, change }) => buffer === 'keyboard' && change === 'remove' && this.places.clear(),
     );
-    machine.on(['prompt', 'reset'], () => (this.isTooFast = false));
+    machine.on(['prompt', 'reset', 'rewind'], () => (this.isTooFast = false));
   }
 
   /** Takes what has been drawn, as ANSI. */

@@ -124,7 +124,8 @@ function cureAdvice({ patches, options }: Workbench, fault: LedgerEntry): string
   const cure = patches.cureFor(fault);
   if (!cure) return '';
   // It would wait for the program's end, which under `cpm run` is the end of the TUI.
-  if (cure === PORTABLE && options.programName !== undefined)
+  if (cure === PORTABLE && options.programName !== undefined) {
     return ` Start with --patch ${cure} to cure that.`;
+  }
   return cure === patches.main ? ' F2 patches the bug.' : ` The ${cure} patch cures that: see F4.`;
 }
