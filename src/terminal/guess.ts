@@ -8,8 +8,8 @@ const VT52_OPENING = /^\x1b[EFHJKYpxy]/;
 const ADM3A_ADDRESS = /^\x1b=../;
 const KAYPRO_ATTRIBUTE = /^\x1b[BC]\d/;
 /** Nobody clears the screen three times with two characters between. */
-const KAYPRO_PIXELS = /(?:\x1b\*[^\x1b]{2}){3}/y;
-const VT52_ONLY = /\x1b[JKpx]/y;
+const KAYPRO_PIXELS = /^(?:\x1b\*[^\x1b]{2}){3}/;
+const VT52_ONLY = 'JKpx';
 
 /** The guess after a control character or an escape sequence. */
 export function guessAfter(guess: Guess | undefined, code: string): Guess | undefined {
@@ -20,9 +20,9 @@ export function guessAfter(guess: Guess | undefined, code: string): Guess | unde
   return ADM3A_OPENING.test(code) || ADM3A_ADDRESS.test(code) ? 'adm3a' : undefined;
 }
 
-/** The terminal to suggest, if the output at a position goes against the guess. */
+/** The terminal to suggest, if the escape sequence at a position goes against the guess. */
 export function rivalOf(guess: Guess, text: string, position: number): Guess | undefined {
-  KAYPRO_PIXELS.lastIndex = VT52_ONLY.lastIndex = position;
-  if (guess === 'adm3a' && KAYPRO_PIXELS.test(text)) return 'kaypro';
-  return guess !== 'vt52' && VT52_ONLY.test(text) ? 'vt52' : undefined;
+  const letter = text[position + 1];
+  if (guess === 'adm3a' && letter === '*' && KAYPRO_PIXELS.test(text.slice(position))) return 'kaypro';
+  return guess !== 'vt52' && VT52_ONLY.includes(letter) ? 'vt52' : undefined;
 }

@@ -214,7 +214,8 @@ export class Translator {
       if (letter === '=' || isDimming) this.speaksAnsi = false;
       if (isDimming) return this.translateEscape(text, position);
     }
-    this.noteCode(ESC + letter + argument);
+    // Most codes are ADM-3A addresses, and only the first can change the guess.
+    if (letter !== '=' || !this.guess || this.speaksVt52) this.noteCode(ESC + letter + argument);
     this.emit(meaning(argument));
     return 2 + count;
   }
