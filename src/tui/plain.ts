@@ -5,7 +5,7 @@ import { DEFAULT_MODES } from '../terminal/dialects.js';
 import { plainText } from '../terminal/styled-text.js';
 import { printable } from '../text.js';
 import { GuestKeyboard } from './guest/keyboard.js';
-import { MAIN_PATCH, togglePatch } from './guest/patch-switch.js';
+import { PatchSwitch } from './guest/patch-switch.js';
 import { QUIT_QUESTION, isYes, mayLoseWork } from './guest/quitting.js';
 import { resultOf } from './guest/run-result.js';
 import { GuestScreen } from './guest/screen.js';
@@ -14,25 +14,38 @@ import type { HostTerminal } from './host/terminal.js';
 import type { TuiOptions } from './options.js';
 
 const INDEX = '\x1bD';
-const HELP = 'F2 or ^] p switches the patch; F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
+const HELP = 'F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
 const LETTERS: Partial<Record<string, string>> = { f2: 'p', f10: 'q', f1: '?' };
 
 /** Runs until the guest ends or halts, or the user quits. */
 export async function run(options: TuiOptions, host: HostTerminal): Promise<RunnerStop> {
   const { runner, terminal, programName, catalog } = options;
   const { machine } = runner;
+  let cursorOffset = 0;
+  /** Puts the real cursor so many columns to the left of the guest's. */
+  const offsetCursor = (offset: number): void => {
+    const step = offset - cursorOffset;
+    if (step !== 0) host.write(`\x1b[${Math.abs(step)}${step > 0 ? 'D' : 'C'}`);
+    cursorOffset = offset;
+  };
+  const write = (ansi: string): void => {
+    offsetCursor(0);
+    host.write(ansi);
+  };
   const screen = new GuestScreen(runner, terminal, {
     // Even in raw mode, the terminal driver would add a CR to a line feed.
-    onDraw: (ansi) => host.write(ansi.replace(/(?<!\r)\n/g, INDEX)),
+    onDraw: (ansi) => write(ansi.replace(/(?<!\r)\n/g, INDEX)),
+    onAdvice: (advice) => say(advice),
   });
   const { model } = screen;
   const freshLine = (): string => (model.cursor.column > 0 ? '\r\n' : '');
-  const say = (message: string): void => host.write(`${freshLine()}cpm: ${printable(message)}\r\n`);
+  const say = (message: string): void => write(`${freshLine()}cpm: ${printable(message)}\r\n`);
   const keyboard = new GuestKeyboard(runner, model.translator, (names) => {
     const { row, column } = model.cursor;
-    host.write(`\r\n${names.join('  ')}\r\n${plainText(model.row(row)).padEnd(column)}`);
+    write(`\r\n${names.join('  ')}\r\n${plainText(model.row(row)).padEnd(column)}`);
   });
 
+  const patches = new PatchSwitch(machine, catalog);
   let isAskingToQuit = false;
   const obey = (letter: string): void => {
     isAskingToQuit = letter === 'q' && mayLoseWork(machine);
@@ -40,8 +53,8 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
     else if (letter === 'q') runner.quit();
     else if (letter === 'r') machine.reset();
     else if (letter === 'x') keyboard.dropBacklog();
-    else if (letter === 'p') say(togglePatch(machine, catalog, MAIN_PATCH));
-    else if (letter !== 'escape') say(HELP);
+    else if (letter === 'p') say(patches.toggleMain());
+    else if (letter !== 'escape') say(patches.main ? `F2 or ^] p switches ${patches.main}; ${HELP}` : HELP);
   };
   let isAfterPrefix = false;
   host.onKey = (key: HostKey) => {
@@ -71,6 +84,7 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
       const result = stop.reason === 'fault' && stop.cause === 'halt' ? stop : resultOf(stop, machine);
       if (result) return result;
       if (stop.reason === 'fault' || keyboard.serve(stop)) runner.wake();
+      offsetCursor(Math.min(keyboard.cursorOffset, model.cursor.column));
       await runner.rest(stop);
     }
   } finally {

@@ -11,7 +11,6 @@ import { parseMemoryEdit, parseRegisterEdit } from '../../debug/edits.js';
 import { bdosFunction } from '../../system/bdos-functions.js';
 import { readSymbolFile, symbolFileName } from '../debug-start.js';
 import type { HostKey } from '../host/keys.js';
-import { resolveTypedPath } from '../host/paths.js';
 import type { Size } from '../view/frame.js';
 import { flow, rule, sideBySide, span, type KeyHint } from '../view/lines.js';
 import type { Workbench } from '../workbench.js';
@@ -30,11 +29,13 @@ type Action = readonly [name: string, hint: KeyHint | undefined, run: () => void
 export class DebuggerPanel implements Panel {
   readonly title = 'Debugger';
   readonly isLive = false;
+  /** What a window of 120 columns leaves. */
+  readonly leastWidth = 38;
   readonly focusHint = 'stop and step';
   readonly hints: readonly KeyHint[];
   private readonly actions: readonly Action[];
   private readonly code: CodeView;
-  private readonly memory: MemoryPlace;
+  private readonly memory: MemoryPlace = { bank: 'program', start: TPA };
   private memoryPage = 0;
   /** The registers before the last step, and the breakpoint that stopped the machine. */
   private before: Registers | undefined;
@@ -47,7 +48,6 @@ export class DebuggerPanel implements Panel {
     const { machine, execution, messages, symbols } = bench;
     const { breakpoints } = execution;
     const code = (this.code = new CodeView(bench));
-    this.memory = { bank: 'program', start: machine.system.charbuf ?? TPA };
     const letter = (name: string, meaning: string, run: () => void): Action => [name, [name, meaning], run];
     const askAddress = (label: string, use: (address: number) => void) => (): void =>
       messages.ask(`${label} ${ADDRESS}`, (answer) => use(symbols.evaluate(answer)));
@@ -119,7 +119,8 @@ export class DebuggerPanel implements Panel {
     const rows = height - head.length - memory.length - 1;
     const title = `Code at ${isInSystemBank(machine.cpu, code.cursor) ? `${hexWord(code.cursor)}h` : symbols.describe(code.cursor)}`;
     if (width < 3 * STACK_WIDTH) {
-      const words = stackLines(machine, symbols, width).map(([word]) => word);
+      // The heading and each word take five columns.
+      const words = stackLines(machine, symbols, Math.floor(width / 5) - 1).map(([word]) => word);
       const listing = code.draw({ width, height: rows - 1 });
       return [...head, rule(title, width), ...listing, [span('Stack ', 'heading'), ...words], ...memory];
     }
@@ -140,6 +141,7 @@ export class DebuggerPanel implements Panel {
     if (!breakpoint) return;
     this.hit = { breakpoint, tstate: this.bench.machine.tstates };
     this.before = undefined;
+    if (breakpoint.kind === 'write') this.reveal(breakpoint.value);
   }
 
   private get memoryTitle(): string {
@@ -179,6 +181,11 @@ export class DebuggerPanel implements Panel {
     const { machine, symbols } = this.bench;
     const { address, bytes } = parseMemoryEdit(answer, symbols);
     this.bench.edit(() => writeBank(machine.cpu, this.memory.bank, address, bytes));
+    this.reveal(address);
+  }
+
+  /** Moves the view of memory, unless it already shows an address. */
+  private reveal(address: number): void {
     if (((address - this.memory.start) & 0xffff) >= this.memoryPage) this.memory.start = address;
   }
 
@@ -188,13 +195,13 @@ export class DebuggerPanel implements Panel {
 
   private askForSymbols(): void {
     const { messages, symbols, options } = this.bench;
-    const load = (typed: string): void => {
-      const path = resolveTypedPath(typed);
+    const load = (path: string): void => {
       const found = readSymbolFile(path);
       symbols.setUserSymbols(found);
       messages.tell(`${path}: ${found.length} symbols.`);
     };
-    messages.ask('Symbol file', load, options.programName && symbolFileName(options.programName));
+    const fallback = options.programName && symbolFileName(options.programName);
+    messages.askForPath('Symbol file', load, { fallback });
   }
 
   private breakpointLines(width: number): Line[] {

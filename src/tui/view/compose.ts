@@ -28,7 +28,7 @@ export function compose(desk: Desk, window: Size): Frame {
   const isCentred = isFramed && !desk.panel;
   const left = isCentred ? (width - box.width) >> 1 : 0;
   const top = isCentred ? Math.max(0, room.height - box.height) >> 1 : 0;
-  const { screen, machine, messages } = desk.bench;
+  const { screen, machine, messages, keyboard } = desk.bench;
   const first =
     desk.scrollback.firstOf(screen.model.scrollbackLength + ROWS, ROWS) - screen.model.scrollbackLength;
   const hasKeys = !desk.focusedPanel && !messages.question;
@@ -41,7 +41,11 @@ export function compose(desk: Desk, window: Size): Frame {
     border: isFramed ? { title, isFocused: hasKeys } : undefined,
   };
   const { row, column } = screen.model.cursor;
-  const cursor = { left: left + inset + column, top: top + inset + row - shift };
+  const cell = Math.max(0, row * COLUMNS + column - keyboard.cursorOffset);
+  const cursor = {
+    left: left + inset + (cell % COLUMNS),
+    top: top + inset + Math.floor(cell / COLUMNS) - shift,
+  };
   const covers = [
     ...panelPanes(desk, room, box, cursor.top),
     ...menuPane(desk, room),
@@ -88,7 +92,7 @@ function panelPanes(desk: Desk, room: Size, screen: Size, cursorRow: number): Pa
   if (!panel) return [];
   const beside = { left: screen.width, top: 0, width: room.width - screen.width, height: room.height };
   const below = { left: 0, top: screen.height, width: room.width, height: room.height - screen.height };
-  if (beside.width >= SIDE_PANEL_WIDTH) {
+  if (beside.width >= (panel.leastWidth ?? SIDE_PANEL_WIDTH)) {
     const companion = panel === panels.consolePath ? panels.calls : panels.consolePath;
     const corner =
       below.height >= HALF_HEIGHT ? [panelPane(desk, companion, { ...below, width: screen.width })] : [];
