@@ -1,5 +1,5 @@
 // Runs, pauses and steps the machine for the TUI, and keeps its history.
-import { isFatal } from '../machine/stop.js';
+import { isFatal, type Jump } from '../machine/stop.js';
 import type { Runner, RunnerStop } from '../runtime/runner.js';
 import { Breakpoints, type Breakpoint } from './breakpoints.js';
 import type { History } from './history.js';
@@ -22,6 +22,8 @@ export interface ExecutionListener {
 /** The machine's run state. */
 export class Execution {
   state: 'running' | 'paused' | 'halted' = 'running';
+  /** While it is halted, the jumps that led there. */
+  lastJumps: readonly Jump[] = [];
   readonly breakpoints: Breakpoints;
   private stepper: Stepper | undefined;
 
@@ -43,7 +45,10 @@ export class Execution {
     const { runner, stepper, listener } = this;
     if (this.state !== 'running' && !runner.isQuitting) return PAUSED;
     const stop = this.history.record(() => (stepper ? this.runSteps(stepper) : this.run()));
-    if (isFatal(stop)) this.stopAs('halted');
+    if (isFatal(stop)) {
+      this.stopAs('halted');
+      this.lastJumps = ('jumps' in stop && stop.jumps) || [];
+    }
     listener.onStop(stop);
 
     const isHit = stop.reason === 'breakpoint' && stop.cause !== 'pause';

@@ -1,5 +1,6 @@
 // `--no-tui`: the guest draws straight on the user's terminal, through the same translation as in the TUI.
 import { InputError } from '../errors.js';
+import { isFatal } from '../machine/stop.js';
 import type { RunnerStop } from '../runtime/runner.js';
 import { DEFAULT_MODES } from '../terminal/dialects.js';
 import { plainText } from '../terminal/styled-text.js';
@@ -17,7 +18,7 @@ const INDEX = '\x1bD';
 const HELP = 'F10 or ^] q quits; ^] r resets; ^] x drops pasted text';
 const LETTERS: Partial<Record<string, string>> = { f2: 'p', f10: 'q', f1: '?' };
 
-/** Runs until the guest ends or halts, or the user quits. */
+/** Runs until the guest ends, halts or crashes, or the user quits. */
 export async function run(options: TuiOptions, host: HostTerminal): Promise<RunnerStop> {
   const { runner, terminal, programName, catalog } = options;
   const { machine } = runner;
@@ -81,7 +82,7 @@ export async function run(options: TuiOptions, host: HostTerminal): Promise<Runn
       host.throwIfFailed();
       const stop = runner.advance();
       screen.update();
-      const result = stop.reason === 'fault' && stop.cause === 'halt' ? stop : resultOf(stop, machine);
+      const result = isFatal(stop) ? stop : resultOf(stop, machine);
       if (result) return result;
       if (stop.reason === 'fault' || keyboard.serve(stop)) runner.wake();
       offsetCursor(Math.min(keyboard.cursorOffset, model.cursor.column));

@@ -8,11 +8,12 @@ import type { Line } from '../../terminal/styled-text.js';
 import type { BreakKind, Breakpoint } from '../../debug/breakpoints.js';
 import type { StepKind } from '../../debug/stepper.js';
 import { parseMemoryEdit, parseRegisterEdit } from '../../debug/edits.js';
+import { listJumps } from '../../debug/jump-list.js';
 import { bdosFunction } from '../../system/bdos-functions.js';
 import { readSymbolFile, symbolFileName } from '../debug-start.js';
 import type { HostKey } from '../host/keys.js';
 import type { Size } from '../view/frame.js';
-import { flow, rule, sideBySide, span, type KeyHint } from '../view/lines.js';
+import { flow, rule, sideBySide, span, wrap, type KeyHint } from '../view/lines.js';
 import type { Workbench } from '../workbench.js';
 import { CodeView } from './code-view.js';
 import { keyPath } from './console-path.js';
@@ -112,6 +113,7 @@ export class DebuggerPanel implements Panel {
       ...registerLines(machine, this.before, width),
       ...keyPath(bench, width),
       ...this.breakpointLines(width),
+      ...this.jumpLines(width),
     ];
     const memoryRows = Math.max(1, Math.floor((height - head.length) / 5));
     this.memoryPage = memoryRows * bytesInRow(width);
@@ -202,6 +204,14 @@ export class DebuggerPanel implements Panel {
     };
     const fallback = options.programName && symbolFileName(options.programName);
     messages.askForPath('Symbol file', load, { fallback });
+  }
+
+  private jumpLines(width: number): Line[] {
+    const { execution, symbols } = this.bench;
+    const jumps = execution.state === 'halted' ? execution.lastJumps : [];
+    return listJumps(jumps, symbols).flatMap((text, row) =>
+      wrap(text, width, row === 0 ? 'heading' : undefined),
+    );
   }
 
   private breakpointLines(width: number): Line[] {

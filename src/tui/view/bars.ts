@@ -97,7 +97,7 @@ export function adviceRows({ bench, focusedPanel, panel, panels }: Desk, width: 
   const { fault } = keys;
   if (focusedPanel) return [];
   if (execution.state === 'halted') {
-    return wrap('The processor has halted: r resets it, and d opens the debugger.', width, 'bad');
+    return wrap('The machine has stopped: r resets it, and d opens the debugger.', width, 'bad');
   }
   if (execution.state === 'paused') {
     return wrap('Paused. Keys wait in the BIOS. F8 runs on, and F7 opens the debugger.', width, 'caution');
