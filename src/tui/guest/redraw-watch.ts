@@ -13,12 +13,15 @@ const PERIOD_MS = 1000;
 const VISIT_LIMIT = 40;
 /** A counter that shows a program's progress draws less than this between two visits. */
 const LEAST_FRAME = 40;
+/** Only this much of a period's output is examined, so that heavy output is not slowed. */
+const SAMPLE_LENGTH = 200_000;
 
 /** Give it all that is drawn at unlimited speed. */
 export class RedrawWatch {
   /** Whether the running program has been too fast. */
   isTooFast = false;
   private readonly places = new Map<string, { visits: number; drawn: number }>();
+  /** How much has been drawn in this period. */
   private drawn = 0;
   private periodEnd = 0;
 
@@ -41,8 +44,10 @@ export class RedrawWatch {
     const now = performance.now();
     if (now > this.periodEnd) {
       places.clear();
+      this.drawn = 0;
       this.periodEnd = now + PERIOD_MS;
     }
+    if (this.drawn > SAMPLE_LENGTH) return;
     for (const { 0: address, index } of ansi.matchAll(ADDRESS)) {
       const drawn = this.drawn + index;
       const last = places.get(address) ?? { visits: 0, drawn };
