@@ -1,5 +1,6 @@
 // Notices a program that uses one of CP/M 3's calls on a system that lacks it. What the system does decides that.
 import type { Machine } from '../machine/machine.js';
+import { TPA } from '../machine/memory.js';
 import { BDOS, DIRECT, LAST_FUNCTION, bdosFunction } from '../system/bdos-functions.js';
 import { hasStockLayout } from '../system/system.js';
 
@@ -11,6 +12,9 @@ const NEEDED_CALLS = [44, 46, 49, 59, 104, 109, 110, 111, 112, 152];
 /** Some replacements have these, so they are known to be missing only from a BDOS like Digital Research's. */
 const SHARED_CALLS = [47, 50, 99];
 const ADDED_BY_PATCH: readonly number[] = [BDOS.getDate, BDOS.direct, 111, 112];
+
+/** GENCOM's header: a RET, so that CP/M 2.2 ends the program at once, the length, another RET, and spare bytes. */
+const GENCOM_HEADER = [0xc9, undefined, undefined, 0xc9, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
 /** Calls `tell` once at the most. */
 export function watchForPlusCalls(machine: Machine, tell: (message: string) => void): void {
@@ -32,10 +36,15 @@ export function watchForPlusCalls(machine: Machine, tell: (message: string) => v
       `the program uses function ${number} ${purpose}, a call of CP/M 3 that this system lacks; ${patch}use --system plus`,
     );
   };
-  const stopListening = machine.on(['bdos-entry', 'program-end'], (event) => {
+  const stopListening = machine.on(['bdos-entry', 'program-end', 'prompt'], (event) => {
     check?.();
     check = undefined;
-    if (event.type === 'program-end') return void (knowsVersion = false);
+    if (event.type !== 'bdos-entry') {
+      knowsVersion = false;
+      if (machine.system.plus || !hasGencomHeader(machine.cpu.memory)) return;
+      stopListening();
+      return tell("the program has a header that only CP/M 3's loader can read; use --system plus");
+    }
     knowsVersion ||= event.number === BDOS.version;
     if (event.number > LAST_FUNCTION && !knowsVersion && lacks(event.number)) {
       conclude(event.number);
@@ -52,4 +61,8 @@ export function watchForPlusCalls(machine: Machine, tell: (message: string) => v
       };
     }
   });
+}
+
+function hasGencomHeader(memory: Uint8Array): boolean {
+  return GENCOM_HEADER.every((byte, offset) => byte === undefined || memory[TPA + offset] === byte);
 }

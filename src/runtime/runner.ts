@@ -20,6 +20,9 @@ const LINGER_TURNS = 2039;
 /** The longest delay that a timer takes. */
 const TIMER_LIMIT_MS = 2 ** 31 - 1;
 
+/** The speed that most CP/M games were written for. */
+export const GAME_MHZ = 4;
+
 /** Why a slice ended: as a machine's run does, or for a reason of the host's. */
 export type RunnerStop =
   | Stop

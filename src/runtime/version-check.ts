@@ -4,7 +4,7 @@
 // that call, on a copy, once with each answer. The advice is given only if the answer of CP/M 3 would take it further.
 import { GuestCopy, type CpuState } from '../machine/idle/guest-copy.js';
 import type { Machine } from '../machine/machine.js';
-import { readWord } from '../machine/memory.js';
+import { BDOS_CALL, readWord } from '../machine/memory.js';
 import { BDOS } from '../system/bdos-functions.js';
 
 const VERSIONS = { cpm22: 0x22, plus: 0x31 };
@@ -67,12 +67,15 @@ function wouldGoFurther(machine: Machine, { state, text }: Question): boolean {
   const copy = new GuestCopy(machine.cpu, machine);
   const [refusal, otherwise] = [VERSIONS.cpm22, VERSIONS.plus].map((version) => goOn(copy, state, version));
   const words = text.trim().slice(-LAST_WORDS);
-  return words === ''
-    ? otherwise.text !== refusal.text || otherwise.end !== refusal.end
-    : !otherwise.text.includes(words);
+  // The copy has no keys, so it cannot follow a program that read some before it ended.
+  if (!refusal.text.includes(words)) return false;
+  if (words !== '' && otherwise.text.includes(words)) return false;
+  // A program for 2.2 alone would refuse instead, in fewer words than its usage takes.
+  const isLonger = otherwise.text.length > refusal.text.length + LAST_WORDS;
+  return otherwise.end !== refusal.end || isLonger;
 }
 
-/** Returns from function 12 with a version, and runs until the guest wants more of the host than to print. */
+/** Returns from function 12 with a version, and runs until the guest does more than print. */
 function goOn(copy: GuestCopy, state: CpuState, version: number): { text: string; end: number } {
   const cpu = copy.restart();
   copy.restore(state);
@@ -86,11 +89,14 @@ function goOn(copy: GuestCopy, state: CpuState, version: number): { text: string
   });
   const limit = cpu.tstates + 2 * LONGEST_REFUSAL.tstates;
   let text = '';
-  while (copy.runToHost(limit - cpu.tstates) && cpu.tstates < limit) {
+  cpu.setBreakpoint(BDOS_CALL, true);
+  while (cpu.tstates < limit) {
+    const isAtHost = copy.runToHost(limit - cpu.tstates);
+    if (!isAtHost && (cpu.pc !== BDOS_CALL || !REFUSING_CALLS.includes(cpu.bc & 0xff))) break;
     const call = copy.meetHost();
     if (call === 'output') text += String.fromCharCode(cpu.bc & 0xff);
     else if (call === 'status') cpu.a = 0;
     else if (call !== undefined) break;
   }
-  return { text, end: cpu.pc };
+  return { text, end: cpu.pc === BDOS_CALL ? readWord(cpu.memory, cpu.sp) : cpu.pc };
 }

@@ -1,8 +1,8 @@
 // Everything that the host's keys can do. The function keys, the menu, the key bar and the help all read this.
+import { GAME_MHZ } from '../runtime/runner.js';
 import { KEY_MAP_NAMES } from '../terminal/key-maps.js';
 import { TERMINAL_NAMES } from '../terminal/names.js';
 import type { Command } from './command.js';
-import { GAME_MHZ } from './guest/redraw-watch.js';
 import type { Panel } from './panels/panel.js';
 import { askToLoadSnapshot, askToSaveSnapshot } from './snapshots.js';
 import type { Scroller } from './view/scroller.js';

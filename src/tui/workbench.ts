@@ -1,5 +1,5 @@
 // The machine and everything that the TUI attaches to it. It knows nothing of panels or of the real terminal.
-import type { Runner, RunnerStop } from '../runtime/runner.js';
+import { GAME_MHZ, type Runner, type RunnerStop } from '../runtime/runner.js';
 import { InputError } from '../errors.js';
 import { TPA } from '../machine/memory.js';
 import type { Machine } from '../machine/machine.js';
@@ -11,7 +11,7 @@ import type { DebugStart } from './debug-start.js';
 import { GuestKeyboard } from './guest/keyboard.js';
 import { PatchSwitch } from './guest/patch-switch.js';
 import { QUIT_QUESTION, mayLoseWork } from './guest/quitting.js';
-import { GAME_MHZ, RedrawWatch } from './guest/redraw-watch.js';
+import { RedrawWatch } from './guest/redraw-watch.js';
 import { resultOf } from './guest/run-result.js';
 import { GuestScreen } from './guest/screen.js';
 import { CallLog } from './logs/call-log.js';
@@ -86,7 +86,8 @@ export class Workbench {
       onStop: (stop) => this.afterRun(stop),
     });
     if (options.debugStart) this.startDebugging(options.debugStart);
-    this.isNewcomer = options.programName === undefined && machine.patches.length === 0;
+    this.isNewcomer =
+      options.programName === undefined && machine.patches.length === 0 && runner.player.isFinished;
     machine.on(['input'], () => this.observe());
     machine.on(['patches'], () => (this.isNewcomer = false));
   }

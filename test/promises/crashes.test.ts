@@ -73,8 +73,9 @@ function start(source: string | Uint8Array, options: Parameters<typeof testMachi
     ...options,
   });
   const advice: string[] = [];
-  for (const watch of [watchForPlusCalls, watchForVersionCheck])
+  for (const watch of [watchForPlusCalls, watchForVersionCheck]) {
     watch(made.machine, (each) => advice.push(each));
+  }
   if (how === 'launched') made.machine.launch({ name: 'T.COM', code, args: [] });
   return { ...made, advice, stop: made.enter(how === 'typed' ? 'T\r' : '') as Fault };
 }
@@ -106,12 +107,14 @@ describe.each(everySystem)('on $name', ({ system, isMissing, isPlus }) => {
       ]);
     });
 
-    const ask = (version: number, words: string) =>
-      ` ld c,12\n call bdos\n cp ${version}\n jr nc,work\n ld c,9\n ld de,words\n jp bdos\nwork:${STAR} ret\nwords: db "${words}$"`;
+    const ask = (version: number, words: string, work = ' ld c,25\n call bdos\n') =>
+      ` ld c,12\n call bdos\n cp ${version}\n jr nc,work\n ld c,9\n ld de,words\n jp bdos\nwork:${work} ret\nwords: db "${words}$"`;
     test.each([
       ['refuses 2.2', ask(0x30, 'Nur mit CP/M 3'), true],
       ['quits in silence on 2.2', ask(0x30, ''), true],
       ['asks for the free space as CP/M 3 does', ' ld c,46\n ld e,0\n jp bdos', true],
+      ['has a header from GENCOM', ' db 0c9h,80h,0,0c9h\n ds 252\n ret', true],
+      ['refuses CP/M 3', ask(0x30, 'Usage: T FILE', STAR), false],
       ['is content with 2.2', ask(0x20, 'Too old'), false],
       ['wants a later version still', ask(0x40, 'Needs CP/M 4'), false],
       ['tries a call after it has asked', ' ld c,12\n call bdos\n ld c,46\n ld e,0\n call bdos\n ret', false],

@@ -145,6 +145,14 @@ test('after a HALT, the debugger goes back to see why', () => {
   expect([tui.machine.cpu.pc, tui.bench.execution.state]).toEqual([0x100, 'paused']);
 });
 
+test('after a crash, the debugger is offered and lists the last jumps', () => {
+  const tui = testDesk({ source: ' call away\naway: jp 4000h', stopsAtCrash: true });
+  tui.settle();
+  expect(tui.view()).toMatch(/crashed at 0103h[^]*d opens the debugger/);
+  tui.press('d');
+  expect(tui.view()).toMatch(/0100h +called 0103h[^]*0103h +jumped to 4000h/);
+});
+
 test("the listing has the user's symbols, the system's and the patch's", () => {
   const folder = scratchFolder({ 'TEST.SYM': '0100 START\t0106 FINISH\r\n\x1a' });
   const tui = debugging(' call bdos\n jp 106h\n ret', { patch: ['pluperfect'] });

@@ -11,9 +11,6 @@ import { refuseIfSource } from '../host/not-a-program.js';
 import { runSettings } from '../options/settings.js';
 import type { LiveArguments } from '../options/specs.js';
 
-/** Games count on the speed of the machines that they were written for. */
-const USUAL_MHZ = '4';
-const SPEED_NOTICE = `running at ${USUAL_MHZ} MHz, as games expect; --mhz N sets another speed`;
 const LIST_FILES = { kind: 'type', keys: latin1Bytes('DIR\r') } as const;
 
 /** The path that a word of the command line names, if any. A .COM file may be named in any letter case. */
@@ -37,12 +34,11 @@ export function openFile(path: string, options: LiveArguments, words: readonly s
       ...options,
       // A program looks for its overlays and its data on the current drive.
       drive: driveA ? drive : [`A=${isProgram ? dirname(path) : path}`, ...drive],
-      mhz: isSlowed ? USUAL_MHZ : options.mhz,
     },
     // With a bare name, a program of that name on another A: would be found first.
     isProgram ? [driveA && dirname(path) === '.' ? `./${path}` : path, ...words] : words,
   );
   // A script has the keyboard to itself, and one that was recorded here has the DIR in it already.
   const steps = settings.guest.length === 0 && settings.steps.length === 0 ? [LIST_FILES] : settings.steps;
-  return runLive({ ...settings, steps, openingNotice: isSlowed ? SPEED_NOTICE : undefined });
+  return runLive({ ...settings, steps, startsAtGameSpeed: isSlowed });
 }

@@ -6,7 +6,7 @@ import { describePortRead } from '../../machine/crashes/port-loop.js';
 import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
 import { watchForPlusCalls } from '../../runtime/plus-calls.js';
-import { Runner, type RunnerStop } from '../../runtime/runner.js';
+import { GAME_MHZ, Runner, type RunnerStop } from '../../runtime/runner.js';
 import { buildMachine } from '../../runtime/build-machine.js';
 import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
@@ -88,7 +88,6 @@ async function run(
     forceReadOnly: false,
     onNotice: notices.tell,
   });
-  if (settings.openingNotice) notices.tellFirst(settings.openingNotice);
   const { program } = opened;
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
@@ -111,6 +110,10 @@ async function run(
       if (isJsonFull()) runner.quit();
     },
   });
+  if (settings.startsAtGameSpeed) {
+    runner.mhz = GAME_MHZ;
+    notices.tellFirst(`running at ${GAME_MHZ} MHz, as games expect; --mhz N sets another speed`);
+  }
   if (settings.machine.date === undefined) machine.io.clock.source = wallClock;
   watchForPlusCalls(machine, notices.tell);
   watchForVersionCheck(machine, notices.tell);

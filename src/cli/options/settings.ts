@@ -28,8 +28,8 @@ export interface RunSettings extends Pick<
   /** `--type-ahead` and then `--keys`, as one script. */
   readonly steps: readonly KeyStep[];
   readonly mhz: number | undefined;
-  /** What to tell the user as the run starts. */
-  readonly openingNotice?: string;
+  /** Unlike `mhz`, this gives way to a snapshot's speed. */
+  readonly startsAtGameSpeed?: boolean;
   readonly maxCycles: number | undefined;
   /** The files that the run reads, and those that it writes by the option that names each. */
   readonly inputs: readonly string[];

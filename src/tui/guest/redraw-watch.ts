@@ -4,9 +4,6 @@
 // comes back to the same places again and again, with no key to make it.
 import type { Machine } from '../../machine/machine.js';
 
-/** The speed that most CP/M games were written for. */
-export const GAME_MHZ = 4;
-
 const ADDRESS = /\x1b\[[\d;]*[Hf]/g;
 const PERIOD_MS = 1000;
 /** A program that comes to one place this often in a period is too fast. */
