@@ -41,7 +41,7 @@ export class HostCallTable {
   connect(): void {
     const calls = hostCallsOf(this.parts);
     for (const address of this.addresses) this.place(address, 0);
-    this.calls = [...calls.values()];
+    this.calls = [...calls].map(([address, call]) => this.watched(address, call));
     this.addresses = [...calls.keys()];
     this.addresses.forEach((address, index) => this.place(address, index + 1));
   }
@@ -49,10 +49,19 @@ export class HostCallTable {
   /** Does the host's work at an address, if it has any there. */
   callAt(address: number): ReturnType<HostCall> {
     const place = this.places[address];
-    if (place === 0) return undefined;
-    const stop = this.calls[place - 1]();
-    this.parts.crashes?.noteHostCall();
-    return stop;
+    return place === 0 ? undefined : this.calls[place - 1]();
+  }
+
+  /** Makes a call tell the crash watch. The two calls for each printed character are spared, since its log knows them. */
+  private watched(address: number, call: HostCall): HostCall {
+    const { crashes, cpu, firmware } = this.parts;
+    if (!crashes || address === firmware.bios.host_conout) return call;
+    const isStatus = address === firmware.bios.host_const;
+    return () => {
+      const stop = call();
+      if (!isStatus || (!stop && cpu.a !== 0)) crashes.noteHostCall();
+      return stop;
+    };
   }
 
   private place(address: number, place: number): void {

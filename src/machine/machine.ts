@@ -216,8 +216,10 @@ export class Machine {
     let stop: Stop | undefined | void;
     crashes?.beginRun();
     while (!stop && cpu.tstates < until) {
-      const limit = crashes && crashes.nextLook < until ? crashes.nextLook : until;
-      stop = hostCalls.callAt(cpu.pc) || this.execute(this.isPausing ? 0 : limit);
+      const limit = Math.min(until, crashes?.nextLook ?? until);
+      while (!stop && cpu.tstates < limit) {
+        stop = hostCalls.callAt(cpu.pc) || this.execute(this.isPausing ? 0 : limit);
+      }
       if (crashes && !stop && cpu.tstates >= crashes.nextLook) stop = crashes.look();
     }
     crashes?.endRun();

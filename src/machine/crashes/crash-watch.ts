@@ -55,7 +55,7 @@ export class CrashWatch {
     this.endOfRun = { tstate, pc };
   }
 
-  /** Call it after the host has done its work at an address. */
+  /** Call it after a host call, as `ReplayLog` describes. */
   noteHostCall(): void {
     this.log.noteHostCall();
     if (!this.isArmed) this.arm();

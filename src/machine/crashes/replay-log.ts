@@ -55,7 +55,7 @@ export class ReplayLog {
     this.writes = [];
   }
 
-  /** Call it after the host has done its work at an address. */
+  /** Call it after the host has done its work at an address, unless that was CONOUT, or CONST with no key. */
   noteHostCall(): void {
     const { cpu, entries, used, start } = this;
     if (!start || used === entries.length) return this.restart();
@@ -72,7 +72,7 @@ export class ReplayLog {
   lastJumps(copy: GuestCopy, system: System): Jump[] {
     const { cpu, entries, writes, start, physical } = this;
     if (!start) return [];
-    const again = copy.cpu;
+    const again = copy.restart();
     copy.restore({ ...start, physical });
     again.tstates = start.tstate;
     const jumps = new Map<number, Jump>();
@@ -80,6 +80,7 @@ export class ReplayLog {
       for (; writes[write]?.tstate <= again.tstates; write++) {
         again.writePhysical(writes[write].start, writes[write].bytes);
       }
+      if (copy.meetHost() === 'status') again.a = 0;
       const nextCall = (): number => (entry < this.used ? start.tstate + entries[entry] : Infinity);
       for (; nextCall() <= again.tstates; entry += ENTRY_SIZE) {
         const [af, bc, de, hl, pc] = entries.subarray(entry + 1, entry + ENTRY_SIZE);
