@@ -23,5 +23,10 @@ export function roomFor(size: number, system: System, beside: readonly PlacedPat
 
 /** Where the system begins, with these patches' resident parts. */
 export function lowestAddress(system: System, patches: readonly PlacedPatch[]): number {
-  return Math.min(system.ccpBase, ...patches.flatMap(({ hunks }) => hunks.map(({ address }) => address)));
+  // This runs at each observed call, so it makes no arrays.
+  let lowest = system.ccpBase;
+  for (const { hunks } of patches) {
+    for (const { address } of hunks) lowest = Math.min(lowest, address);
+  }
+  return lowest;
 }

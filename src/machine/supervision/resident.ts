@@ -59,7 +59,7 @@ export function residentOwner(
   system: System,
   patches: readonly PlacedPatch[],
 ): 'ccp' | 'bdos' | undefined {
-  if (patches.length === 0) return undefined;
+  if (patches.length === 0 || (address > system.ccpBase && address < system.biosBase)) return undefined;
   const limit = loadLimit(system, patches);
   // The fence calls the BDOS only on behalf of the CCP.
   if (limit < system.ccpBase && address >= limit && address < limit + FENCE.code.length) return 'ccp';
