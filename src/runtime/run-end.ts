@@ -1,7 +1,7 @@
 // How a run ended, in a form for people and for JSON.
 import type { Machine } from '../machine/machine.js';
 import type { KeyPlayer } from '../keys/player.js';
-import type { Fault, Jump } from '../machine/stop.js';
+import type { Jump } from '../machine/stop.js';
 import type { BatchLine } from '../machine/supervision/batch.js';
 import type { RunnerStop } from './runner.js';
 
@@ -16,7 +16,10 @@ export interface RunEnd {
     | 'prompt'
     | 'waiting'
     | 'unmet-wait'
-    | Fault['cause']
+    | 'halt'
+    | 'crash'
+    | 'port'
+    | 'bdos-error'
     | 'max-cycles';
   readonly failed: boolean;
   readonly message: string;

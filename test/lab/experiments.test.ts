@@ -88,8 +88,8 @@ describe('hunt', () => {
     ).toEqual([]);
   });
 
-  test('says that only peek cures a program that mixes the BDOS and the BIOS', () => {
-    expect(hunt('T', program(`${PRINT}${callBios(3)}\n ret`)).finding!.curedBy).toEqual(['peek']);
+  test('says that pluperfect does not cure a program that mixes the BDOS and the BIOS', () => {
+    expect(hunt('T', program(`${PRINT}${callBios(3)}\n ret`)).finding!.curedBy).toEqual(['peek', 'portable']);
   });
 
   test('begins where a script ends, and keeps that script in its own', () => {

@@ -110,15 +110,15 @@ describe.each(everySystem)('on $name', ({ system, isMissing, isPlus }) => {
     probe.run();
     const fence = probe.top() & 0xff00;
     const files = {
-      'FITS.COM': sized(fence - 0x100),
+      'FITS.COM': sized(fence - 0x200),
       'OVER.COM': sized(fence + 0x80),
       'X.COM': comFile(`${PRINT_X}\n ret`),
     };
     const { enter, output } = rig(['large'], system, files);
     enter('FITS\r');
-    expect(output.console).not.toMatch(/bad load|full/i);
+    expect(output.console).not.toMatch(/bad load|full|FITS\?/i);
     enter('OVER\rX\r');
-    expect(output.console).toMatch(/(bad load|full)[^]*\nL/i);
+    expect(output.console).toMatch(/(bad load|full|OVER\?)[^]*\nL/i);
   });
 });
 

@@ -9,6 +9,7 @@ import { fitPatch } from '../../patch/patch.js';
 import { trySystem } from '../../runtime/system-trial.js';
 import { lackOfRoom } from '../../system/find.js';
 import { DRI, PLUS, Z } from '../../system/host/distributions.js';
+import { adviceOnCcp } from '../../runtime/host/open-system.js';
 import { inspectSystem, type InspectedSystem, type SystemChoice } from '../../system/host/open.js';
 import { fetchDistribution, isUrl, unusedProxyVariable } from '../../system/host/store.js';
 import { CCP_SIZE, SERIAL_SIZE, hasStockLayout, type System } from '../../system/system.js';
@@ -111,7 +112,10 @@ function info(choice: SystemChoice, json: boolean | undefined): void {
       ['Layout', `${describeLayout(system, layout)}; lookahead buffer ${buffer}`],
       ['Patches in it', namesOf('applied')],
       ['Patches that fit', namesOf('applies')],
-      ['Runs here', cause ? `no: ${cause}` : 'yes: it reached its prompt and copied a file'],
+      [
+        'Runs here',
+        cause ? `no: ${cause}${adviceOnCcp(choice)}` : 'yes: it reached its prompt and copied a file',
+      ],
     ]),
   );
 }

@@ -17,19 +17,17 @@ export function openSystem(choice: SystemChoice): OpenedSystem {
   const { system, utilities } = found;
   const isKnown = /^(builtin|dri|plus|z|z\+zrdos)$/i.test(system.name) && choice.ccp === undefined;
   const cause = lackOfRoom(system) ?? (isKnown ? undefined : trySystem(found));
-  if (cause) {
-    const advice = runsWithBuiltinCcp(choice) ? '; with --ccp builtin in place of its CCP, it does boot' : '';
-    throw new InputError(`${system.name}: ${cause}${advice}`);
-  }
+  if (cause) throw new InputError(`${system.name}: ${cause}${adviceOnCcp(choice)}`);
   if (!isKnown && !system.plus) return { ...madeSafe(system), utilities };
   // Trying the Z-System's ZSDOS for its two habits would take longer than a short run.
   const hasHabits = system.title === 'ZSDOS';
   return { system: hasHabits ? { ...withoutPath(system), mistakesDriveP: true } : system, utilities };
 }
 
-/** Often it is only the CCP that a maker has tied to its own BIOS, as on the Kaypro 4/84. */
-function runsWithBuiltinCcp(choice: SystemChoice): boolean {
-  return choice.ccp === undefined && !!unlessRefused(() => openSystem({ ...choice, ccp: 'builtin' }));
+/** Words to follow a refusal, if they are true. Often a maker has tied only the CCP to its BIOS, as on the Kaypro 4/84. */
+export function adviceOnCcp(choice: SystemChoice): string {
+  const helps = choice.ccp === undefined && unlessRefused(() => openSystem({ ...choice, ccp: 'builtin' }));
+  return helps ? '; with --ccp builtin in place of its CCP, it does boot' : '';
 }
 
 /** A search path is a danger: opening B:X finds A:X and changes the FCB's drive, so PIP then erases A:X as its old output. */
