@@ -71,30 +71,30 @@ const SIZES = [0xe400, 0xc400, 0x3400].map((ccpBase) => ({
 }));
 
 describe.each(SIZES)('with $name', ({ system }) => {
-  test.each(['PORTABLE', 'PLUPERFE'])(
-    '%s installs once, outlasts warm boots, and removes every change',
-    (name) => {
-      const { machine, command, hasKey } = rig(system);
-      const jumps = () => [
-        ...machine.cpu.read(0, 8),
-        ...machine.cpu.read(system.biosBase, 54),
-        ...machine.cpu.read(system.bdosBase, 0x300),
-      ];
-      const before = jumps();
-      expect([hasKey(), command(`${name} OFF\r`)]).toEqual([
-        false,
-        expect.stringContaining(`${name} is not installed.`),
-      ]);
-      expect(command(`${name}\r`)).toContain(`${name} is installed.`);
-      const top = readWord(machine.cpu.memory, 6);
-      expect(top).toBe(system.ccpBase - 0x200 + 6);
-      command('SPOIL\r\x03');
-      expect([hasKey(), hasKey(), readWord(machine.cpu.memory, 6)]).toEqual([true, true, top]);
-      expect(command(`${name}\r`)).toContain('is installed already');
-      expect(command(`${name} OFF\r`)).toContain(`${name} is removed.`);
-      expect([jumps(), hasKey()]).toEqual([before, false]);
-    },
-  );
+  test.each([
+    ['PORTABLE', 0x300],
+    ['PLUPERFE', 0x200],
+  ])('%s installs once, outlasts warm boots, and removes every change', (name, size) => {
+    const { machine, command, hasKey } = rig(system);
+    const jumps = () => [
+      ...machine.cpu.read(0, 8),
+      ...machine.cpu.read(system.biosBase, 54),
+      ...machine.cpu.read(system.bdosBase, 0x300),
+    ];
+    const before = jumps();
+    expect([hasKey(), command(`${name} OFF\r`)]).toEqual([
+      false,
+      expect.stringContaining(`${name} is not installed.`),
+    ]);
+    expect(command(`${name}\r`)).toContain(`${name} is installed.`);
+    const top = readWord(machine.cpu.memory, 6);
+    expect(top).toBe(system.ccpBase - size + 6);
+    command('SPOIL\r\x03');
+    expect([hasKey(), hasKey(), readWord(machine.cpu.memory, 6)]).toEqual([true, true, top]);
+    expect(command(`${name}\r`)).toContain('is installed already');
+    expect(command(`${name} OFF\r`)).toContain(`${name} is removed.`);
+    expect([jumps(), hasKey()]).toEqual([before, false]);
+  });
 
   test('two patches can be installed, and are removed in the opposite order', () => {
     const { machine, command, hasKey } = rig(system);
