@@ -18,7 +18,7 @@ describe('with no keys given', () => {
     const { finding, searched, reach } = hunt('T', program(source));
     expect([finding?.kind, finding?.curedBy, reach?.stoppedBy]).toEqual([
       'lost',
-      ['peek', 'pluperfect'],
+      ['peek', 'pluperfect', 'portable'],
       'fault',
     ]);
     expect(searched.after).toMatch(route);

@@ -32,7 +32,7 @@ test.skipIf(isMissing)(
     const options = { files: filesOf('B/BBCBASIC.COM'), script: 'cpm-keys 1\ntype "CLS\\r"', budget: 300 };
     const { finding } = hunt('BBCBASIC', options);
     const { a, b } = finding!.comparison;
-    expect([finding!.kind, finding!.curedBy]).toEqual(['lost', ['peek', 'pluperfect']]);
+    expect([finding!.kind, finding!.curedBy]).toEqual(['lost', ['peek', 'pluperfect', 'portable']]);
     expect(b.console.length).toBeGreaterThan(a.console.length);
   },
 );

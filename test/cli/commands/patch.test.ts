@@ -98,7 +98,7 @@ test('a patch that would hide the system from revert is not written', () => {
 test('list and show', () => {
   expect(
     JSON.parse(cpm(['patch', 'list', '--json']).stdout).map(({ name }: { name: string }) => name),
-  ).toEqual(['peek', 'pluperfect', 'pluperfect-as-printed', 'plus-calls', 'rubout']);
+  ).toEqual(['peek', 'pluperfect', 'pluperfect-as-printed', 'plus-calls', 'portable', 'rubout']);
   expect(cpm(['patch', 'show', 'pluperfect']).stdout).toMatch(
     /ED23 3A 0E EF lkahead: +ld a,\(charbuf\) +\| ED23 CD 37 ED lkahead: +call ckstat/,
   );
