@@ -56,10 +56,12 @@ export class HostCallTable {
   private watched(address: number, call: HostCall): HostCall {
     const { crashes, cpu, firmware } = this.parts;
     if (!crashes || address === firmware.bios.host_conout) return call;
-    const isStatus = address === firmware.bios.host_const;
+    if (address === firmware.bios.host_const) {
+      return () => call() ?? (cpu.a === 0 ? undefined : crashes.noteHostCall());
+    }
     return () => {
       const stop = call();
-      if (!isStatus || (!stop && cpu.a !== 0)) crashes.noteHostCall();
+      crashes.noteHostCall();
       return stop;
     };
   }

@@ -423,8 +423,11 @@ export class Machine {
     const { cpu, bios } = this;
     const cause = cpu.run(until);
     if (cause === 'halt') return this.halt();
-    let stop = cause === 'watchpoint' ? this.afterWatchedWrite() : undefined;
     const { pc } = cpu;
+    // Most stops are these two, for each printed character, and nothing below concerns them.
+    const isPrinting = cause === 'breakpoint' && (pc === bios.host_const || pc === bios.host_conout);
+    if (isPrinting && this.breakpoints.hasOnly(pc, STOP_FOR.host) && !this.isPausing) return undefined;
+    let stop = cause === 'watchpoint' ? this.afterWatchedWrite() : undefined;
     this.supervisor.arrive(pc);
     if (this.breakpoints.has(pc, STOP_FOR.observer) && !this.supervisor.launcher.isLoading) {
       this.observer.arrive();

@@ -26,6 +26,11 @@ export class StopPoints {
     return (this.owners[address] & owner) !== 0;
   }
 
+  /** Whether this owner is the only one that wants a stop at the address. */
+  hasOnly(address: number, owner: Owner): boolean {
+    return this.owners[address] === owner;
+  }
+
   /** Notes what an owner wants. The core hears only of changes, as each costs the translator some work. */
   set(address: number, owner: Owner, enabled = true): void {
     const before = this.owners[address];
