@@ -175,7 +175,7 @@ export class Interpreter extends AddressSpace implements Cpu {
     this.watchpoints[enabled ? 'add' : 'delete'](address);
     // Addresses a whole number of segments apart can lead to the same place.
     const isShared =
-      this.isBanked && [...this.watchpoints].some((other) => (other - address) % BANK_SIZE === 0);
+      !enabled && this.isBanked && [...this.watchpoints].some((other) => (other - address) % BANK_SIZE === 0);
     for (const place of this.placesOf(address)) {
       if (enabled || isShared) this.guards[place] |= Guard.watched;
       else this.guards[place] &= ~Guard.watched;

@@ -1,4 +1,4 @@
-// Watches a program for crashes, at no cost to one that runs well. A missed crash is better than a false one.
+// Watches a program for crashes, at little cost to one that runs well. A missed crash is better than a false one.
 import { hexWord } from '../../hex.js';
 import { isInSystemBank } from '../banks.js';
 import type { WatchedParts } from '../calls/call-observer.js';
