@@ -41,8 +41,9 @@ export function excerptOf(
     throw new InputError('--lines takes a whole number, of 1 or more');
   }
   const [start, last, ...more] = place.split('..').map((text) => addressOf(text, system, map));
-  if (last < start || more.length > 0)
-    {throw new InputError(`${place}: a range is its first address, "..", and its last`);}
+  if (last < start || more.length > 0) {
+    throw new InputError(`${place}: a range is its first address, "..", and its last`);
+  }
 
   const labels = new Map(
     map

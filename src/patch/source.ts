@@ -149,8 +149,9 @@ export function parsePatch(text: string, file: string): PatchSource {
         code = residentPart().replace;
         break;
       case 'hook': {
-        if (argument === '')
-          {fail("@hook needs a BDOS function's number or a BIOS entry, such as 12 or CONIN");}
+        if (argument === '') {
+          fail("@hook needs a BDOS function's number or a BIOS entry, such as 12 or CONIN");
+        }
         const { hooks, replace } = residentPart();
         for (const name of wordsOf(argument)) {
           const target = parseHookTarget(name, fail);
@@ -196,8 +197,9 @@ export function parsePatch(text: string, file: string): PatchSource {
   }
   for (const { kind, at, expect, replace, hooks } of variants.flat()) {
     const lastHook = Math.max(0, ...hooks.values());
-    if (lastHook > (replace.at(-1)?.number ?? 0))
-      {throw new InputError(`${file}:${lastHook}: this hook has no code`);}
+    if (lastHook > (replace.at(-1)?.number ?? 0)) {
+      throw new InputError(`${file}:${lastHook}: this hook has no code`);
+    }
     if ((kind === 'resident' || expect.length > 0) && (kind === 'check' || replace.length > 0)) continue;
     const needed = { change: 'both @expect and @replace', check: '@expect', resident: '@resident' }[kind];
     throw new InputError(`${file}:${at.number}: this hunk needs code under ${needed}`);

@@ -28,8 +28,9 @@ export function nextPortRead(copy: GuestCopy): (PortRead & { isEndless: boolean 
     if (cpu.run(0) === 'halt') break;
     if (cpu.portReads === portReads) continue;
     const { state, memory } = first ?? {};
-    if (state === stateNow() && cpu.physical.every((byte, at) => byte === memory![at]))
-      {return { ...first!, isEndless: true };}
+    if (state === stateNow() && cpu.physical.every((byte, at) => byte === memory![at])) {
+      return { ...first!, isEndless: true };
+    }
     // The first time round may differ from the later ones.
     if (reads++ < 2) first = { port, address, state: stateNow(), memory: copy.save().physical };
   }

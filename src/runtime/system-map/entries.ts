@@ -43,8 +43,9 @@ export function findFunctions(driver: SystemDriver): MapPlace[] {
     const { name, isKnown } = bdosFunction(number);
     const isStandard = isKnown && (number <= LAST_FUNCTION || plus !== undefined);
     // Numbers that mean nothing to a BDOS all lead to one place.
-    if (address === undefined || (!isStandard && entries.filter((other) => other === address).length > 1))
-      {return [];}
+    if (address === undefined || (!isStandard && entries.filter((other) => other === address).length > 1)) {
+      return [];
+    }
     // Functions above the standard ones follow them in the table, without the gaps.
     const cells = Array.from({ length: number + 1 }, (_, index) => wordAt(code, table + 2 * index));
     const isCertain = table >= 0 && cells.includes(address);
@@ -93,8 +94,9 @@ export function findPrompt(driver: SystemDriver): MapPlace[] {
     if (pc === bdosBase + BDOS_OFFSETS.entry && (cpu.bc & 0xff) === BDOS.readLine) buffer = cpu.de;
     if (pc >= ccpBase && pc < bdosBase) {
       calls = calls.filter(({ sp }) => cpu.sp < sp);
-      if (branchOf(cpu.memory[pc])?.kind === 'call')
-        {calls = [...calls, { address: pc, sp: cpu.sp, a: cpu.a }];}
+      if (branchOf(cpu.memory[pc])?.kind === 'call') {
+        calls = [...calls, { address: pc, sp: cpu.sp, a: cpu.a }];
+      }
     }
     return buffer === undefined;
   };

@@ -137,8 +137,9 @@ function locate(
     if (bytes.some((byte, index) => byte === second.memory[address + index])) continue;
     second.restore();
     machine.cpu.write(address, bytes);
-    if (setting.get(driver) === first.answer)
-      {return [{ kind: 'variable', name, address, description, isCertain: true }];}
+    if (setting.get(driver) === first.answer) {
+      return [{ kind: 'variable', name, address, description, isCertain: true }];
+    }
   }
   return [];
 }

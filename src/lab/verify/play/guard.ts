@@ -41,8 +41,9 @@ export class Footprint {
       const { bytes, text, word } = sweepOne(rig.memory.subarray(address), address);
       this.isCode.fill(1, address, address + bytes.length);
       // Code that stores into itself may store what is there already, until a patch changes the value.
-      if (word !== undefined && text.startsWith('ld ('))
-        {this.isVariable.fill(1, word, word + (text.endsWith(',a') ? 1 : 2));}
+      if (word !== undefined && text.startsWith('ld (')) {
+        this.isVariable.fill(1, word, word + (text.endsWith(',a') ? 1 : 2));
+      }
       rig.setStop(address, false);
     };
     work();
