@@ -1,3 +1,4 @@
+/** @module-tag slow */
 // `cpm undo`, through the built command.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
