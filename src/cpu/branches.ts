@@ -40,6 +40,9 @@ export function targetOf(address: number, bytes: ArrayLike<number>): number | un
   return target === 'restart' ? bytes[start] & 0x38 : undefined;
 }
 
+/** The bytes in a CALL, which lie just before its return address. */
+export const CALL_LENGTH = 3;
+
 /** The bytes in a branch that has no prefix. */
 export function branchSize({ target }: BranchForm): number {
   return target === 'absolute' ? 3 : target === 'relative' ? 2 : 1;

@@ -1,6 +1,7 @@
 // Refuses a PROG that is plainly no program, and gives the command that does work. A .COM file is never refused.
 import { statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { JP } from '../../cpu/branches.js';
 import { foreignFile } from '../../disk/container/foreign.js';
 import type { Drive } from '../../disk/drive.js';
 import { FileSystem } from '../../disk/file-system.js';
@@ -14,7 +15,6 @@ import { shellLine } from '../messages.js';
 import type { DriveRequest } from '../options/drives.js';
 import type { RunSettings } from '../options/settings.js';
 
-const JUMP = 0xc3;
 const MEMORY_SIZE = 0x10000;
 const BUILT_IN_COMMAND = /^(dir|era|ren|save|type|user|[a-p]:)$/i;
 
@@ -39,7 +39,7 @@ const SOURCES: Partial<Record<string, readonly [what: string, command: string]>>
 export function refuseIfNoProgram(path: string, settings: RunSettings, mount: () => Drive): void {
   const code = smallContent(path);
   // An archive that unpacks itself starts with a jump, as most programs do.
-  if (code?.[0] === JUMP) return;
+  if (code?.[0] === JP) return;
   refuseIfSource(path, settings);
   const mayBeProgram = !DISK_NAME.test(path) && !(code && foreignFile(code));
   // If it is no program and cannot be mounted either, that refusal gives the cause.

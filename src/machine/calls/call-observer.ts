@@ -1,4 +1,5 @@
 // Turns arrivals at the BDOS and BIOS, and at their callers' return addresses, into events.
+import { CALL_LENGTH } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { JUMP_SIZE } from '../../patch/hooks.js';
 import { hooksOf } from '../../patch/placed-patch.js';
@@ -14,7 +15,6 @@ import { residentOwner } from '../supervision/resident.js';
 import { STOP_FOR, type StopPoints } from '../stop-points.js';
 import type { SystemLoader } from '../supervision/system-loader.js';
 
-const CALL_LENGTH = 3;
 /** How many words a hook may have put on the stack. */
 const HOOK_DEPTH = 8;
 const NOT_AN_ENTRY = 0;

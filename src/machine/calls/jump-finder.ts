@@ -1,11 +1,9 @@
 // Finds the instruction behind a BDOS call that was made with `jp 5`. The stack does not show it, so every
 // such jump in memory is watched.
-import { branchOf } from '../../cpu/branches.js';
+import { CALL_LENGTH, branchOf } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { BDOS_CALL, TPA, readWord } from '../memory.js';
-
-const CALL_LENGTH = 3;
 
 /** Where a call came from. */
 export interface CallSite {

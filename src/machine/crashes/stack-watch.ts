@@ -3,7 +3,7 @@
 // Many programs let the stack cover code that they have finished with, so only running it is a crash. A few addresses
 // are watched for writes. Once the stack has reached one, the watch moves down ahead of it, to the next byte that is not
 // zero, and the processor stops at each instruction that the stack has covered.
-import { branchOf, branchSize } from '../../cpu/branches.js';
+import { CALL_LENGTH, branchOf, branchSize } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { LOADS_WITH_WORD } from '../../cpu/opcodes.js';
 import { TPA, readWord } from '../memory.js';
@@ -14,7 +14,6 @@ const SPACING = { close: 0x10, until: 0x500, wide: 0x200 };
 const MOST_PUSHES = 2000;
 /** Pushing is also a way to store code, but not over the code that is doing it. */
 const NEAR = 0x40;
-const CALL_SIZE = 3;
 
 /** What the watch asks for. Each stop is for one time only. */
 export interface StackStops {
@@ -65,7 +64,7 @@ export class StackWatch {
     const word = readWord(memory, sp);
     // The call may have put its return address over itself.
     const isCall =
-      branchOf(memory[word - CALL_SIZE])?.kind === 'call' || Math.abs(word - sp) <= CALL_SIZE + 1;
+      branchOf(memory[word - CALL_LENGTH])?.kind === 'call' || Math.abs(word - sp) <= CALL_LENGTH + 1;
     this.pushes = isCall ? 0 : this.pushes + 1;
     if (this.pushes > MOST_PUSHES) return;
     this.watchBelow(sp);

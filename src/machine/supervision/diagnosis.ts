@@ -1,5 +1,5 @@
 // Says why a system has come to grief, where its memory shows it.
-import { JP } from '../../cpu/branches.js';
+import { CALL_LENGTH, JP } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { hexWord } from '../../hex.js';
 import { bdosFunction } from '../../system/bdos-functions.js';
@@ -14,7 +14,6 @@ import { TPA, readWord } from '../memory.js';
 const LONGEST_COINCIDENCE = 16;
 /** A BDOS changes its variables, and patches change a few routines, but nothing changes so many. */
 const DAMAGED_ROUTINES = 8;
-const CALL_LENGTH = 3;
 const DI_HALT = [0xf3, 0x76];
 
 /** Whether the BDOS's entry is still there. A resident program may have pointed its jump elsewhere. */

@@ -1,5 +1,5 @@
 // Describes a system that the guest has loaded by itself, as NZ-COM and Z3PLUS do, from what memory shows.
-import { JP } from '../../cpu/branches.js';
+import { CALL_LENGTH, JP } from '../../cpu/branches.js';
 import { RSX } from '../../system/plus-layout.js';
 import {
   BDOS_OFFSETS,
@@ -18,7 +18,6 @@ import { BDOS_CALL, TPA, readWord } from '../memory.js';
 const WARM_BOOT_ENTRY = 3;
 /** A CCP's two jumps, or a BDOS's serial number. */
 const OPENING = 6;
-const CALL_LENGTH = 3;
 
 type Layout = Pick<System, 'ccpBase' | 'bdosBase' | 'biosBase'>;
 
