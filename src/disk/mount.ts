@@ -32,6 +32,9 @@ export function mountDrive(path: string, options: MountOptions): Drive {
   if (options.crlf) {
     throw new InputError(`${path}: --crlf is for folders; cpm disk put --text converts a file for an image`);
   }
+  if (options.lowerCase) {
+    throw new InputError(`${path}: --lower-case is for folders; an image keeps CP/M's own names`);
+  }
   const image = mountImage(path, options);
   options.runFiles?.add(file);
   const drive = image.image.container.isWritable ? image : withSavedFiles(image, file, options);

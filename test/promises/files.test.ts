@@ -240,6 +240,29 @@ everywhere(['folder', 'crlf'], ({ run, interrupt, kind, system }) => {
     expect([status, files]).toEqual([2, { 'X.TXT': OLD }]);
   });
 
+  test.runIf(kind === 'folder')('--lower-case names new files, and old ones keep their spelling', () => {
+    const job = running(
+      save('X.TXT', 'new'),
+      save('P.$$$', 'new') + rename('P.$$$', 'P.COM'),
+      rename('MIXED.TXT', 'MIXED.BAK') + save('MIXED.TXT', 'new'),
+      step.user(3) + save('Y', 'new'),
+      make('OPEN.TXT') + write('new') + bdosError,
+    );
+    const { files } = run({
+      ...job,
+      files: { ...job.files, 'Mixed.Txt': OLD },
+      options: ['--lower-case', 'A'],
+    });
+    expect(files).toEqual({
+      'X.TXT': NEW,
+      'p.com': NEW,
+      'mixed.bak': OLD,
+      'Mixed.Txt': NEW,
+      '3/y': NEW,
+      '3/open~1.txt': NEW,
+    });
+  });
+
   test('text is converted with --crlf, and never without', () => {
     const text = 'one\r\ntwo\r\n'.padEnd(128, '\x1a');
     const job = running(

@@ -89,8 +89,8 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
       drives,
       program,
       openDrive: (path, how) => {
-        const crlf = [...requests.values()].some((request) => request.crlf && request.path === path);
-        return mount(path, { ...shared, ...how, crlf });
+        const { crlf, lowerCase } = [...requests.values()].find((request) => request.path === path) ?? {};
+        return mount(path, { ...shared, ...how, crlf, lowerCase });
       },
     };
   } catch (error) {

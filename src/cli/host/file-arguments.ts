@@ -108,11 +108,12 @@ export class FileArguments {
     const line = this.typed.join(' ').toUpperCase();
     for (let number = 1; number <= LAST_SPARE_DRIVE; number++) {
       if (this.drives.has(number) || line.includes(driveName(number))) continue;
-      const { crlf, readOnly } = this.drives.get(0)!;
+      const { crlf, lowerCase, readOnly } = this.drives.get(0)!;
       this.drives.set(number, {
         path: folder,
         format: undefined,
         crlf,
+        lowerCase,
         readOnly,
         aliases: new Map(),
         stems: new Set(),

@@ -12,6 +12,7 @@ export const DRIVE_OPTIONS = {
   diskdefs: { ...ONE_VALUE, describe: 'FILE: more formats, in a cpmtools diskdefs file' },
   'read-only': { ...REPEATABLE, describe: 'B: write-protect a drive; repeatable' },
   crlf: { ...REPEATABLE, describe: "A: show a folder's text files with CR LF line ends; repeatable" },
+  'lower-case': { ...REPEATABLE, describe: "A: give a folder's new files lower-case names; repeatable" },
 } as const;
 
 /** What `DRIVE_OPTIONS` gives. */
@@ -21,6 +22,7 @@ export interface DriveArguments {
   readonly diskdefs?: string;
   readonly 'read-only'?: readonly string[];
   readonly crlf?: readonly string[];
+  readonly 'lower-case'?: readonly string[];
 }
 
 /** What the user asked to have in one drive. */
@@ -29,6 +31,7 @@ export interface DriveRequest {
   readonly format: string | undefined;
   readonly readOnly: boolean;
   readonly crlf: boolean;
+  readonly lowerCase: boolean;
 }
 
 /** What the user asked to have in the drives. */
@@ -45,7 +48,10 @@ export function driveSettings(options: DriveArguments): DriveSettings {
   const formats = assignments(options.format, 'format', 'NAME');
   const readOnly = letters(options['read-only'], 'read-only');
   const crlf = letters(options.crlf, 'crlf');
-  const unmounted = [...formats.keys(), ...readOnly, ...crlf].find((number) => !paths.has(number));
+  const lowerCase = letters(options['lower-case'], 'lower-case');
+  const unmounted = [...formats.keys(), ...readOnly, ...crlf, ...lowerCase].find(
+    (number) => !paths.has(number),
+  );
   if (unmounted !== undefined) {
     throw new InputError(
       `${driveName(unmounted)} is not mounted; add --drive ${driveName(unmounted)[0]}=PATH`,
@@ -58,6 +64,7 @@ export function driveSettings(options: DriveArguments): DriveSettings {
       format: formats.get(number),
       readOnly: readOnly.includes(number),
       crlf: crlf.includes(number),
+      lowerCase: lowerCase.includes(number),
     });
   }
   return { requests, diskdefs: options.diskdefs };

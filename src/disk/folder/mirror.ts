@@ -77,6 +77,8 @@ export const FROM_HOST = {
 export interface MirrorOptions {
   /** Whether text files have CR LF for the guest, whatever they have on the host. */
   readonly crlf?: boolean;
+  /** Whether new files get lower-case names on the host. */
+  readonly lowerCase?: boolean;
   /** By host name: the padded names of files that the guest is to see under another. */
   readonly aliases?: ReadonlyMap<string, string>;
   readonly runFiles: RunFiles;

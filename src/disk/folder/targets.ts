@@ -62,13 +62,13 @@ export class Targets {
 
   /** The place of a file. With `cause`, it goes beside that place, even if there is nothing in it. */
   choose(file: DirectoryFile, cause?: string): Target {
-    const { folder, pairs } = this.mirror;
+    const { folder, pairs, options } = this.mirror;
     const key = fileKey(file);
     const pair = pairs.get(key);
     const obstacle = pair && this.obstacleTo(pair);
     if (pair && !obstacle && cause === undefined) return this.replacing(pair);
 
-    const name = displayName(file.name);
+    const name = displayName(options.lowerCase ? file.name.toLowerCase() : file.name);
     const inArea = (entry: string): string => hostPath(file.user, entry);
     const known = pair?.storedAs === 'own-name' ? inheritedFrom(pair) : this.former.get(key);
     const usual = known ?? { path: inArea(hostName(name)) };
@@ -107,7 +107,9 @@ export class Targets {
     const isPlain = nameInPath(path) === name || spells(nameInPath(path), file.name);
     return {
       path,
-      notice: isPlain ? undefined : `CP/M's "${printable(name)}" is stored as ${folder.describe(path)}`,
+      notice: isPlain
+        ? undefined
+        : `CP/M's "${printable(displayName(file.name))}" is stored as ${folder.describe(path)}`,
     };
   }
 

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { FileSystem } from '../../../src/disk/file-system.js';
 import { openImage } from '../../../src/disk/image/host/open.js';
-import { cpm, cpmCommand, scratchFolder } from '../../support/command.js';
+import { cpm, cpmCommand, ownDataFolder, scratchFolder } from '../../support/command.js';
 import { comFile } from '../../support/guest.js';
 import { hostFiles, makeImage, noise, textOf } from '../support.js';
 
@@ -167,6 +167,23 @@ it('"left out" is said for a listing or a search that fails, and not otherwise',
   expect(cpm([], { cwd, input: 'type longername.txt\ndir\n' }).stderr).toBe(
     'cpm: left out of the current folder: longername.txt (not 8.3)\n' +
       'cpm: left out of the current folder: The manual.pdf (not 8.3)\n',
+  );
+});
+
+it('--lower-case reaches the folder of an argument, can be undone, and is refused for an image', () => {
+  const cwd = scratchFolder({ 'sub/In.txt': 'a' });
+  const env = ownDataFolder();
+  const lower = ['run', '--lower-case', 'A'];
+  expect(cpm([...lower, 'copy', 'sub/In.txt', 'new.txt'], { cwd, env }).stderr).toBe('');
+  expect(Object.keys(hostFiles(cwd)).sort()).toEqual(['new.txt', 'sub/In.txt']);
+  cpm(['undo'], { cwd, env });
+  expect(Object.keys(hostFiles(cwd))).toEqual(['sub/In.txt']);
+  const make = comFile(' ld de,5ch\n ld a,4fh\n ld (65h),a\n ld c,22\n jp bdos');
+  fs.writeFileSync(join(cwd, 'make.com'), make);
+  cpm([...lower, 'make', 'sub/In.txt'], { cwd, env });
+  expect(fs.readdirSync(join(cwd, 'sub')).sort()).toEqual(['In.txt', 'in.oxt']);
+  expect(cpm([...lower, '--drive', `A=${makeImage('ibm-3740')}`, 'ls']).stderr).toContain(
+    'test.dsk: --lower-case is for folders',
   );
 });
 
