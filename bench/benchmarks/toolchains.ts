@@ -53,11 +53,22 @@ function install({ file, type, prelude }: Toolchain, folder: string): void {
   );
 }
 
+/** The processes that run some steps. */
+type Plan = (steps: readonly string[]) => Command[];
+
+/** A process for each step. */
+const stepByStep =
+  (start: Command): Plan =>
+  (steps) =>
+    steps.map((step) => [...start, ...step.replace(/^\S+/, '$&.COM').split(' ')]);
+const OUR_STEPS = stepByStep([...CPM, 'run']);
+const ONE_JOB: Plan = (steps) => [[...CPM, ...steps.flatMap((step) => ['-c', step])]];
+
 /** The seconds that one emulator takes to build and run the program. */
-function timeBuild(toolchain: Toolchain, work: string, who: string, start: Command): number {
-  const lines = toolchain.steps.map((step) => step.replace(/^\S+/, '$&.COM').split(' '));
+function timeBuild(toolchain: Toolchain, work: string, who: string, plan: Plan): number {
+  const commands = plan(toolchain.steps);
   install(toolchain, work);
-  const [taken, outputs] = timed(() => lines.map((line) => execute([...start, ...line], work)));
+  const [taken, outputs] = timed(() => commands.map((command) => execute(command, work)));
   if (ANSWER.test(outputs.at(-1)!)) return taken;
   throw new Error(`${toolchain.name} on ${who} printed ${JSON.stringify(outputs.join('').slice(-400))}`);
 }
@@ -71,14 +82,15 @@ function presentToolchains(): Toolchain[] {
   });
 }
 
-/** The seconds that we take, that as many bare starts of Node take, and that the peer takes if there is one. */
+/** The seconds that we take in steps and as one job, that a bare Node for each step takes, and that a peer takes. */
 function race(toolchain: Toolchain, { folder, runs, peers }: Settings): number[] {
   const work = join(folder, 'work');
-  const build = (who: string, start: Command) => (): number => timeBuild(toolchain, work, who, start);
+  const build = (who: string, plan: Plan) => (): number => timeBuild(toolchain, work, who, plan);
   return mediansInTurn(runs * REPEATS, [
-    build('cpm', [...CPM, 'run']),
+    build('cpm', OUR_STEPS),
+    build('cpm -c', ONE_JOB),
     () => toolchain.steps.reduce((sum) => sum + bareStart(work), 0),
-    ...[...peers].slice(0, 1).map(([who, start]) => build(who, start)),
+    ...[...peers].slice(0, 1).map(([who, start]) => build(who, stepByStep(start))),
   ]);
 }
 
@@ -87,12 +99,19 @@ export const toolchains: Benchmark = {
   summary: 'compile, link and run a small program, against the first peer plus a bare Node for each process',
   run(settings) {
     const [peer] = settings.peers.keys();
-    printRow('', 'processes', 'cpm', 'bare Node', ...(peer ? [peer, 'ratio', 'with Node'] : []));
+    printRow(
+      '',
+      'processes',
+      'cpm',
+      'cpm -c',
+      'bare Node',
+      ...(peer ? [peer, 'ratio', 'with Node', '-c ratio'] : []),
+    );
     const ratios: number[][] = [];
     for (const toolchain of presentToolchains()) {
       const results = race(toolchain, settings);
-      const [ours, bare, theirs] = results;
-      const against = peer ? [ours / theirs, ours / (theirs + bare)] : [];
+      const [ours, oneJob, bare, theirs] = results;
+      const against = peer ? [ours / theirs, ours / (theirs + bare), oneJob / theirs] : [];
       printRow(
         toolchain.name,
         String(toolchain.steps.length),
@@ -102,8 +121,8 @@ export const toolchains: Benchmark = {
       if (peer) ratios.push(against);
     }
     if (ratios.length === 0) return;
-    const medians = [0, 1].map((column) => times(median(ratios.map((row) => row[column]))));
-    printRow(`median of ${ratios.length}`, '', '', '', '', ...medians);
+    const medians = [0, 1, 2].map((column) => times(median(ratios.map((row) => row[column]))));
+    printRow(`median of ${ratios.length}`, '', '', '', '', '', ...medians);
   },
 };
 
@@ -115,7 +134,7 @@ export const undoCost: Benchmark = {
     const ratios = presentToolchains().map((toolchain) => {
       const build = (setting: string) => (): number => {
         process.env.CPM_UNDO = setting;
-        return timeBuild(toolchain, join(folder, 'work'), 'cpm', [...CPM, 'run']);
+        return timeBuild(toolchain, join(folder, 'work'), 'cpm', OUR_STEPS);
       };
       // The first runs fill V8's cache of the command's code, and a user makes those with undo on.
       const [on, off] = mediansInTurn(runs * REPEATS, [build('on'), build('off')]);

@@ -108,7 +108,7 @@ const script = new Script(source, { filename, cachedData });
 const takes = cachedData && !script.cachedDataRejected ? buffer[STAMP_SIZE - 1] : 0;
 // V8 compiles a function when it is first called, so the cache is taken at the end, and only of a guest's run.
 // The first few runs that do more work than Node's own start add what they have compiled.
-if (takes < MOST_TAKES && process.argv[2] === 'run') {
+if (takes < MOST_TAKES && (process.argv[2] === 'run' || process.argv.includes('-c'))) {
   const atStart = processorTime();
   process.on('exit', (status) => {
     if (status !== 0 || (takes > 0 && processorTime() < 2 * atStart)) return;

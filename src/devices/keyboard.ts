@@ -11,6 +11,8 @@ export interface KeyboardState {
 /** The BIOS's key buffer, and the piped or pasted text that has yet to enter it. */
 export class Keyboard {
   readonly patient = new Backlog();
+  /** A command that the host gives to the prompt. It goes past the buffer, whose keys are meant for programs. */
+  readonly command = new Backlog();
 
   constructor(readonly buffer: Fifo) {}
 

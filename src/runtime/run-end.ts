@@ -27,8 +27,10 @@ export interface RunEnd {
   readonly jumps?: readonly Jump[];
 }
 
-/** The end of a run, or of the batch that it had. */
-export type BatchAwareEnd = Omit<RunEnd, 'kind'> & { readonly kind: RunEnd['kind'] | 'batch-abandoned' };
+/** The end of a run, or of the batch or the commands that it had. */
+export type BatchAwareEnd = Omit<RunEnd, 'kind'> & {
+  readonly kind: RunEnd['kind'] | 'batch-abandoned' | 'command-refused';
+};
 
 const ABANDONMENTS = {
   ccp: 'the CCP gave up the batch here: no such program, a faulty command, or a key was pressed',
@@ -40,10 +42,12 @@ const ENDINGS = {
   'warm-boot': 'ended with a warm boot',
   return: 'returned to the CCP',
   'power-off': 'switched the machine off',
+  prompt: 'came back to the prompt',
   quit: 'was stopped',
 };
 
-const WAITS = {
+/** What a guest waits for when a run ends. */
+export const WAITS = {
   keyboard: 'waits for a key, but the input has ended',
   serial: 'waits for the serial line, but nothing more will come or go',
   printer: 'waits for the printer, which is off line',

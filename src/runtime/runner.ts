@@ -26,7 +26,7 @@ export const GAME_MHZ = 4;
 /** Why a slice ended: as a machine's run does, or for a reason of the host's. */
 export type RunnerStop =
   | Stop
-  | { readonly reason: 'ended'; readonly cause: 'quit' }
+  | { readonly reason: 'ended'; readonly cause: 'quit' | 'prompt' }
   | { readonly reason: 'fault'; readonly cause: 'max-cycles'; readonly message: string };
 
 /** How to run. */
@@ -37,6 +37,8 @@ export interface RunnerOptions {
   readonly maxCycles?: number;
   /** A person is at the keyboard, and the guest is to feel how long they take. */
   readonly isAttended?: boolean;
+  /** Asked after each slice: whether the commands that the host has given to the prompt are over. */
+  readonly areCommandsOver?: () => boolean;
   /** Called after each slice, to pass on what the guest has sent. What it throws comes out of `advance`. */
   readonly afterSlice?: () => void;
 }
@@ -113,7 +115,7 @@ export class Runner {
     if (spent > 0) {
       this.livedUntil = Math.max(this.livedUntil, startedAt - LAG_LIMIT_MS) + (mhz ? spent / mhz / 1000 : 0);
     }
-    return stop;
+    return this.options.areCommandsOver?.() ? { reason: 'ended', cause: 'prompt' } : stop;
   }
 
   /**

@@ -22,13 +22,13 @@ export function pathToOpen(word: string): string | undefined {
 /** Runs a .COM file with `words` as its arguments. On anything else, runs the command in `words` or lists the files. */
 export function openFile(path: string, options: LiveArguments, words: readonly string[]): Promise<void> {
   const isProgram = isComFile(path) && kindOfPath(path) === 'file';
-  if (!isProgram) refuseIfSource(path, runSettings(options, [path, ...words]));
+  if (!isProgram) refuseIfSource(path, runSettings({ ...options, command: undefined }, [path, ...words]));
   const { drive = [] } = options;
   const driveA = drive.find((text) => /^a:?=/i.test(text));
   if (driveA && !isProgram) {
     throw new InputError(`--drive ${driveA}: ${path} is opened as A:, so choose another letter`);
   }
-  const isSlowed = options.mhz === undefined && !options.json && isatty(0) && isatty(1);
+  const isSlowed = options.mhz === undefined && !options.json && !options.command && isatty(0) && isatty(1);
   const settings = runSettings(
     {
       ...options,
@@ -39,6 +39,7 @@ export function openFile(path: string, options: LiveArguments, words: readonly s
     isProgram ? [driveA && dirname(path) === '.' ? `./${path}` : path, ...words] : words,
   );
   // A script has the keyboard to itself, and one that was recorded here has the DIR in it already.
-  const steps = settings.guest.length === 0 && settings.steps.length === 0 ? [LIST_FILES] : settings.steps;
+  const hasWork = [settings.guest, settings.commands, settings.steps].some(({ length }) => length > 0);
+  const steps = hasWork ? settings.steps : [LIST_FILES];
   return runLive({ ...settings, steps, startsAtGameSpeed: isSlowed });
 }

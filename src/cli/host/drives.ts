@@ -13,7 +13,8 @@ import { withStandardDrives } from '../../system/builtin.js';
 import { shellLine } from '../messages.js';
 import type { DriveRequest } from '../options/drives.js';
 import type { RunSettings } from '../options/settings.js';
-import { FileArguments, stemOf } from './file-arguments.js';
+import { FileArguments } from './file-arguments.js';
+import { stemOf } from './host-paths.js';
 import { findOnHost, isComFile, loadProgram, namesComFile } from './find-program.js';
 import { DISK_NAME, refuseIfNoProgram, refuseIfSomethingElse } from './not-a-program.js';
 import { checkOutputs, ownFiles } from './own-files.js';
@@ -31,6 +32,10 @@ interface DriveHost {
 interface OpenedDrives {
   readonly drives: (Drive | undefined)[];
   readonly program: Program | undefined;
+  /** The lines of `-c`, with the guest's names for the host's paths. */
+  readonly commands: string[];
+  /** The folders that are mounted with only the files that the arguments name. */
+  readonly partlyShown: string[];
   /** Mounts one more for the same run, so that its folders know of an image. */
   readonly openDrive: (path: string, how: { format?: string; readOnly?: boolean }) => Drive;
 }
@@ -48,7 +53,8 @@ export async function loadMounter(
 /** Mounts every drive or none, and reads the program if there is one. The caller must close the drives. */
 export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives {
   const { mount, onNotice } = host;
-  const [prog, ...typed] = settings.guest;
+  const [prog, ...args] = settings.guest;
+  const lines = settings.commands.map((line) => line.trim().split(' '));
   const { requests, diskdefs } = settings.drives;
   const hostPath = prog === undefined ? undefined : findOnHost(prog, requests);
   if (hostPath !== undefined && !isComFile(hostPath)) {
@@ -66,17 +72,23 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
   const mounted: (Drive | undefined)[] = [];
   try {
     for (const [number, request] of images) mounted[number] = mountAs(request);
-    const { drives: planned, words, fileNames } = new FileArguments(typed, requests, runFiles, mounted);
-    for (const [number, { stems, aliases, ...request }] of planned) {
+    const {
+      drives: planned,
+      words,
+      fileNames,
+    } = new FileArguments([...args, ...lines.flat()], requests, runFiles, mounted);
+    for (const [number, { stems, aliases, isAdded, ...request }] of planned) {
       mounted[number] ??= mountAs(request, {
         aliases,
         program: hostPath,
         programArguments: words,
         only: stems && ((name) => aliases.has(name) || stems.has(stemOf(name))),
-        letter: driveName(stems ? 0 : number)[0],
+        letter: driveName(isAdded ? 0 : number)[0],
       });
     }
-    if (prog === undefined) for (const [number] of images) tellOfInnerDisks(mounted[number]!, onNotice);
+    if (prog === undefined && lines.length === 0) {
+      for (const [number] of images) tellOfInnerDisks(mounted[number]!, onNotice);
+    }
     const drives = withStandardDrives(mounted, host.utilities);
     let program: Program | undefined;
     try {
@@ -88,6 +100,8 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
     return {
       drives,
       program,
+      commands: joinLines(words, lines),
+      partlyShown: [...planned.values()].filter(({ stems }) => stems).map(({ path }) => path),
       openDrive: (path, how) => {
         const { crlf, lowerCase } = [...requests.values()].find((request) => request.path === path) ?? {};
         return mount(path, { ...shared, ...how, crlf, lowerCase });
@@ -97,6 +111,18 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
     for (const drive of mounted) drive?.close();
     throw error;
   }
+}
+
+/** Puts words back into lines as long as those that they came from. */
+function joinLines(words: readonly string[], lines: readonly string[][]): string[] {
+  const rest = [...words];
+  // Most CCPs refuse a command that has the type of its program.
+  return lines.map(({ length }) =>
+    rest
+      .splice(0, length)
+      .join(' ')
+      .replace(/^(\S+)\.com(?= |$)/i, '$1'),
+  );
 }
 
 /** An image or an archive inside another is only a file to the guest. */

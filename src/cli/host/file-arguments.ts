@@ -1,25 +1,28 @@
 // Lets a program open the host files that its arguments name, wherever they are and whatever they are called.
 import { statSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { join } from 'node:path';
 import type { Drive } from '../../disk/drive.js';
 import { FileSystem } from '../../disk/file-system.js';
 import { typedName } from '../../disk/folder/host-names.js';
 import type { RunFiles } from '../../disk/folder/run-files.js';
 import { isValidName, padName, splitAtDot, STEM_LENGTH, TYPE_LENGTH, displayName } from '../../disk/names.js';
 import { InputError } from '../../errors.js';
-import { namesIn, isSameFile } from '../../host-files.js';
+import { isSameFile, kindOfPath, namesIn } from '../../host-files.js';
 import { driveName, driveNumber } from '../../machine/bios/disk-io.js';
 import type { DriveRequest } from '../options/drives.js';
+import { type HostPath, replacePaths, stemOf } from './host-paths.js';
 
 /** N:, since the two after it hold the system's utilities and our tools. */
 const LAST_SPARE_DRIVE = 13;
 
 /** A drive, with what the arguments ask of it. */
 export interface PlannedDrive extends DriveRequest {
-  /** By host name: the padded names of the files that have none of their own. */
+  /** By host name, of a file that may not exist yet: the padded name that the guest knows it by. */
   readonly aliases: Map<string, string>;
-  /** For a drive that is mounted for the arguments' sake: the stems, in upper case, of the files on it. */
-  readonly stems?: Set<string>;
+  /** Whether it is mounted only for the arguments' sake. */
+  readonly isAdded: boolean;
+  /** The stems, in upper case, of the files on it. Without them it shows the whole folder. */
+  stems?: Set<string>;
 }
 
 /** Finds each file a drive and a name. */
@@ -39,37 +42,55 @@ export class FileArguments {
     /** The drives that are images, by number. */
     private readonly images: readonly (Drive | undefined)[],
   ) {
-    for (const [number, request] of requests) this.drives.set(number, { ...request, aliases: new Map() });
-    // PIP and M80 take lists, as in OUT=ONE,TWO. In those, a plain CP/M name means what it always has.
-    const isPlain = (part: string): boolean => isValidName(part) && basename(part) === part;
-    const inParts = (word: string): string =>
-      word.replace(/[^=,]+/g, (part) => (isPlain(part) ? part : (this.rename(part) ?? part)));
-    this.words = typed.map((word) => this.rename(word) ?? (/[=,]/.test(word) ? inParts(word) : word));
+    for (const [number, request] of requests) {
+      this.drives.set(number, { ...request, aliases: new Map(), isAdded: false });
+    }
+    const context = {
+      isGuestsFile: (path: string) => this.isGuestsFile(path),
+      namesOnA: () => this.namesOn(0),
+    };
+    this.words = typed.map((word) => replacePaths(word, context, (path) => this.rename(path)));
     for (const part of this.words.flatMap((word) => word.split(/[=,]/))) this.refuseIfCutToAnother(part);
   }
 
-  /** What the guest is to call a path, or undefined if it is not that of a host file which is meant. */
-  private rename(path: string): string | undefined {
-    const name = basename(path);
-    // A word without a dot is a stem or a keyword far more often than it is the native program of that name.
-    if ((name === path && isValidName(name) && !name.includes('.')) || !this.isGuestsFile(path)) {
-      return undefined;
-    }
-    const folder = dirname(path);
+  /** What the guest is to call a path. */
+  private rename({ text, folder, name }: HostPath): string {
     const mounted = [...this.drives].find(([, drive]) => isSameFile(drive.path, folder))?.[0];
     // Where A: is not the current folder, a plain CP/M name means the file on A:.
-    if (name === path && mounted !== 0 && isValidName(name)) return undefined;
-    const number = mounted ?? this.addDrive(folder, path);
-    const { aliases, stems } = this.drives.get(number)!;
-    const isFree = (guestName: string): boolean =>
-      (this.given.get(number + padName(guestName)) ?? name) === name;
-    const guestName = isValidName(name) && isFree(name) ? name : shortName(name, namesIn(folder), isFree);
-    this.given.set(number + padName(guestName), name);
-    if (guestName !== name) aliases.set(name, padName(guestName));
-    stems?.add(stemOf(guestName));
+    if (name === text && mounted !== 0 && isValidName(name)) return text;
+    const number = mounted ?? this.addDrive(folder, text);
+    if (name === '' || (/[*?]/.test(name) && !this.isGuestsFile(text))) {
+      this.drives.get(number)!.stems = undefined;
+      return driveName(number) + name;
+    }
+    // A long name without its type stands for the files that have it as their stem.
+    const typed = isValidName(name) ? [] : namesIn(folder).filter((other) => splitAtDot(other)[0] === name);
+    const [first] = typed.map((other) => this.giveName(number, other));
+    const guestName =
+      first === undefined || typed.includes(name) ? this.giveName(number, name) : stemOf(first);
     const word = number === 0 ? guestName : driveName(number) + guestName;
     this.fileNames.push(word);
     return word;
+  }
+
+  /** Puts a host file on a drive, and gives its name there. */
+  private giveName(number: number, name: string): string {
+    const { path, aliases, stems } = this.drives.get(number)!;
+    const isFree = (guestName: string): boolean =>
+      (this.given.get(number + padName(guestName)) ?? name) === name;
+    const guestName = isValidName(name) && isFree(name) ? name : shortName(name, namesIn(path), isFree);
+    this.given.set(number + padName(guestName), name);
+    // A new file is to get the very spelling that the user has asked for.
+    if (guestName !== name || !kindOfPath(join(path, name))) aliases.set(name, padName(guestName));
+    stems?.add(stemOf(guestName));
+    return guestName;
+  }
+
+  private namesOn(number: number): string[] {
+    const image = this.images[number];
+    if (image) return new FileSystem(image).list().map((file) => file.name);
+    const path = this.drives.get(number)?.path;
+    return path === undefined ? [] : namesIn(path);
   }
 
   private isGuestsFile(path: string): boolean {
@@ -88,13 +109,7 @@ export class FileArguments {
     const cut = displayName(typedName(name.replace(/_.*/, '')));
     const number = driveNumber(letter);
     if (isValidName(name) && displayName(padName(name)) === cut) return;
-    const image = this.images[number];
-    const path = this.drives.get(number)?.path;
-    const names = image
-      ? new FileSystem(image).list().map((file) => file.name)
-      : path === undefined
-        ? []
-        : namesIn(path);
+    const names = this.namesOn(number);
     const has = (wanted: string): boolean =>
       names.some((other) => other.toUpperCase() === wanted.toUpperCase());
     if (!has(cut) || has(name)) return;
@@ -116,17 +131,13 @@ export class FileArguments {
         lowerCase,
         readOnly,
         aliases: new Map(),
+        isAdded: true,
         stems: new Set(),
       });
       return number;
     }
     throw new InputError(`${path}: no drive is free for its folder; mount fewer`);
   }
-}
-
-/** A name's stem, in upper case. */
-export function stemOf(name: string): string {
-  return splitAtDot(name)[0].toUpperCase();
 }
 
 /**

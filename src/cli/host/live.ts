@@ -12,6 +12,9 @@ import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
 import { watchForVersionCheck } from '../../runtime/version-check.js';
 import { attachFiles, collectOutput, type Attachment } from './attachments.js';
+import { CommandSeries } from './command-series.js';
+import { FailureText } from './failure-text.js';
+import { watchForHiddenNeighbours } from './hidden-neighbours.js';
 import { runHeadless } from './headless.js';
 import { reportFailure } from '../messages.js';
 import { wallClock } from '../options/date.js';
@@ -64,7 +67,8 @@ async function run(
   cleanUps: (() => void)[],
 ): Promise<void> {
   const { steps, mhz, maxCycles } = settings;
-  const isFullScreen = onTerminal && settings.tui !== false && process.env.TERM !== 'dumb';
+  const hasCommands = settings.commands.length > 0;
+  const isFullScreen = onTerminal && settings.tui !== false && !hasCommands && process.env.TERM !== 'dumb';
   checkDebugOptions(settings.debugger, isFullScreen);
   const { system, utilities, warning } = await openSystem(settings);
   if (warning) notices.tell(`warning: ${warning}`, 'warning');
@@ -82,7 +86,7 @@ async function run(
     () => signals.lift(),
   );
 
-  const { openDrive, ...opened } = openDrives(settings, {
+  const { openDrive, commands, partlyShown, ...opened } = openDrives(settings, {
     mount,
     utilities,
     forceReadOnly: false,
@@ -92,8 +96,13 @@ async function run(
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
   const machine = buildMachine({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
-  watchDrives(machine);
-  if (onTerminal) recordEachCommand(machine);
+  watchDrives(machine, hasCommands);
+  watchForHiddenNeighbours(machine, partlyShown, notices.tell);
+  if (onTerminal && !hasCommands) recordEachCommand(machine);
+  const failureText = new FailureText(machine, settings.failurePatterns);
+  const series = hasCommands
+    ? new CommandSeries(machine, commands, settings.commands, failureText)
+    : undefined;
   cleanUps.push(() => machine.stopProgram());
   // The TUI changes disks, so those to close are whichever are in the machine at the end.
   drives = machine.drives;
@@ -105,6 +114,7 @@ async function run(
     mhz,
     maxCycles,
     isAttended: onTerminal,
+    areCommandsOver: series && (() => series.isOver),
     afterSlice: () => {
       for (const attachment of attachments) attachment.flush();
       if (isJsonFull()) runner.quit();
@@ -162,7 +172,7 @@ async function run(
         runner,
         terminal: settings.terminal,
         catalog: catalog!,
-        programName: program?.name,
+        programName: program?.name ?? commands[0],
         debugStart: isFullScreen ? debugStart : undefined,
         isRecording: settings.outputs.record !== undefined,
         openDrive,
@@ -178,12 +188,19 @@ async function run(
   notices.flush();
   const { outcome } = machine;
   // What a person did at the prompt is no failure of the run.
-  const isInteractive = onTerminal && !program;
+  const isInteractive = onTerminal && !program && !series;
   if (isInteractive) outcome.forgetResults();
-  const end = isJsonFull() ? TOO_MUCH_OUTPUT : describeEndOfBatch(stop, machine, runner.player);
+  const ownEnd = describeEndOfBatch(stop, machine, runner.player);
+  const end = isJsonFull() ? TOO_MUCH_OUTPUT : (series?.reviseEnd(ownEnd) ?? ownEnd);
   if (!isInteractive) machine.stopProgram();
   const wantsEof = machine.isWaitingForKey && !settings.eof;
-  const runReport: RunReport = { wantsEof, end, outcome, programName: program?.name };
+  const runReport: RunReport = {
+    wantsEof,
+    end,
+    outcome,
+    subject: series?.current ?? program?.name,
+    failureText: failureText.finish(),
+  };
   conclude(runReport, onTerminal ? [] : [...driveErrors]);
   if ('jumps' in end && end.jumps) {
     (await import('./crash-report.js')).reportJumps(end.jumps, machine, program?.name, settings.debugger);

@@ -16,18 +16,21 @@ const RETRY_MS = 2;
 export interface RunReport {
   readonly end: BatchAwareEnd | (Omit<RunEnd, 'kind'> & { readonly kind: 'output-limit' });
   readonly outcome: RunOutcome;
-  readonly programName: string | undefined;
+  /** What messages are about: the program, or the command of `-c`. */
+  readonly subject: string | undefined;
+  /** The line that `--fail-on` has matched. */
+  readonly failureText: string | undefined;
   /** The program waits for a key, and was sent no ^Z. */
   readonly wantsEof: boolean;
 }
 
 /** Says what went wrong, if anything did, and sets the exit status. */
 export function conclude(
-  { end, outcome, programName, wantsEof }: RunReport,
+  { end, outcome, subject, failureText, wantsEof }: RunReport,
   driveErrors: readonly string[],
 ): void {
   const about = (line: BatchLine | undefined, message: string): string =>
-    [line ? describeLine(line) : programName, message].filter((part) => part !== undefined).join(': ');
+    [line ? describeLine(line) : subject, message].filter((part) => part !== undefined).join(': ');
   const { returnCode, fault } = outcome.results;
   const unreported = driveErrors.filter((message) => message !== fault?.driveFailure);
   for (const message of unreported) report(message);
@@ -35,24 +38,31 @@ export function conclude(
   const failure = returnCode && returnCode.code >= FIRST_FAILURE_CODE ? returnCode : undefined;
   if (failure) {
     const { line, code, isFirst } = failure;
-    const who = line || isFirst ? 'the program' : programName ? 'a program that it ran' : 'a program';
+    const who = line || isFirst ? 'the program' : subject ? 'a program that it ran' : 'a program';
     report(about(line, `${who} failed, with return code ${hexWord(code)}h`));
   }
+  if (failureText !== undefined)
+    report(about(undefined, `printed "${failureText}", which --fail-on counts as a failure`));
   if (end.kind === 'batch-abandoned') report(end.message);
   else if (end.failed) report(about(outcome.batchLine, end.message + advice));
 
   if (end.failed) process.exitCode = EXIT.guestFailed;
   else if (unreported.length > 0) process.exitCode = EXIT.badInput;
-  else if (failure) process.exitCode = EXIT.finding;
+  else if (failure || failureText !== undefined) process.exitCode = EXIT.finding;
 }
 
 /** Prints the result as JSON, and returns only when all of it is out, because a signal may end the process next. */
-export function printResult(machine: Machine, { end, outcome }: RunReport, console: Uint8Array): void {
+export function printResult(
+  machine: Machine,
+  { end, outcome, failureText }: RunReport,
+  console: Uint8Array,
+): void {
   const result = {
     exitStatus: process.exitCode ?? EXIT.success,
     end: end.kind,
     message: end.message,
     returnCode: outcome.results.returnCode?.code ?? null,
+    ...(failureText !== undefined && { failureText }),
     system: machine.system.name,
     patches: machine.patches.map(({ name }) => name),
     tstates: machine.tstates,

@@ -4,11 +4,11 @@ import { readBytes } from '../../machine/memory.js';
 import { latin1Text } from '../../text.js';
 import { useJournal } from '../../user-files/changes.js';
 import { Journal } from '../../user-files/journal.js';
+import { watchCommandPrompts } from './command-prompts.js';
 import { report, shellLine } from '../messages.js';
 
 /** The values of CPM_UNDO that switch the journals off. */
 const OFF = /^(off|0|no|false)$/i;
-const [SPACE, PROMPT_END] = [0x20, 0x3e];
 
 let tell: (message: string, kind: 'warning') => void = report;
 let hasWarned = false;
@@ -42,12 +42,7 @@ export function warnThrough(listener: typeof tell): void {
 export function recordEachCommand(machine: Machine): void {
   /** Where the CCP is reading a command to. */
   let buffer: number | undefined;
-  let lastPrinted = 0;
-  machine.on(['output'], ({ device, byte }) => {
-    if (device === 'console' && byte > SPACE) lastPrinted = byte;
-  });
-  // The CCP also reads the answer to a question, such as that of ERA *.*, which belongs to the command that asked.
-  machine.on(['prompt'], () => (buffer = lastPrinted === PROMPT_END ? machine.cpu.de : undefined));
+  watchCommandPrompts(machine, () => (buffer = machine.cpu.de));
   machine.on(['bdos-entry'], () => {
     if (buffer === undefined) return;
     const { memory } = machine.cpu;

@@ -8,13 +8,16 @@ import { BDOS, hasTrait } from '../../system/bdos-functions.js';
 /** In place of a drive, it makes a search find every entry on the current one. */
 const ANY = 0x3f;
 
-/** Follows a machine for as long as it lives. A fault of the host that only holds up a notice is passed over. */
-export function watchDrives(machine: Machine): void {
+/**
+ * Follows a machine for as long as it lives. A fault of the host that only holds up a notice is passed over.
+ * With `isOneJob`, the whole run counts as a batch.
+ */
+export function watchDrives(machine: Machine, isOneJob = false): void {
   const tellAll = (sign: 'prompt' | 'keys'): void => {
     for (const drive of machine.drives) unlessRefused(() => drive?.noteAttention?.(sign));
   };
   // A batch is one piece of work, even if one of its programs asks for a key.
-  machine.on(['input'], () => machine.outcome.isInBatch || tellAll('keys'));
+  machine.on(['input'], () => isOneJob || machine.outcome.isInBatch || tellAll('keys'));
   machine.on(['prompt'], () => tellAll('prompt'));
   machine.on(['program-end'], ({ by }) => {
     if (by !== 'bdos-error' && by !== 'host') return;

@@ -59,7 +59,8 @@ export function readQuickly({ command, options, guest }: SplitLine): LiveArgumen
   const specs: Record<string, OptionSpec> = LIVE_OPTIONS;
   const values: Record<string, unknown> = {};
   for (const word of options) {
-    const [, negation, name = '', value] = /^--(no-)?([a-z-]+)(?:=(.*))?$/s.exec(word) ?? [];
+    const [, negation, name = '', value] =
+      /^--(no-)?([a-z-]+)(?:=(.*))?$/s.exec(word.replace(/^-c=/, '--command=')) ?? [];
     if (!Object.hasOwn(specs, name)) return undefined;
     const { type, array, choices } = specs[name];
     if (type === 'boolean' ? value !== undefined : negation || value === undefined) return undefined;

@@ -6,6 +6,7 @@ import { parseKeys } from '../../keys/text.js';
 import type { MachineSettings } from '../../runtime/build-machine.js';
 import { checkMachineOptions, positiveNumber } from '../../runtime/machine-options.js';
 import { decodeText } from '../../text.js';
+import { failurePattern } from '../host/failure-text.js';
 import { sourceDate } from './date.js';
 import { driveSettings, type DriveSettings } from './drives.js';
 import { type LiveArguments } from './specs.js';
@@ -20,6 +21,10 @@ export interface RunSettings extends Pick<
 > {
   /** PROG and its arguments, or nothing for the prompt. */
   readonly guest: readonly string[];
+  /** The lines that `-c` gives to the prompt. */
+  readonly commands: readonly string[];
+  /** What `--fail-on` looks for. */
+  readonly failurePatterns: readonly RegExp[];
   readonly patches: readonly string[];
   /** What goes straight to the machine. */
   readonly machine: Omit<MachineSettings, 'system'>;
@@ -50,6 +55,7 @@ export function runSettings(
   if (serial === undefined && (flow ?? 'none') !== 'none') {
     throw new InputError('--flow needs --serial: a file has no flow control');
   }
+  checkCommands(options, guest);
   const mhz = positiveNumber(options.mhz, '--mhz');
   const { maxCycles, ...machine } = checkMachineOptions(
     {
@@ -65,6 +71,8 @@ export function runSettings(
   const noInput = punch === undefined ? undefined : new Uint8Array(0);
   return {
     ...{ guest, system, bdos, ccp, keys, serial, terminal, tui, json, quiet, eof, mhz, patches: patch },
+    commands: options.command ?? [],
+    failurePatterns: (options['fail-on'] ?? []).map(failurePattern),
     machine: {
       ...machine,
       clockHz: mhz && mhz * 1e6,
@@ -81,6 +89,17 @@ export function runSettings(
     ),
     outputs: { printer, punch, trace, record, ...outputs },
   };
+}
+
+function checkCommands(options: LiveArguments, [prog]: readonly string[]): void {
+  if (options.command === undefined) return;
+  if (prog !== undefined) {
+    throw new InputError(
+      `-c runs commands at the prompt, so it cannot go with a program (${prog}); give that as a -c too`,
+    );
+  }
+  const other = (['type-ahead', 'tui', 'debug', 'break'] as const).find((name) => options[name]);
+  if (other) throw new InputError(`--${other} cannot be used with -c; run the program with cpm run instead`);
 }
 
 function readKeySteps({ 'type-ahead': typeAhead, keys: path }: LiveArguments): KeyStep[] {

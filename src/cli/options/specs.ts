@@ -12,6 +12,7 @@ export interface OptionSpec {
   readonly group: string;
   readonly array?: boolean;
   readonly nargs?: number;
+  readonly alias?: string;
   readonly choices?: readonly string[];
 }
 
@@ -25,6 +26,7 @@ export function valueOption<const More extends Partial<OptionSpec>>(
 }
 
 const MACHINE = 'Machine:';
+const BUILDS = 'Builds:';
 const KEYS = 'Keys:';
 const DEVICES = 'Devices:';
 const OUTPUT = 'Output:';
@@ -64,6 +66,15 @@ export const TERMINAL_OPTION = valueOption(OUTPUT, 'the terminal to emulate', { 
 /** The options of `cpm` and `cpm run`. */
 export const LIVE_OPTIONS = {
   ...MACHINE_OPTIONS,
+  command: valueOption(BUILDS, 'LINE: run a command at the prompt, and stop if it fails; repeatable', {
+    ...REPEATABLE,
+    alias: 'c',
+  }),
+  'fail-on': valueOption(
+    BUILDS,
+    'TEXT or /PATTERN/: exit with status 1 if this is printed; repeatable',
+    REPEATABLE,
+  ),
   record: valueOption(KEYS, 'FILE: record the keys as a script'),
   eof: { type: 'boolean', group: KEYS, describe: 'send ^Z when piped input ends, for filters' },
   printer: valueOption(DEVICES, 'FILE: where LIST goes'),

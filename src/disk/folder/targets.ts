@@ -71,7 +71,10 @@ export class Targets {
     const name = displayName(options.lowerCase ? file.name.toLowerCase() : file.name);
     const inArea = (entry: string): string => hostPath(file.user, entry);
     const known = pair?.storedAs === 'own-name' ? inheritedFrom(pair) : this.former.get(key);
-    const usual = known ?? { path: inArea(hostName(name)) };
+    const alias = [...(options.aliases ?? [])].find(
+      ([, padded]) => file.user === 0 && padded === file.name,
+    )?.[0];
+    const usual = known ?? { path: alias ?? inArea(hostName(name)) };
     const isShadowed = (path: string): boolean =>
       known !== undefined && this.leftOut.reasons.get(path) === 'same name as another';
     // Names that differ only in letter case are one name to CP/M, and to many hosts.
@@ -104,7 +107,7 @@ export class Targets {
       };
     }
     if (known) return known;
-    const isPlain = nameInPath(path) === name || spells(nameInPath(path), file.name);
+    const isPlain = path === alias || nameInPath(path) === name || spells(nameInPath(path), file.name);
     return {
       path,
       notice: isPlain

@@ -113,6 +113,7 @@ export class CharacterIo {
   /** CONST. */
   consoleStatus(): Waiting | undefined {
     const { cpu } = this;
+    if (this.keyboard.command.length > 0) return void (cpu.a = 0xff);
     const isKeyboard = this.consoleIsTerminal;
     if (!isKeyboard) this.settle();
     const buffer = isKeyboard ? this.keyboard.buffer : this.serial.receiveBuffer;
@@ -123,7 +124,10 @@ export class CharacterIo {
 
   /** CONIN. */
   consoleIn(): Waiting | undefined {
-    return this.take(this.consoleInput, 0);
+    const { command } = this.keyboard;
+    if (command.length === 0) return this.take(this.consoleInput, 0);
+    this.idle.reset();
+    return void (this.cpu.a = command.take());
   }
 
   /** CP/M Plus's AUXIST. Once the input has ended, READER gives ^Z without waiting. */
