@@ -4,6 +4,7 @@ import type { Machine } from '../../machine/machine.js';
 import { BDOS, bdosFunction } from '../../system/bdos-functions.js';
 import { watchConsoleLines } from './console-lines.js';
 
+const SPACE = 0x20;
 /** A prompt, and the command after it. */
 const COMMAND_LINE = /^[^>]{0,20}>(.*)/;
 /** One release of CP/M Plus goes on printing its own memory after a complaint. */
@@ -18,6 +19,7 @@ const ECHO = /(^|;) *ECHO /;
 /** Calls `onComplaint` with each line in which the CCP says that a command has failed. */
 export function watchForComplaints(machine: Machine, onComplaint: (line: string) => void): void {
   let echoed = '';
+  let fromBatch: string | undefined;
   /** Whether the CCP is showing a file, which may hold any text. */
   let isTyping = false;
 
@@ -27,10 +29,15 @@ export function watchForComplaints(machine: Machine, onComplaint: (line: string)
     else if (number === BDOS.readLine || bdosFunction(number).argument === 'fcb') isTyping = false;
   });
 
+  // ZCPR 3 ends a command's last line only when it has taken the next command.
+  machine.on(['output'], ({ byte }) => {
+    if (byte > SPACE) fromBatch = machine.outcome.batchLine?.text;
+  });
+
   watchConsoleLines(machine, (printed) => {
     if (isTyping) return;
     const line = printed.trim().toUpperCase();
-    const command = machine.outcome.batchLine?.text.toUpperCase() ?? echoed;
+    const command = fromBatch?.toUpperCase() ?? echoed;
     // Under CP/M Plus, a batch's commands are echoed by a resident program.
     if (machine.inProgram || !isComplaint(line, command)) echoed = COMMAND_LINE.exec(line)?.[1] ?? echoed;
     else onComplaint(printed.trim().slice(0, line.endsWith('?') ? undefined : LONGEST_FAILURE));
