@@ -14,7 +14,7 @@ import { watchForVersionCheck } from '../../runtime/version-check.js';
 import { attachFiles, collectOutput, type Attachment } from './attachments.js';
 import { CommandSeries } from './command-series.js';
 import { FailureText } from './failure-text.js';
-import { watchForHiddenNeighbours } from './hidden-neighbours.js';
+import { watchForMissedFiles } from './missed-files.js';
 import { runHeadless } from './headless.js';
 import { reportFailure } from '../messages.js';
 import { wallClock } from '../options/date.js';
@@ -97,7 +97,7 @@ async function run(
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
   const machine = buildMachine({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
   watchDrives(machine, hasCommands);
-  watchForHiddenNeighbours(machine, partlyShown, notices.tell);
+  watchForMissedFiles(machine, partlyShown, notices.tell);
   if (onTerminal && !hasCommands) recordEachCommand(machine);
   const failureText = new FailureText(machine, settings.failurePatterns);
   const series = hasCommands

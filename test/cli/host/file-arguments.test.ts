@@ -102,3 +102,11 @@ test.each([
   const cwd = scratchFolder({ ...TREE, 'T.COM': program(...names.map(open)) });
   expect(cpm(['run', '--quiet', 't', '=src/two'], { cwd }).stderr).toMatch(notice);
 });
+
+test('a program that asks for a file in lower case, as M80 does for an include, brings a notice', () => {
+  const cwd = scratchFolder({
+    'x.inc': '',
+    'T.COM': comFile(" ld de,name\n ld c,15\n jp bdos\nname: db 0,'x       inc'\n ds 24,0"),
+  });
+  expect(cpm(['run', 't'], { cwd }).stderr).toContain('x.inc on A:, and CP/M tells that from X.INC');
+});
