@@ -34,19 +34,15 @@ export class Calendar {
     this.seconds = seconds;
   }
 
-  /** The day as a word, and then the hour, minute and second in BCD. */
+  /** The guest's date, as `dateBytes` gives it. */
   read(): Uint8Array {
     this.readings++;
-    const since = Math.min(Math.max(this.now() + this.correction, FIRST_DATE), LAST_DATE) - DAY_ZERO;
-    const day = Math.floor(since / SECONDS_A_DAY);
-    const time = [(since / 3600) % 24, (since / 60) % 60, since % 60].map(Math.floor);
-    return Uint8Array.of(day, day >> 8, ...time.map((part) => part + 6 * Math.floor(part / 10)));
+    return dateBytes(this.now() + this.correction);
   }
 
   /** Sets the guest's date, from bytes such as `read` gives. */
-  write([low, high, ...time]: Uint8Array): void {
-    const seconds = time.reduce((sum, part) => sum * 60 + part - 6 * (part >> 4), 0);
-    this.correction = DAY_ZERO + (low | (high << 8)) * SECONDS_A_DAY + seconds - this.now();
+  write(bytes: Uint8Array): void {
+    this.correction = dateOfBytes(bytes) - this.now();
   }
 
   /** The calendar as plain data. */
@@ -65,6 +61,20 @@ export class Calendar {
     if (this.seconds !== this.lastRead) this.onNewDate((this.lastRead = this.seconds));
     return this.seconds;
   }
+}
+
+/** The nearest date that CP/M can name: the day as a word, and then the hour, minute and second in BCD. */
+export function dateBytes(seconds: number): Uint8Array {
+  const since = Math.min(Math.max(seconds, FIRST_DATE), LAST_DATE) - DAY_ZERO;
+  const day = Math.floor(since / SECONDS_A_DAY);
+  const time = [(since / 3600) % 24, (since / 60) % 60, since % 60].map(Math.floor);
+  return Uint8Array.of(day, day >> 8, ...time.map((part) => part + 6 * Math.floor(part / 10)));
+}
+
+/** The date that such bytes name. */
+export function dateOfBytes([low, high, ...time]: Uint8Array): number {
+  const seconds = time.reduce((sum, part) => sum * 60 + part - 6 * (part >> 4), 0);
+  return DAY_ZERO + (low | (high << 8)) * SECONDS_A_DAY + seconds;
 }
 
 /** The date that a text such as "1984-06-30" or "1984-06-30 23:59:00" names, if CP/M can name it too. */

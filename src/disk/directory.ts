@@ -1,4 +1,5 @@
 // The CP/M directory: its 32-byte entries, and the files that they add up to.
+import { latin1Bytes } from '../text.js';
 import {
   type DirectoryUsage,
   type DiskParameters,
@@ -25,15 +26,18 @@ const RECORD_COUNT = 15;
 const BLOCK_MAP = 16;
 const EXTENTS_IN_MODULE = 32;
 /** CP/M 3 keeps a file's password in an entry whose user number is higher by this. */
-const PASSWORD_USER = 16;
+export const PASSWORD_USER = 16;
 const PASSWORD_MODES = 0xe0;
 /** The first bytes of CP/M 3's label, and of its entries of time stamps. */
 export const LABEL = 0x20;
 export const STAMPS = 0x21;
 const CDOS_LABEL = 0x81;
+/** A label's mode, in place of an extent number: it exists, and files are stamped when created and when updated. */
+const STAMPING_LABEL = 0x31;
 /** A record's last entry may hold time stamps, with this many bytes for each of the other three. */
 const STAMP_SIZE = 10;
-const ENTRIES_IN_RECORD = RECORD_SIZE / ENTRY_SIZE;
+/** The entries in one record of a directory. */
+export const ENTRIES_IN_RECORD = RECORD_SIZE / ENTRY_SIZE;
 
 /**
  * What an entry is. A `note` is a label, a password or time stamps, and holds no blocks. An entry for the
@@ -113,10 +117,11 @@ export class Directory {
   private readonly hasWideBlocks: boolean;
   private readonly parsed = new Map<number, Parsed>();
 
-  /** Wraps `bytes`, which are an empty directory by default. */
+  /** Wraps `bytes`, which are an empty directory by default. If it `isPlus`, it has no user areas above 15. */
   constructor(
     readonly parameters: DiskParameters,
-    readonly bytes = new Uint8Array(directoryRecords(parameters) * RECORD_SIZE).fill(EMPTY),
+    readonly bytes: Uint8Array = new Uint8Array(directoryRecords(parameters) * RECORD_SIZE).fill(EMPTY),
+    private readonly isPlus = false,
   ) {
     this.hasWideBlocks = parameters.dsm > 0xff;
     this.blocksPerEntry = ((parameters.exm + 1) * EXTENT_RECORDS) >> parameters.bsh;
@@ -127,6 +132,11 @@ export class Directory {
     const directory = new Directory(drive.parameters);
     readRecords(drive, 0, directory.bytes);
     return directory;
+  }
+
+  /** Wraps one record of a drive's directory. */
+  static ofRecord(parameters: DiskParameters, bytes: Uint8Array): Directory {
+    return new Directory({ ...parameters, drm: ENTRIES_IN_RECORD - 1 }, bytes);
   }
 
   /** An entry's first byte: a user number, EMPTY, or the mark of a later CP/M's label or time stamps. */
@@ -168,8 +178,8 @@ export class Directory {
     return files;
   }
 
-  /** Which blocks and entries are taken. By default any entry but an empty one counts, as it does for the BDOS. */
-  usage(holdsBlocks: (slot: number) => boolean = () => true): DirectoryUsage {
+  /** Which blocks and entries are taken. No search has to reach an entry of time stamps. */
+  usage(): DirectoryUsage {
     const { dsm, drm, directoryBlocks } = this.parameters;
     const allocation = new Uint8Array((dsm >> 3) + 1);
     const take = (block: number): void => {
@@ -178,8 +188,8 @@ export class Directory {
     for (let block = 0; block < directoryBlocks; block++) take(block);
     let entriesInUse = 0;
     for (let slot = 0; slot <= drm; slot++) {
-      if (this.status(slot) === EMPTY) continue;
-      if (holdsBlocks(slot)) this.blockMap(slot).forEach(take);
+      if (this.status(slot) === EMPTY || this.status(slot) === STAMPS) continue;
+      if (this.kind(slot) !== 'note') this.blockMap(slot).forEach(take);
       entriesInUse = slot + 1;
     }
     return { allocation, entriesInUse };
@@ -187,7 +197,7 @@ export class Directory {
 
   /** The numbers of the blocks that nothing holds, in order. */
   freeBlocks(): number[] {
-    const { allocation } = this.usage((slot) => this.kind(slot) !== 'note');
+    const { allocation } = this.usage();
     const free: number[] = [];
     for (let block = 0; block <= this.parameters.dsm; block++) {
       if (!isTaken(allocation, block)) free.push(block);
@@ -216,7 +226,8 @@ export class Directory {
       const end = Math.min(file.records, (position + 1) * recordsPerEntry);
       const extent = Math.max(0, Math.ceil(end / EXTENT_RECORDS) - 1);
       bytes.fill(0, start, start + ENTRY_SIZE);
-      this.clearStamps(slot);
+      // Time stamps belong to a slot, so the file would take another's for its own.
+      this.stampsOf(slot)?.fill(0);
       bytes[start] = file.user;
       for (let index = 0; index < NAME_LENGTH; index++) {
         bytes[start + NAME + index] = file.name.charCodeAt(index) | (((file.attributes >> index) & 1) << 7);
@@ -247,7 +258,7 @@ export class Directory {
   remove({ slots }: Entries): void {
     for (const slot of slots) {
       this.bytes[slot * ENTRY_SIZE] = EMPTY;
-      this.clearStamps(slot);
+      this.stampsOf(slot)?.fill(0);
     }
   }
 
@@ -261,9 +272,27 @@ export class Directory {
     return { slots };
   }
 
-  /** Says that all of a file's last record is used. */
-  clearByteCount(file: DirectoryFile): void {
-    for (const slot of file.slots) this.bytes[slot * ENTRY_SIZE + BYTE_COUNT] = 0;
+  /** Sets a file's byte count in all its entries: CP/M Plus reads it from the first, and cpmtools from the last. */
+  setByteCount({ slots }: Entries, count: number): void {
+    for (const slot of slots) this.bytes[slot * ENTRY_SIZE + BYTE_COUNT] = count;
+  }
+
+  /** The bytes of a slot's time stamps, in place, if its record has any. */
+  stampsOf(slot: number): Uint8Array | undefined {
+    const position = slot % ENTRIES_IN_RECORD;
+    const stampSlot = slot - position + ENTRIES_IN_RECORD - 1;
+    if (this.status(stampSlot) !== STAMPS) return undefined;
+    const start = stampSlot * ENTRY_SIZE + 1 + position * STAMP_SIZE;
+    return this.bytes.subarray(start, start + STAMP_SIZE);
+  }
+
+  /** Makes CP/M Plus keep time stamps in an empty directory, as its INITDIR and SET would. `label` is a padded name. */
+  startStamping(label: string): void {
+    const { bytes } = this;
+    for (let end = RECORD_SIZE; end <= bytes.length; end += RECORD_SIZE) {
+      bytes.fill(0, end - ENTRY_SIZE, end)[end - ENTRY_SIZE] = STAMPS;
+    }
+    bytes.fill(0, 0, ENTRY_SIZE).set([LABEL, ...latin1Bytes(label), STAMPING_LABEL]);
   }
 
   /** Writes to a drive the records that hold these entries. */
@@ -272,15 +301,6 @@ export class Directory {
     for (const record of new Set(slots.map((slot) => Math.floor((slot * ENTRY_SIZE) / RECORD_SIZE)))) {
       writeRecords(drive, record, this.bytes.subarray(record * RECORD_SIZE, (record + 1) * RECORD_SIZE));
     }
-  }
-
-  /** Time stamps belong to a slot, so the next file there would take them for its own. */
-  private clearStamps(slot: number): void {
-    const position = slot % ENTRIES_IN_RECORD;
-    const stampSlot = slot - position + ENTRIES_IN_RECORD - 1;
-    if (this.status(stampSlot) !== STAMPS) return;
-    const start = stampSlot * ENTRY_SIZE + 1 + position * STAMP_SIZE;
-    this.bytes.fill(0, start, start + STAMP_SIZE);
   }
 
   /** A folder drive reads its directory whenever a file is closed, so only what has changed is read again. */
@@ -333,7 +353,7 @@ export class Directory {
 
   /** A password has a mode that no extent number has, or else is beside its file on a disk with a label. */
   private isPassword(slot: number): boolean {
-    if (this.bytes[slot * ENTRY_SIZE + EXTENT] & PASSWORD_MODES) return true;
+    if (this.isPlus || this.bytes[slot * ENTRY_SIZE + EXTENT] & PASSWORD_MODES) return true;
     const user = this.status(slot) - PASSWORD_USER;
     let [hasLabel, hasFile] = [false, false];
     for (let other = 0; other <= this.parameters.drm; other++) {

@@ -66,10 +66,13 @@ export interface Drive {
   /**
    * Sends the host one file, named as `fcbName` gives it. Called when the BDOS has closed the file, given it
    * that name or set its attributes. Sector writes cannot show this: a close looks like a change of extent.
+   * Like `flush`, it may change the directory.
    */
   commitFile?(name: string): void;
   /** Hears that the guest looks for the files that a padded name matches, in which ? is any character. */
   noteLookup?(pattern: string): void;
+  /** Hears the date on the run's clock, before any change that the guest has made to it. */
+  noteClock?(date: number): void;
   /** Hears that someone may be watching: the CCP has come to its prompt, or keys have arrived. */
   noteAttention?(sign: 'prompt' | 'keys'): void;
   /** Hears that the program will not get to finish, so that the next flush takes nothing of its work on trust. */

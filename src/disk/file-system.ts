@@ -1,6 +1,7 @@
 // The files on any drive, read and written from the host's side without running the BDOS.
 import { InputError } from '../errors.js';
 import { printable } from '../text.js';
+import { unusedBytes } from './byte-counts.js';
 import {
   Directory,
   type DirectoryFile,
@@ -15,7 +16,6 @@ import { type DirectoryUsage, type Drive, type ReadableDisk, RECORD_SIZE } from 
 import {
   blocksFor,
   blockSize,
-  END_OF_FILE,
   locate,
   MAX_FILE_SIZE,
   padToRecords,
@@ -131,6 +131,7 @@ export class FileSystem {
         slots: freeSlots.splice(0, entries),
       };
       directory.add(file);
+      directory.setByteCount(file, file.lastRecordBytes);
       return { file, bytes };
     });
 
@@ -173,15 +174,11 @@ export class FileSystem {
     const { drive } = this;
     const { lastRecordBytes } = file;
     const whole = file.records * RECORD_SIZE;
-    const isCounted = this.options.exactSizes && lastRecordBytes > 0 && lastRecordBytes < RECORD_SIZE;
-    const last = isCounted ? lastRecordOf(file, drive.parameters) : undefined;
-    if (last === undefined) return whole;
-    // CP/M 2.2 leaves the count as it was when it adds to a file, so only padding is ever cut off.
+    const last = this.options.exactSizes && lastRecordBytes > 0 && lastRecordOf(file, drive.parameters);
     const record = new Uint8Array(RECORD_SIZE);
-    const isPadded =
-      drive.read(...locate(drive, last), record) &&
-      record.subarray(lastRecordBytes).every((byte) => byte === END_OF_FILE || byte === 0);
-    return isPadded ? whole - RECORD_SIZE + lastRecordBytes : whole;
+    return last && drive.read(...locate(drive, last), record)
+      ? whole - unusedBytes(record, lastRecordBytes)
+      : whole;
   }
 
   private checkNewFile({ name, padded, bytes, user }: NewFile): void {

@@ -154,11 +154,11 @@ export function setMode(path: string, mode: number): void {
   chmodSync(path, mode);
 }
 
-/** Marks a file as modified now. */
-export function touchFile(path: string): void {
+/** Marks a file as modified, by default now. */
+export function touchFile(path: string, date = new Date()): void {
   const canonical = canonicalPath(path);
   journal?.noteTouch(canonical);
-  utimesSync(path, new Date(), new Date());
+  utimesSync(path, new Date(), date);
   journal?.settle(canonical);
 }
 

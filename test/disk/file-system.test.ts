@@ -80,12 +80,13 @@ describe('FileSystem', () => {
     );
   });
 
-  it('honours an exact size only where it cuts off padding', () => {
-    const drive = createMemoryDrive('test', { FULL: noise(128) });
+  it('honours a byte count, unless it is too high or counts the padding', () => {
+    const drive = createMemoryDrive('test', { FULL: noise(128), HIGH: noise(128), PADDED: noise(123) });
     const files = new FileSystem(drive, { exactSizes: true });
     files.write('SHORT', noise(130));
-    editEntry(drive, 'FULL', { lastRecordBytes: 5 });
-    expect(files.list().map((file) => file.size)).toEqual([128, 130]);
+    for (const name of ['FULL', 'PADDED']) editEntry(drive, name, { lastRecordBytes: 5 });
+    editEntry(drive, 'HIGH', { lastRecordBytes: 200 });
+    expect(files.list().map((file) => file.size)).toEqual([5, 128, 128, 130]);
     expect(new FileSystem(drive).read('SHORT')).toHaveLength(256);
   });
 

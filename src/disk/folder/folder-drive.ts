@@ -2,6 +2,7 @@
 // host and the publisher sends whole files back.
 import { resolve } from 'node:path';
 import { InputError } from '../../errors.js';
+import { ByteCountKeeper, unusedBytes } from '../byte-counts.js';
 import { fileKey, Directory, type DirectoryFile } from '../directory.js';
 import type { Drive, StoppedProgram, DriveLayout } from '../drive.js';
 import { readContent } from '../file-system.js';
@@ -39,10 +40,13 @@ export class FolderDrive implements Drive {
   private intake: Intake;
   private readonly writer: HostWriter;
   private readonly publisher: Publisher;
+  /** Only under CP/M Plus. */
+  private readonly counts?: ByteCountKeeper;
   /** The padded names that the guest has asked for. Snapshots read every file, and that is not its doing. */
   private readonly asked = new Set<string>();
   private writesPublished = 0;
   private isCutOff = false;
+  private hasExplainedNotes = false;
 
   constructor(
     readonly label: string,
@@ -52,7 +56,8 @@ export class FolderDrive implements Drive {
     this.mirror = new Mirror(new HostFolder(resolve(label), label, options.only), options);
     this.leftOut = new LeftOut(this.mirror);
     this.writer = new HostWriter(this.mirror, this.leftOut, options.holdsOwnFiles ? 'this-run' : 'host');
-    this.publisher = new Publisher(this.mirror, this.writer, (file) => readContent(this, file));
+    this.publisher = new Publisher(this.mirror, this.writer, (file) => this.contentOf(file));
+    if (options.isPlus) this.counts = new ByteCountKeeper(this, () => this.mirror.directory);
     this.intake = this.load();
   }
 
@@ -68,6 +73,7 @@ export class FolderDrive implements Drive {
     const number = this.recordNumber(track, sector);
     if (number === undefined || this.readOnly) return false;
     if (this.mirror.writes === 0) this.beginWriting();
+    this.counts?.noteWrite(track, sector, record);
     this.mirror.write(number, record);
     return true;
   }
@@ -82,6 +88,10 @@ export class FolderDrive implements Drive {
     this.leftOut.tellOfMatches(pattern, this.mirror.pairs.has(fileKey({ user: 0, name: pattern })));
   }
 
+  noteClock(date: number): void {
+    this.mirror.dates?.noteClock(date);
+  }
+
   noteAttention(sign: 'prompt' | 'keys'): void {
     this.writer.settleCopies();
     if (sign === 'keys') this.writer.release();
@@ -90,6 +100,7 @@ export class FolderDrive implements Drive {
   commitFile(name: string): void {
     const { mirror } = this;
     if (mirror.writes === this.writesPublished || mirror.isWrecked()) return;
+    this.counts?.settle(name);
     mirror.folder.avoidingOpenFiles(() => this.publisher.commit(name));
   }
 
@@ -130,7 +141,10 @@ export class FolderDrive implements Drive {
     if (mirror.writes === this.writesPublished) return;
     try {
       if (mirror.isWrecked()) this.dropWreckedDirectory();
+      this.counts?.settle();
       mirror.folder.avoidingOpenFiles(() => this.publisher.commitAll(isCutOff));
+      this.sendDates();
+      this.explainNotes();
       this.writesPublished = mirror.writes;
     } finally {
       mirror.writesAtRest = mirror.writes;
@@ -161,6 +175,29 @@ export class FolderDrive implements Drive {
     if (free >= LATER_RESERVE.blocks) return;
     const room = `${(free * blockSize(this.parameters)) >> 10}K`;
     this.options.onNotice(`the files that the command names leave only ${room} free in ${folder.title}`);
+  }
+
+  private contentOf(file: DirectoryFile): Uint8Array {
+    const records = readContent(this, file);
+    const unused = this.options.isPlus ? unusedBytes(records, file.lastRecordBytes) : 0;
+    return records.subarray(0, records.length - unused);
+  }
+
+  private sendDates(): void {
+    for (const [key, date] of this.mirror.dates?.takeChosen() ?? []) {
+      const pair = this.mirror.pairs.get(key);
+      if (pair) this.writer.setDate(pair, date);
+    }
+  }
+
+  private explainNotes(): void {
+    if (!this.mirror.hasChangedNotes || this.hasExplainedNotes) return;
+    this.hasExplainedNotes = true;
+    this.options.onNotice(
+      `${this.mirror.folder.title} keeps a disk label, passwords and the settings for date stamps ` +
+        'only until the end of this run; an image keeps them for good',
+      'warning',
+    );
   }
 
   private explainLineEnds({ file, path, content }: Pair): void {

@@ -231,10 +231,10 @@ export class HostFolder {
     }
   }
 
-  /** Marks a file as modified now, and says whether it could. */
-  touch(path: string): boolean {
+  /** Marks a file as modified, by default now, and says whether it could. */
+  touch(path: string, date?: Date): boolean {
     try {
-      touchFile(this.prefix + path);
+      touchFile(this.prefix + path, date);
       return true;
     } catch {
       return false;

@@ -36,7 +36,7 @@ export class HostWriter {
     this.targets = new Targets(mirror, leftOut);
   }
 
-  /** Stores a guest file's records. */
+  /** Stores a guest file's records, of which CP/M Plus may use only a part of the last. */
   write(file: DirectoryFile, records: Uint8Array, { source, makeWay, cause }: WriteOptions): void {
     const { mirror } = this;
     const { folder } = mirror;
@@ -138,6 +138,15 @@ export class HostWriter {
     pair.file = file;
   }
 
+  /** Gives a host file the time of modification that the guest has chosen, unless the host has changed the file. */
+  setDate(pair: Pair, date: Date): void {
+    const { folder, options } = this.mirror;
+    const stats = folder.stat(pair.path);
+    if (!stats || options.runFiles.has(stats) || folder.isLink(pair.path)) return;
+    if (this.mirror.isEditedOnHost(pair) || !folder.touch(pair.path, date)) return;
+    pair.stats = folder.stat(pair.path) ?? stats;
+  }
+
   /** Tells the user of the copies that are still there, or gives them their names if those have come free. */
   settleCopies(): void {
     const { folder, pairs, options } = this.mirror;
@@ -164,7 +173,9 @@ export class HostWriter {
     const { mirror } = this;
     const { folder } = mirror;
     const seen = pair.text?.bytes ?? pair.content;
-    if (!seen || Buffer.compare(padToRecords(seen), records) !== 0) return false;
+    // Padding makes no difference, unless a new byte count is all that the guest has written.
+    const old = seen && (mirror.hasSameRecords(pair, file) ? seen : padToRecords(seen));
+    if (!old || Buffer.compare(old, records) !== 0) return false;
     if (!folder.stat(pair.path) || folder.isLink(pair.path)) return false;
     if (pair.standing !== 'listed') {
       // To make, an output that has been built again must look newer than its source.

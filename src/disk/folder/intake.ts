@@ -3,8 +3,8 @@
 import { messageOf, unlessRefused } from '../../errors.js';
 import { isRunning } from '../../host-files.js';
 import { readLockName } from '../../user-files/lock.js';
-import { type DirectoryFile, fileKey, READ_ONLY } from '../directory.js';
-import { isBatchQueue } from '../drive.js';
+import { type DirectoryFile, fileKey, PASSWORD_USER, READ_ONLY } from '../directory.js';
+import { isBatchQueue, RECORD_SIZE } from '../drive.js';
 import { MAX_FILE_SIZE, recordsFor, ROOMY_PARAMETERS } from '../layout.js';
 import { isValidName, padName } from '../names.js';
 import { mayBeText } from '../text-files.js';
@@ -83,6 +83,7 @@ export class Intake {
     }
     this.paths = new Set();
     for (const { user, names } of areas) {
+      if (options.isPlus && user >= PASSWORD_USER) continue;
       for (const name of names) {
         const path = hostPath(user, name);
         if (isValidName(name) || options.aliases?.has(path)) this.paths.add(path);
@@ -154,6 +155,8 @@ export class Intake {
       const { path, stats, content, text } = arrival;
       const file = placed.get(arrival);
       if (file) {
+        if (mirror.options.isPlus) mirror.directory.setByteCount(file, file.lastRecordBytes);
+        mirror.dates?.show(file, stats.mtime);
         mirror.attach({
           ...FROM_HOST,
           file,
@@ -195,11 +198,13 @@ export class Intake {
       else {
         claimed.add(key);
         const converted = options.crlf ? this.readText(path, stats.size) : undefined;
+        const size = converted?.text?.bytes.length ?? stats.size;
         arrivals.push({
           user,
           name,
           attributes: (note?.attributes ?? 0) | (folder.mayWrite(path, stats) ? 0 : READ_ONLY),
-          records: recordsFor(converted?.text?.bytes.length ?? stats.size),
+          records: recordsFor(size),
+          lastRecordBytes: options.isPlus ? size % RECORD_SIZE : 0,
           isWanted: wanted.has(path),
           formerBlocks: dropped.get(path)?.blocks,
           path,

@@ -3,10 +3,13 @@ import type { Stats } from 'node:fs';
 import {
   Directory,
   type DirectoryFile,
+  ENTRIES_IN_RECORD,
   fileKey,
   type FileLayout,
   isTaken,
+  LABEL,
   sameLayout,
+  STAMPS,
 } from '../directory.js';
 import { type NoticeListener, RECORD_SIZE } from '../drive.js';
 import {
@@ -19,13 +22,14 @@ import {
   recordsFor,
   ROOMY_PARAMETERS,
 } from '../layout.js';
+import { padName } from '../names.js';
+import { FileDates } from './file-dates.js';
 import { type HostFolder, sameStamp } from './host-folder.js';
 import type { RunFiles } from './run-files.js';
 import { type GuestText, guestText } from './text-style.js';
 
 const { bsh, exm, dsm, drm, directoryBlocks } = ROOMY_PARAMETERS;
 const BLOCK_SIZE = blockSize(ROOMY_PARAMETERS);
-const ENTRIES_IN_RECORD = RECORD_SIZE / ENTRY_SIZE;
 const RECORDS_IN_ENTRY = (exm + 1) * EXTENT_RECORDS;
 
 /** A guest file as it once was. */
@@ -79,6 +83,10 @@ export interface MirrorOptions {
   readonly crlf?: boolean;
   /** Whether new files get lower-case names on the host. */
   readonly lowerCase?: boolean;
+  /** Whether the guest is CP/M Plus, whose directory has exact lengths and dates. */
+  readonly isPlus?: boolean;
+  /** The date at which the run's clock is stopped, if it is. */
+  readonly fixedDate?: number;
   /** By host name: the padded names of files that the guest is to see under another. */
   readonly aliases?: ReadonlyMap<string, string>;
   readonly runFiles: RunFiles;
@@ -87,7 +95,9 @@ export interface MirrorOptions {
 
 /** A disk in memory whose blocks fill from the host when they are first needed. */
 export class Mirror {
-  readonly directory = new Directory(ROOMY_PARAMETERS);
+  readonly directory: Directory;
+  /** Only under CP/M Plus. */
+  readonly dates?: FileDates;
   /** By the guest file's key. A pair outlives an erased guest file until the host file goes too. */
   readonly pairs = new Map<string, Pair>();
   /** How many sectors the guest has written. */
@@ -96,6 +106,8 @@ export class Mirror {
   writesAtRest = 0;
   /** Whether the directory has been changed behind the guest's back since the last refresh. */
   hasHiddenChanges = false;
+  /** Whether the guest has changed a label or a password, or added or removed the entries for time stamps. */
+  hasChangedNotes = false;
 
   private readonly blocks: (Uint8Array | undefined)[] = new Array(dsm + 1);
   private readonly unread: (Pair | undefined)[] = new Array(dsm + 1);
@@ -111,6 +123,9 @@ export class Mirror {
     readonly folder: HostFolder,
     readonly options: MirrorOptions,
   ) {
+    this.directory = new Directory(ROOMY_PARAMETERS, undefined, options.isPlus);
+    if (options.isPlus) this.dates = new FileDates(this.directory, options.fixedDate);
+    this.clear();
     for (let block = 0; block < directoryBlocks; block++) {
       this.blocks[block] = this.directory.bytes.subarray(block * BLOCK_SIZE, (block + 1) * BLOCK_SIZE);
     }
@@ -118,7 +133,11 @@ export class Mirror {
 
   /** The directory up to the last entry that has ever been used, which is far quicker to go through. */
   get used(): Directory {
-    return new Directory({ ...ROOMY_PARAMETERS, drm: this.lastSlot }, this.directory.bytes);
+    return new Directory(
+      { ...ROOMY_PARAMETERS, drm: this.lastSlot },
+      this.directory.bytes,
+      this.options.isPlus,
+    );
   }
 
   /** Copies out a record, and returns the pair if it is the first to be read of one. Unwritten records are zeros. */
@@ -172,6 +191,12 @@ export class Mirror {
 
   /** Whether a guest file has the content of an earlier version. */
   isIntact(version: Version, file: FileLayout): boolean {
+    const isRecounted = this.options.isPlus && version.file.lastRecordBytes !== file.lastRecordBytes;
+    return !isRecounted && this.hasSameRecords(version, file);
+  }
+
+  /** As `isIntact`, whatever its byte count says. */
+  hasSameRecords(version: Version, file: FileLayout): boolean {
     return sameLayout(version.file, file) && this.lastWriteTo(file) <= version.writes;
   }
 
@@ -202,10 +227,16 @@ export class Mirror {
   /** Whether the directory holds what no BDOS writes, as when a runaway program has overwritten it. */
   isWrecked(): boolean {
     const { directory } = this;
-    let blankEntries = 0;
+    let [blankEntries, labels] = [0, 0];
     for (const slot of this.slotsWritten) {
-      if (directory.status(slot) === EMPTY) continue;
+      const status = directory.status(slot);
+      if (status === EMPTY || (status === STAMPS && (slot + 1) % ENTRIES_IN_RECORD === 0)) continue;
       const { name, extent, blocks } = directory.entry(slot);
+      // A label and a password have other things in place of blocks. Text and padding can begin as they do.
+      if (status !== STAMPS && directory.kind(slot) === 'note' && /^[ -~]+$/.test(name)) {
+        if (status === LABEL && ++labels > 1) return true;
+        continue;
+      }
       if (extent * EXTENT_RECORDS > MAX_RECORDS || (!/[^\0]/.test(name) && ++blankEntries > 1)) return true;
       if (blocks.some((block) => block !== 0 && (block < directoryBlocks || block > dsm))) return true;
     }
@@ -216,6 +247,10 @@ export class Mirror {
   clear(): void {
     this.directory.bytes.fill(EMPTY);
     this.pairs.clear();
+    this.hasChangedNotes = false;
+    if (!this.options.isPlus) return;
+    this.directory.startStamping(padName('FOLDER'));
+    this.lastSlot = drm;
   }
 
   /** Whether an open FCB may hold a block that the directory does not show. */
@@ -245,16 +280,21 @@ export class Mirror {
     const { directory } = this;
     this.writes++;
     this.noteLackOfRoom();
+    this.dates?.noteEntries(record, from);
     for (let index = 0; index < ENTRIES_IN_RECORD; index++) {
       const slot = record * ENTRIES_IN_RECORD + index;
       const bytes = from.subarray(index * ENTRY_SIZE, (index + 1) * ENTRY_SIZE);
       if (bytes.every((byte, offset) => byte === directory.bytes[slot * ENTRY_SIZE + offset])) continue;
       const before = directory.entry(slot);
+      const wasStamps = before.user === STAMPS;
       directory.bytes.set(bytes, slot * ENTRY_SIZE);
+      if (wasStamps && bytes[0] === STAMPS) continue;
+      this.hasChangedNotes ||= wasStamps || directory.kind(slot) === 'note';
       this.slotsWritten.add(slot);
       this.lastSlot = Math.max(this.lastSlot, slot);
       const after = directory.entry(slot);
-      for (const block of after.blocks) if (block <= dsm) this.lastListed[block] = this.writes;
+      const blocks = directory.kind(slot) === 'note' ? [] : after.blocks;
+      for (const block of blocks) if (block <= dsm) this.lastListed[block] = this.writes;
       const pair = this.pairs.get(fileKey(before));
       if (pair?.standing === 'listed' && before.extent <= exm && fileKey(after) !== fileKey(before)) {
         pair.standing = 'vacated';

@@ -12,7 +12,7 @@ export const LATER_RESERVE = { blocks: 64, entries: 32 };
 const NO_RESERVE = { blocks: 0, entries: 0 };
 
 /** A file that wants room. */
-export interface Request extends Pick<DirectoryFile, 'user' | 'name' | 'attributes' | 'records'> {
+export interface Request extends Omit<DirectoryFile, 'blocks' | 'slots'> {
   /** Whether it may use the reserve. */
   readonly isWanted: boolean;
   /** An edited file keeps the blocks that it had, so that an FCB which is open on it still makes sense. */
@@ -50,7 +50,7 @@ export class Placement {
     const kept = admitted.map((request) => request.formerBlocks?.slice(0, blocksOf(request)).filter(take));
     const placed = new Map<Item, DirectoryFile>();
     admitted.forEach((request, index) => {
-      const { user, name, attributes, records } = request;
+      const { user, name, attributes, records, lastRecordBytes } = request;
       const blocks = kept[index] ?? [];
       for (const count = blocksOf(request); blocks.length < count;) {
         this.cursor = (this.cursor + dsm) % (dsm + 1);
@@ -60,7 +60,7 @@ export class Placement {
         { length: directory.entriesFor(blocks.length) },
         () => gaps.shift() ?? ++lastSlot,
       );
-      const file = { user, name, attributes, records, blocks, lastRecordBytes: 0, slots: ownSlots };
+      const file = { user, name, attributes, records, blocks, lastRecordBytes, slots: ownSlots };
       directory.add(file);
       placed.set(request, file);
     });

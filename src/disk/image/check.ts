@@ -101,6 +101,9 @@ export function checkImage(drive: ImageDrive): CheckReport {
     if (parts.has(part)) minor(`${name} has two entries for extent ${entry.extent}`);
     parts.add(part);
 
+    if (entry.lastRecordBytes > RECORD_SIZE) {
+      minor(`${name} counts ${entry.lastRecordBytes} bytes in a record of ${RECORD_SIZE}`);
+    }
     const count = recordCount(entry, parameters.exm);
     const lastBlock = entry.blocks[(count - 1) >> parameters.bsh];
     if (count > 0 && !lastBlock) minor(`${name} has no block for the last record of extent ${entry.extent}`);

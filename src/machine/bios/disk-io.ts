@@ -142,12 +142,14 @@ export class DiskIo {
   /** Sends the host what the guest has written. */
   flushAll(): void {
     this.drives.forEach((drive, number) => drive && this.guarded(number, () => drive.flush()));
+    this.family.emptyDirectoryBuffer?.();
   }
 
   /** Tells a drive that the guest has finished with a file. As in an FCB, 0 is the current drive and 1 is A:. */
   commitFile(driveCode: number, paddedName: string): void {
     const number = driveCode >= 1 && driveCode <= DRIVE_COUNT ? driveCode - 1 : (this.selected ?? 0);
     this.guarded(number, () => this.drives[number]?.commitFile?.(paddedName));
+    this.family.emptyDirectoryBuffer?.();
   }
 
   /** The tables as plain data. */
