@@ -10,6 +10,7 @@ import { kindOfPath } from '../../host-files.js';
 import { driveName } from '../../machine/bios/disk-io.js';
 import type { Program } from '../../machine/supervision/program.js';
 import { withStandardDrives } from '../../system/builtin.js';
+import type { System } from '../../system/system.js';
 import { shellLine } from '../messages.js';
 import type { DriveRequest } from '../options/drives.js';
 import type { RunSettings } from '../options/settings.js';
@@ -22,6 +23,7 @@ import { checkOutputs, ownFiles } from './own-files.js';
 interface DriveHost {
   /** `mountDrive`, or what `loadMounter` gives. */
   readonly mount: typeof mountDrive;
+  readonly system: System;
   readonly utilities?: Drive;
   readonly forceReadOnly: boolean;
   readonly onNotice: NoticeListener;
@@ -60,7 +62,14 @@ export function openDrives(settings: RunSettings, host: DriveHost): OpenedDrives
   const imageFiles = images.map(([, { path }]) => splitSlice(path).file);
   checkOutputs(settings, [hostPath, ...imageFiles]);
   const runFiles = new RunFiles(ownFiles(settings, imageFiles));
-  const shared = { diskdefs, onNotice, runFiles, holdsOwnFiles: true };
+  const shared = {
+    diskdefs,
+    onNotice,
+    runFiles,
+    holdsOwnFiles: true,
+    isPlus: host.system.plus !== undefined,
+    fixedDate: settings.machine.date,
+  };
   const mountAs = (request: DriveRequest, more?: Partial<MountOptions>): Drive =>
     mount(request.path, { ...shared, ...request, ...more, readOnly: request.readOnly || host.forceReadOnly });
   const mounted: (Drive | undefined)[] = [];

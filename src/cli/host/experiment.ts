@@ -19,6 +19,7 @@ export function withExperiment<Result>(
   };
   if (hasPatchSteps) onNotice(`${settings.keys}: its patch steps are passed over here`);
   const { drives, program } = openDrives(settings, {
+    system,
     utilities,
     forceReadOnly: true,
     mount: mountDrive,

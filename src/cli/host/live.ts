@@ -84,6 +84,7 @@ async function run(
 
   const { openDrive, ...opened } = openDrives(settings, {
     mount,
+    system,
     utilities,
     forceReadOnly: false,
     onNotice: notices.tell,

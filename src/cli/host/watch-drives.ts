@@ -16,6 +16,7 @@ export function watchDrives(machine: Machine): void {
   // A batch is one piece of work, even if one of its programs asks for a key.
   machine.on(['input'], () => machine.outcome.isInBatch || tellAll('keys'));
   machine.on(['prompt'], () => tellAll('prompt'));
+  machine.on(['date'], ({ seconds }) => machine.drives.forEach((drive) => drive?.noteClock?.(seconds)));
   machine.on(['program-end'], ({ by }) => {
     if (by !== 'bdos-error' && by !== 'host') return;
     machine.drives.forEach((drive, number) => drive?.noteCutOff?.({ memory: machine.cpu.memory, number }));
