@@ -69,8 +69,8 @@ export interface Drive {
    * Like `flush`, it may change the directory.
    */
   commitFile?(name: string): void;
-  /** Hears that the guest looks for the files that a padded name matches, in which ? is any character. */
-  noteLookup?(pattern: string): void;
+  /** Hears that the guest looks for the files that a padded name matches, in which ? is any character, or for just the first. */
+  noteLookup?(pattern: string, isFirstOnly?: boolean): void;
   /** Hears the date on the run's clock, before any change that the guest has made to it. */
   noteClock?(date: number): void;
   /** Hears that someone may be watching: the CCP has come to its prompt, or keys have arrived. */

@@ -41,6 +41,11 @@ export function displayName(padded: string): string {
   return type === '' ? stem : `${stem}.${type}`;
 }
 
+/** Whether a padded name fits a padded pattern, in which ? is any character. */
+export function matchesPadded(pattern: string, padded: string): boolean {
+  return [...pattern].every((character, index) => character === '?' || character === padded[index]);
+}
+
 /** The padded name in the 11 bytes at `start` of an FCB or a directory entry, less the attribute bits. */
 export function fcbName(bytes: Uint8Array, start = 0): string {
   let name = '';

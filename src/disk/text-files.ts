@@ -13,6 +13,11 @@ export function mayBeText(name: string): boolean {
   return !BINARY_TYPE.test(name);
 }
 
+/** Whether a file of this name is a batch for SUBMIT or ZEX. Most of those take lines that end in LF for one line. */
+export function isBatch(name: string): boolean {
+  return /\.(sub|zex)$/i.test(name);
+}
+
 /** Whether a file's first record already shows that it is no plain text. */
 export function startsLikeBinary(bytes: Uint8Array): boolean {
   return ODD_CONTROL.test(asLatin1(bytes.subarray(0, RECORD_SIZE)));

@@ -7,7 +7,7 @@ import { openImage } from '../../src/disk/image/host/open.js';
 import { TOOL_FILES } from '../../src/system/generated/tools.js';
 import { hostFiles } from '../disk/support.js';
 import { scratchFolder } from '../support/command.js';
-import { driDistributionDisk } from '../support/corpus.js';
+import { corpusFile, driDistributionDisk } from '../support/corpus.js';
 import { callBios } from '../support/programs.js';
 import { everywhere } from './front-ends.js';
 import * as step from './steps.js';
@@ -16,9 +16,12 @@ const { bdosError, close, erase, make, open, print, program, records, rename, sa
   step;
 const [OLD, NEW] = [records('old'), records('new')];
 const onUnix = test.skipIf(process.platform === 'win32');
-const pip =
-  driDistributionDisk &&
-  new FileSystem(openImage(driDistributionDisk, { readOnly: true }).drive).read('PIP.COM');
+const driFiles = driDistributionDisk
+  ? new FileSystem(openImage(driDistributionDisk, { readOnly: true }).drive)
+  : undefined;
+const [pip, driSubmit] = ['PIP.COM', 'SUBMIT.COM'].map((name) => driFiles?.read(name));
+const plusSubmitPath = corpusFile('d_cpm3/u0/SUBMIT.COM');
+const plusSubmit = plusSubmitPath ? fs.readFileSync(plusSubmitPath) : undefined;
 /** A job that runs these steps, with X.TXT on the drive. */
 const running = (...steps: string[]) => ({
   command: 'T',
@@ -239,6 +242,21 @@ everywhere(['folder', 'crlf'], ({ run, interrupt, kind, system }) => {
     );
     expect([status, files]).toEqual([2, { 'X.TXT': OLD }]);
   });
+
+  test.runIf(kind === 'folder')(
+    "a batch runs line by line with the host's line ends, under any SUBMIT",
+    () => {
+      const files = {
+        'JOB.SUB': 'one\ntwo',
+        'ONE.COM': program(save('FIRST', 'new')),
+        'TWO.COM': program(save('SECOND', 'new')),
+        'SUBMIT.COM': (system.isPlus ? plusSubmit : driSubmit) ?? TOOL_FILES['SUBMIT.COM'],
+      };
+      const result = run({ command: 'submit job', files });
+      expect(result).toMatchObject({ status: 0, messages: '', files: { FIRST: NEW, SECOND: NEW } });
+      expect(fs.readFileSync(join(result.folder, 'JOB.SUB'), 'latin1')).toBe('one\ntwo');
+    },
+  );
 
   test.runIf(kind === 'folder')('--lower-case names new files, and old ones keep their spelling', () => {
     const job = running(

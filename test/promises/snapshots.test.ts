@@ -21,17 +21,18 @@ const GAME = program(
 
 describe.each(everySystem.flatMap((each) => [false, true].map((crlf) => ({ ...each, crlf }))))(
   'on $name, with --crlf $crlf, a snapshot that was taken after a save',
-  ({ system, isMissing, crlf }) => {
-    function reload(change: Record<string, string>) {
+  ({ system, isMissing, isPlus, crlf }) => {
+    function reload(change: Record<string, string>, hadStamps = isPlus) {
       const folder = scratchFolder({ 'STORY.DAT': records('once upon a time$'), EMPTY: '' });
-      const start = () => testMachine({ system, drives: [mount(folder, { crlf }).drive] });
-      const first = start();
+      const start = (isPlus: boolean) =>
+        testMachine({ system, drives: [mount(folder, { crlf, isPlus }).drive] });
+      const first = start(hadStamps);
       first.machine.launch({ name: 'GAME.COM', code: GAME, args: [] });
       first.run();
       const file = saveSnapshot(first.machine);
       first.machine.drives[0]!.close();
       for (const [name, content] of Object.entries(change)) writeFileSync(join(folder, name), content);
-      const { machine, enter, output } = start();
+      const { machine, enter, output } = start(isPlus);
       const { changedDrives } = loadSnapshot(machine, file, 'game.snapshot');
       return { changedDrives, stop: enter('k').reason, output: output.console, files: hostFiles(folder) };
     }
@@ -47,6 +48,14 @@ describe.each(everySystem.flatMap((each) => [false, true].map((crlf) => ({ ...ea
         });
       },
     );
+
+    test.runIf(isPlus)('goes on if it is from a release whose folders had no date stamps', () => {
+      expect(reload({}, false)).toMatchObject({
+        changedDrives: [],
+        output: 'konce upon a time',
+        files: { 'GAME.SAV': records('second', 90) },
+      });
+    });
 
     test.skipIf(isMissing)('protects a folder in which a file has changed', () => {
       expect(reload({ 'STORY.DAT': records('another story$') })).toMatchObject({

@@ -55,6 +55,14 @@ export const showRecord = `${store('buffer+128', '$')}${call(26, 'buffer')}${cal
 export const moveFcb = (address: number) =>
   ` ld hl,fcb\n ld de,${address}\n ld bc,36\n ldir\n${store('fcb', '\0'.repeat(36))}`;
 
+/** Sets the byte count of the file in the FCB, as CP/M Plus does it. */
+export const setByteCount = (count: number) =>
+  ` ld hl,fcb+6\n set 7,(hl)\n ld a,${count}\n ld (fcb+32),a\n${call(30)} ld hl,fcb+6\n res 7,(hl)\n`;
+
+/** Sets CP/M Plus's clock to a day, and an hour and a minute in BCD. */
+export const setClock = (day: number, hour: number, minute: number) =>
+  store('buffer', String.fromCharCode(day & 0xff, day >> 8, hour, minute)) + call(104, 'buffer');
+
 /** Replaces a file in the usual way. */
 export const save = (name: string, stamp: string, count = 1) =>
   erase(name) + make(name) + write(stamp, count) + close;

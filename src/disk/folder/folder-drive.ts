@@ -7,6 +7,7 @@ import { fileKey, Directory, type DirectoryFile } from '../directory.js';
 import type { Drive, StoppedProgram, DriveLayout } from '../drive.js';
 import { readContent } from '../file-system.js';
 import { blockSize, MAX_RECORDS, ROOMY_PARAMETERS } from '../layout.js';
+import { matchesPadded } from '../names.js';
 import { HostWriter } from './host-writer.js';
 import { HostFolder } from './host-folder.js';
 import { Intake } from './intake.js';
@@ -82,10 +83,14 @@ export class FolderDrive implements Drive {
     return this.intake.run();
   }
 
-  noteLookup(pattern: string): void {
-    if (this.asked.has(pattern) && !pattern.includes('?')) return;
+  noteLookup(pattern: string, isFirstOnly = false): void {
+    const { pairs } = this.mirror;
+    if (pattern.includes('?')) {
+      // Aztec C's programs search for any one file as they end, and miss nothing if there is one.
+      if (isFirstOnly && [...pairs.values()].some(({ file }) => matchesPadded(pattern, file.name))) return;
+    } else if (this.asked.has(pattern)) return;
     this.asked.add(pattern);
-    this.leftOut.tellOfMatches(pattern, this.mirror.pairs.has(fileKey({ user: 0, name: pattern })));
+    this.leftOut.tellOfMatches(pattern, pairs.has(fileKey({ user: 0, name: pattern })));
   }
 
   noteClock(date: number): void {
@@ -169,7 +174,6 @@ export class FolderDrive implements Drive {
     const { pairs, folder } = this.mirror;
     // Failing now is better than taking in a whole file that can never be saved.
     folder.prepareForWriting();
-    this.leftOut.tellOfCrowd();
     let free = this.parameters.dsm + 1 - this.parameters.directoryBlocks;
     for (const { file } of pairs.values()) free -= file.blocks.length;
     if (free >= LATER_RESERVE.blocks) return;
@@ -200,9 +204,9 @@ export class FolderDrive implements Drive {
     );
   }
 
-  private explainLineEnds({ file, path, content }: Pair): void {
+  private explainLineEnds({ file, path, content, text }: Pair): void {
     const { crlf, runFiles, letter = 'A', onNotice } = this.options;
-    if (crlf || runFiles.hasExplainedLineEnds || !this.asked.has(file.name)) return;
+    if (crlf || text || runFiles.hasExplainedLineEnds || !this.asked.has(file.name)) return;
     if (!content || !isLfOnlyText(path, content)) return;
     runFiles.hasExplainedLineEnds = true;
     onNotice(
@@ -224,14 +228,15 @@ export class FolderDrive implements Drive {
     this.mirror.hasHiddenChanges = true;
   }
 
-  /** The host's bytes of these files, unless one is missing or has other attributes. They begin with how text is shown. */
+  /** The host's bytes of these files, unless one is missing or is shown otherwise. They begin with how text is shown. */
   private contentsOf(files: readonly DirectoryFile[]): Uint8Array[] | undefined {
     const contents: Uint8Array[] = [Uint8Array.of(this.options.crlf ? 1 : 0)];
     for (const file of files) {
       const pair = this.mirror.pairs.get(fileKey(file));
       if (pair) this.mirror.secure(pair);
       const content = pair?.content ?? (pair?.stats.size === 0 ? new Uint8Array(0) : undefined);
-      if (!content || pair!.file.attributes !== file.attributes) return undefined;
+      const isAlike = pair?.file.attributes === file.attributes && pair.file.records === file.records;
+      if (!content || !isAlike) return undefined;
       contents.push(content);
     }
     return contents;

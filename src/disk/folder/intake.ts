@@ -197,7 +197,7 @@ export class Intake {
       } else if (pairs.has(key) || claimed.has(key)) reasons.set(path, 'same name as another');
       else {
         claimed.add(key);
-        const converted = options.crlf ? this.readText(path, stats.size) : undefined;
+        const converted = this.mirror.converts(path) ? this.readText(path, stats.size) : undefined;
         const size = converted?.text?.bytes.length ?? stats.size;
         arrivals.push({
           user,

@@ -1,6 +1,6 @@
 // The host files that a folder drive does not show, and when the user hears of them.
 import { printable } from '../../text.js';
-import { isValidName, padName } from '../names.js';
+import { isValidName, matchesPadded, padName } from '../names.js';
 import { hostPath, nameInPath, typedName } from './host-names.js';
 import type { Mirror } from './mirror.js';
 
@@ -33,8 +33,7 @@ export class LeftOut {
     const isMatch = (path: string): boolean => {
       const name = nameInPath(path);
       if (pattern[0] !== '?' && pattern[0] !== name[0].toUpperCase()) return false;
-      const padded = isValidName(name) ? padName(name) : typedName(name);
-      return [...pattern].every((character, index) => character === '?' || character === padded[index]);
+      return matchesPadded(pattern, isValidName(name) ? padName(name) : typedName(name));
     };
     const odd = (isFound ? [] : folder.list())
       .flatMap(({ user, names }) =>
@@ -53,11 +52,6 @@ export class LeftOut {
       ...odd.map((path): [string, Reason] => [path, 'not 8.3']),
       ...[...this.reasons].filter(([path]) => isMatch(path)),
     ]);
-  }
-
-  /** Tells the user of the files that made way for the guest's. */
-  tellOfCrowd(): void {
-    this.tell([...this.reasons].filter(([, reason]) => reason === 'no room'));
   }
 
   private tell(files: [path: string, Reason][]): void {

@@ -23,6 +23,7 @@ import {
   ROOMY_PARAMETERS,
 } from '../layout.js';
 import { padName } from '../names.js';
+import { isBatch } from '../text-files.js';
 import { FileDates } from './file-dates.js';
 import { type HostFolder, sameStamp } from './host-folder.js';
 import type { RunFiles } from './run-files.js';
@@ -266,9 +267,14 @@ export class Mirror {
     return stats.size !== pair.content.length || !this.folder.hasContent(pair.path, pair.content);
   }
 
+  /** Whether the guest sees a host file with CR LF, if it is a text. */
+  converts(path: string): boolean {
+    return this.options.crlf || isBatch(path);
+  }
+
   /** What the guest sees in place of a host file's bytes, if they are converted. */
   textOf(path: string, content: Uint8Array): GuestText | undefined {
-    return this.options.crlf ? guestText(path, content, { endsLastLine: true }) : undefined;
+    return this.converts(path) ? guestText(path, content, { endsLastLine: true }) : undefined;
   }
 
   private lastWriteTo({ blocks }: FileLayout): number {
@@ -319,10 +325,9 @@ export class Mirror {
   private load(pair: Pair): number {
     let content = pair.text?.bytes ?? pair.content;
     if (!content) {
-      const stored = this.folder.read(pair.path);
+      content = this.folder.read(pair.path);
       const stats = this.folder.stat(pair.path);
-      if (stats && sameStamp(stats, pair.stats)) pair.content = stored;
-      content = this.textOf(pair.path, stored)?.bytes ?? stored;
+      if (stats && sameStamp(stats, pair.stats)) pair.content = content;
     }
     const padded = padToRecords(content, pair.file.blocks.length << bsh).fill(
       0,

@@ -23,6 +23,19 @@ const diskIn = (cwd: string) => (line: string) => cpm(['disk', ...line.split(' '
 const refusal = (cause: string) => ({ status: 2, stdout: '', stderr: expect.stringContaining(cause) });
 
 describe('cpm disk', () => {
+  it('says that a batch has LF line ends, and that a byte count is beyond its record', () => {
+    const image = makeImage('ibm-3740');
+    const disk = diskIn(scratchFolder({ 'job.sub': 'dir\ndir\n' }));
+    expect(disk(`put ${image} job.sub`).stderr).toMatch(/job.sub has LF line ends.*--text/);
+    const { drive } = mount(image);
+    editEntry(drive, 'JOB.SUB', { lastRecordBytes: 200 });
+    drive.close();
+    expect(disk(`check ${image}`)).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('JOB.SUB counts 200 bytes in a record of 128'),
+    });
+  });
+
   it('makes an image, fills it, lists it, empties it and checks it', () => {
     const folder = scratchFolder({ 'a.bin': noise(20_001), 'b.bin': '', 'long-name.text': 'one\ntwo\n' });
     const disk = diskIn(folder);

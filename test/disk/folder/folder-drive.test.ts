@@ -103,7 +103,8 @@ describe('what the guest sees', () => {
     drive.flush();
     expect([drive.refresh(), names()]).toEqual([false, []]);
     expect(fs.readdirSync(folder)).toHaveLength(1102 - seen.length);
-    expect(notices).toEqual([expect.stringContaining('(no room)')]);
+    drive.noteLookup!(padName('F999.TXT'));
+    expect(notices).toEqual([`left out of ${folder}: f999.txt (no room)`]);
   });
 
   it('is read from the host only when the guest reads it', () => {
@@ -352,12 +353,17 @@ describe('the bounds of the folder', () => {
 });
 
 describe('a runaway program', () => {
-  it.each([
-    ['noise', noise(128)],
-    ['zeros', Buffer.alloc(128)],
-  ])('that writes %s over the directory costs no host file', (_, garbage) => {
+  it.each(
+    [
+      { what: 'noise', garbage: noise(128) },
+      ...['\0', '\x1a', ' ', '!'].map((fill) => ({
+        what: JSON.stringify(fill),
+        garbage: Buffer.alloc(128, fill),
+      })),
+    ].flatMap((each) => [false, true].map((isPlus) => ({ ...each, isPlus }))),
+  )('that writes $what over the directory costs no host file (Plus: $isPlus)', ({ garbage, isPlus }) => {
     const start = { long: 'long'.repeat(50_000), a: 'a' };
-    const { folder, drive, files } = mountFolder(start);
+    const { folder, drive, files } = mountFolder(start, { isPlus });
     drive.write(0, 0, garbage);
     drive.commitFile!(padName('LONG'));
     expect(() => drive.flush()).toThrow('has overwritten the CP/M directory');

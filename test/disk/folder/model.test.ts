@@ -44,7 +44,7 @@ function explore(seed: number, system: System) {
   };
 
   function startRun() {
-    const { drive, notices } = mount(folder, { holdsOwnFiles: true });
+    const { drive, notices } = mount(folder, { holdsOwnFiles: true, isPlus: system.plus !== undefined });
     const run = {
       drive,
       notices,

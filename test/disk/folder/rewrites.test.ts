@@ -220,10 +220,12 @@ it.each([
     Object.fromEntries(Array.from({ length: 8 }, (_, n) => [`img${n}.jpg`, Buffer.alloc(1020 << 10)])),
   ],
   ['1,024 files', Object.fromEntries(Array.from({ length: 1024 }, (_, n) => [`f${n}`, '']))],
-])('a folder of %s, which would just fit, keeps room and says so', (_, files) => {
+])('a folder of %s, which would just fit, keeps room, and says so only in a listing', (_, files) => {
   const { drive, save, notices } = start(files);
   const directory = Directory.of(drive);
   expect([directory.freeBlocks().length >= 256, directory.freeSlots().length >= 128]).toEqual([true, true]);
   save('PROG.BAS');
+  expect(notices).toEqual([]);
+  drive.noteLookup!('?'.repeat(11));
   expect(notices).toEqual([expect.stringContaining('(no room)')]);
 });

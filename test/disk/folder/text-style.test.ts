@@ -73,3 +73,10 @@ it('a folder gives each text back in its own style, and leaves alone what the gu
   drive.flush();
   expect(hostFiles(folder)).toEqual({ ...start, lf: 'b\n', dos: '\xef\xbb\xbfb\r\n' });
 });
+
+it('a batch has CR LF without --crlf, and other texts do not', () => {
+  const { files } = mountFolder({ 'a.sub': 'x\ny', 'b.zex': 'x\n', 'c.txt': 'x\n' });
+  expect(['A.SUB', 'B.ZEX', 'C.TXT'].map((name) => textOf(files.read(name)))).toEqual(
+    ['x\r\ny\r\n', 'x\r\n', 'x\n'].map(padded),
+  );
+});

@@ -5,9 +5,10 @@ import { basename, dirname, join } from 'node:path';
 import { counted } from '../../../columns.js';
 import type { FileInfo, NewFile } from '../../../disk/file-system.js';
 import { hostName } from '../../../disk/folder/host-names.js';
+import { isLfOnlyText } from '../../../disk/folder/text-style.js';
 import { MAX_FILE_SIZE } from '../../../disk/layout.js';
 import { displayName, isValidName, NAME_RULE, padName } from '../../../disk/names.js';
-import { toGuestText, toHostText } from '../../../disk/text-files.js';
+import { isBatch, toGuestText, toHostText } from '../../../disk/text-files.js';
 import { wildcardMatcher } from '../../../disk/wildcards.js';
 import { InputError } from '../../../errors.js';
 import { fileError, readUserFile } from '../../../host-files.js';
@@ -121,6 +122,10 @@ export function putFiles(
     const replaced = existing.filter((file) => copies.has(file.name));
     refuseReadOnly(replaced, args);
     fileSystem.writeAll([...copies.values()]);
+    for (const { name, path, bytes } of copies.values()) {
+      if (!isBatch(name) || !isLfOnlyText(name, bytes)) continue;
+      report(`${path} has LF line ends, so Digital Research's SUBMIT will misread it; put it with --text`);
+    }
     const files = Array.from(copies.values(), ({ bytes, ...file }) => ({ ...file, size: bytes.length }));
     printResult(args, { files });
   });
