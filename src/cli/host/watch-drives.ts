@@ -21,12 +21,20 @@ export function watchDrives(machine: Machine): void {
     if (by !== 'bdos-error' && by !== 'host') return;
     machine.drives.forEach((drive, number) => drive?.noteCutOff?.({ memory: machine.cpu.memory, number }));
   });
+  /** Tells a drive that the last search goes on beyond its first file. */
+  let searchOn: (() => void) | undefined;
   machine.on(['bdos-entry'], ({ number, de }) => {
+    if (number === BDOS.searchNext) {
+      searchOn?.();
+      searchOn = undefined;
+    }
     if (!hasTrait(number, 'looks-up')) return;
     const fcb = readBytes(machine.cpu.memory, de, 1 + NAME_LENGTH);
     const pattern = fcb[0] === ANY ? '?'.repeat(NAME_LENGTH) : fcbName(fcb, 1);
     // A program erases its output before it makes it, and misses nothing by that.
     if (number === BDOS.delete && !pattern.includes('?')) return;
-    unlessRefused(() => machine.drives[machine.outcome.driveOf(fcb[0])]?.noteLookup?.(pattern));
+    const drive = machine.drives[machine.outcome.driveOf(fcb[0])];
+    unlessRefused(() => drive?.noteLookup?.(pattern, number === BDOS.search));
+    if (number === BDOS.search) searchOn = () => unlessRefused(() => drive?.noteLookup?.(pattern));
   });
 }

@@ -170,6 +170,13 @@ it('"left out" is said for a listing or a search that fails, and not otherwise',
   );
 });
 
+it('a search for any one file brings "left out" only if it finds none', () => {
+  const searchFirst = comFile(' ld de,5ch\n ld c,17\n jp bdos');
+  const cwd = scratchFolder({ 'first.com': searchFirst, 'longername.txt': '' });
+  expect(cpm(['run', 'first', '*.*'], { cwd }).stderr).toBe('');
+  expect(cpm(['run', 'first', '*.txt'], { cwd }).stderr).toContain('longername.txt (not 8.3)');
+});
+
 it('--lower-case reaches the folder of an argument, can be undone, and is refused for an image', () => {
   const cwd = scratchFolder({ 'sub/In.txt': 'a' });
   const env = ownDataFolder();
