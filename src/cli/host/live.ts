@@ -88,6 +88,7 @@ async function run(
 
   const { openDrive, commands, partlyShown, ...opened } = openDrives(settings, {
     mount,
+    system,
     utilities,
     forceReadOnly: false,
     onNotice: notices.tell,

@@ -19,16 +19,25 @@ export function watchDrives(machine: Machine, isOneJob = false): void {
   // A batch is one piece of work, even if one of its programs asks for a key.
   machine.on(['input'], () => isOneJob || machine.outcome.isInBatch || tellAll('keys'));
   machine.on(['prompt'], () => tellAll('prompt'));
+  machine.on(['date'], ({ seconds }) => machine.drives.forEach((drive) => drive?.noteClock?.(seconds)));
   machine.on(['program-end'], ({ by }) => {
     if (by !== 'bdos-error' && by !== 'host') return;
     machine.drives.forEach((drive, number) => drive?.noteCutOff?.({ memory: machine.cpu.memory, number }));
   });
+  /** Tells a drive that the last search goes on beyond its first file. */
+  let searchOn: (() => void) | undefined;
   machine.on(['bdos-entry'], ({ number, de }) => {
+    if (number === BDOS.searchNext) {
+      searchOn?.();
+      searchOn = undefined;
+    }
     if (!hasTrait(number, 'looks-up')) return;
     const fcb = readBytes(machine.cpu.memory, de, 1 + NAME_LENGTH);
     const pattern = fcb[0] === ANY ? '?'.repeat(NAME_LENGTH) : fcbName(fcb, 1);
     // A program erases its output before it makes it, and misses nothing by that.
     if (number === BDOS.delete && !pattern.includes('?')) return;
-    unlessRefused(() => machine.drives[machine.outcome.driveOf(fcb[0])]?.noteLookup?.(pattern));
+    const drive = machine.drives[machine.outcome.driveOf(fcb[0])];
+    unlessRefused(() => drive?.noteLookup?.(pattern, number === BDOS.search));
+    if (number === BDOS.search) searchOn = () => unlessRefused(() => drive?.noteLookup?.(pattern));
   });
 }

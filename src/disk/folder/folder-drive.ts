@@ -2,10 +2,12 @@
 // host and the publisher sends whole files back.
 import { resolve } from 'node:path';
 import { InputError } from '../../errors.js';
+import { ByteCountKeeper, unusedBytes } from '../byte-counts.js';
 import { fileKey, Directory, type DirectoryFile } from '../directory.js';
 import type { Drive, StoppedProgram, DriveLayout } from '../drive.js';
 import { readContent } from '../file-system.js';
 import { blockSize, MAX_RECORDS, ROOMY_PARAMETERS } from '../layout.js';
+import { matchesPadded } from '../names.js';
 import { HostWriter } from './host-writer.js';
 import { HostFolder } from './host-folder.js';
 import { Intake } from './intake.js';
@@ -39,10 +41,13 @@ export class FolderDrive implements Drive {
   private intake: Intake;
   private readonly writer: HostWriter;
   private readonly publisher: Publisher;
+  /** Only under CP/M Plus. */
+  private readonly counts?: ByteCountKeeper;
   /** The padded names that the guest has asked for. Snapshots read every file, and that is not its doing. */
   private readonly asked = new Set<string>();
   private writesPublished = 0;
   private isCutOff = false;
+  private hasExplainedNotes = false;
 
   constructor(
     readonly label: string,
@@ -52,7 +57,8 @@ export class FolderDrive implements Drive {
     this.mirror = new Mirror(new HostFolder(resolve(label), label, options.only), options);
     this.leftOut = new LeftOut(this.mirror);
     this.writer = new HostWriter(this.mirror, this.leftOut, options.holdsOwnFiles ? 'this-run' : 'host');
-    this.publisher = new Publisher(this.mirror, this.writer, (file) => readContent(this, file));
+    this.publisher = new Publisher(this.mirror, this.writer, (file) => this.contentOf(file));
+    if (options.isPlus) this.counts = new ByteCountKeeper(this, () => this.mirror.directory);
     this.intake = this.load();
   }
 
@@ -68,6 +74,7 @@ export class FolderDrive implements Drive {
     const number = this.recordNumber(track, sector);
     if (number === undefined || this.readOnly) return false;
     if (this.mirror.writes === 0) this.beginWriting();
+    this.counts?.noteWrite(track, sector, record);
     this.mirror.write(number, record);
     return true;
   }
@@ -76,10 +83,18 @@ export class FolderDrive implements Drive {
     return this.intake.run();
   }
 
-  noteLookup(pattern: string): void {
-    if (this.asked.has(pattern) && !pattern.includes('?')) return;
+  noteLookup(pattern: string, isFirstOnly = false): void {
+    const { pairs } = this.mirror;
+    if (pattern.includes('?')) {
+      // Aztec C's programs search for any one file as they end, and miss nothing if there is one.
+      if (isFirstOnly && [...pairs.values()].some(({ file }) => matchesPadded(pattern, file.name))) return;
+    } else if (this.asked.has(pattern)) return;
     this.asked.add(pattern);
-    this.leftOut.tellOfMatches(pattern, this.mirror.pairs.has(fileKey({ user: 0, name: pattern })));
+    this.leftOut.tellOfMatches(pattern, pairs.has(fileKey({ user: 0, name: pattern })));
+  }
+
+  noteClock(date: number): void {
+    this.mirror.dates?.noteClock(date);
   }
 
   noteAttention(sign: 'prompt' | 'keys'): void {
@@ -90,6 +105,7 @@ export class FolderDrive implements Drive {
   commitFile(name: string): void {
     const { mirror } = this;
     if (mirror.writes === this.writesPublished || mirror.isWrecked()) return;
+    this.counts?.settle(name);
     mirror.folder.avoidingOpenFiles(() => this.publisher.commit(name));
   }
 
@@ -130,7 +146,10 @@ export class FolderDrive implements Drive {
     if (mirror.writes === this.writesPublished) return;
     try {
       if (mirror.isWrecked()) this.dropWreckedDirectory();
+      this.counts?.settle();
       mirror.folder.avoidingOpenFiles(() => this.publisher.commitAll(isCutOff));
+      this.sendDates();
+      this.explainNotes();
       this.writesPublished = mirror.writes;
     } finally {
       mirror.writesAtRest = mirror.writes;
@@ -155,7 +174,6 @@ export class FolderDrive implements Drive {
     const { pairs, folder } = this.mirror;
     // Failing now is better than taking in a whole file that can never be saved.
     folder.prepareForWriting();
-    this.leftOut.tellOfCrowd();
     let free = this.parameters.dsm + 1 - this.parameters.directoryBlocks;
     for (const { file } of pairs.values()) free -= file.blocks.length;
     if (free >= LATER_RESERVE.blocks) return;
@@ -163,9 +181,32 @@ export class FolderDrive implements Drive {
     this.options.onNotice(`the files that the command names leave only ${room} free in ${folder.title}`);
   }
 
-  private explainLineEnds({ file, path, content }: Pair): void {
+  private contentOf(file: DirectoryFile): Uint8Array {
+    const records = readContent(this, file);
+    const unused = this.options.isPlus ? unusedBytes(records, file.lastRecordBytes) : 0;
+    return records.subarray(0, records.length - unused);
+  }
+
+  private sendDates(): void {
+    for (const [key, date] of this.mirror.dates?.takeChosen() ?? []) {
+      const pair = this.mirror.pairs.get(key);
+      if (pair) this.writer.setDate(pair, date);
+    }
+  }
+
+  private explainNotes(): void {
+    if (!this.mirror.hasChangedNotes || this.hasExplainedNotes) return;
+    this.hasExplainedNotes = true;
+    this.options.onNotice(
+      `${this.mirror.folder.title} keeps a disk label, passwords and the settings for date stamps ` +
+        'only until the end of this run; an image keeps them for good',
+      'warning',
+    );
+  }
+
+  private explainLineEnds({ file, path, content, text }: Pair): void {
     const { crlf, runFiles, letter = 'A', onNotice } = this.options;
-    if (crlf || runFiles.hasExplainedLineEnds || !this.asked.has(file.name)) return;
+    if (crlf || text || runFiles.hasExplainedLineEnds || !this.asked.has(file.name)) return;
     if (!content || !isLfOnlyText(path, content)) return;
     runFiles.hasExplainedLineEnds = true;
     onNotice(
@@ -187,14 +228,15 @@ export class FolderDrive implements Drive {
     this.mirror.hasHiddenChanges = true;
   }
 
-  /** The host's bytes of these files, unless one is missing or has other attributes. They begin with how text is shown. */
+  /** The host's bytes of these files, unless one is missing or is shown otherwise. They begin with how text is shown. */
   private contentsOf(files: readonly DirectoryFile[]): Uint8Array[] | undefined {
     const contents: Uint8Array[] = [Uint8Array.of(this.options.crlf ? 1 : 0)];
     for (const file of files) {
       const pair = this.mirror.pairs.get(fileKey(file));
       if (pair) this.mirror.secure(pair);
       const content = pair?.content ?? (pair?.stats.size === 0 ? new Uint8Array(0) : undefined);
-      if (!content || pair!.file.attributes !== file.attributes) return undefined;
+      const isAlike = pair?.file.attributes === file.attributes && pair.file.records === file.records;
+      if (!content || !isAlike) return undefined;
       contents.push(content);
     }
     return contents;
