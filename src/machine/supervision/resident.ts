@@ -61,8 +61,17 @@ export function residentOwner(
 ): 'ccp' | 'bdos' | undefined {
   if (patches.length === 0 || (address > system.ccpBase && address < system.biosBase)) return undefined;
   const limit = loadLimit(system, patches);
+  if (address < limit) return undefined;
   // The fence calls the BDOS only on behalf of the CCP.
-  if (limit < system.ccpBase && address >= limit && address < limit + FENCE.code.length) return 'ccp';
+  if (limit < system.ccpBase && address < limit + FENCE.code.length) return 'ccp';
+  return hunkOwner(address, system, patches);
+}
+
+function hunkOwner(
+  address: number,
+  system: System,
+  patches: readonly PlacedPatch[],
+): 'ccp' | 'bdos' | undefined {
   const patch = patches.find(({ hunks }) =>
     hunks.some(
       (hunk) =>
