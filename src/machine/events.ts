@@ -99,25 +99,51 @@ export type MachineEvent<Type extends EventType = EventType> = {
   [Each in Type]: { readonly type: Each; readonly tstate: number } & EventDetails[Each];
 }[Type];
 
+/**
+ * How closely a listener follows calls. Most of the cost lies in two kinds of event, which a `coarse` listener gets
+ * only while another listener wants `all`:
+ * - the return of a BIOS call that the BDOS has made, unless a hook answers it;
+ * - the CONST and CONOUT calls of functions 2 and 9, until the function makes another BIOS call, as to read a key.
+ */
+export type CallDetail = 'all' | 'coarse';
+
 type Listener = (event: MachineEvent) => void;
 
 /** Hands each event to those who asked for its type. */
 export class EventStream {
   /** The lists are replaced and never changed, so a listener may leave while it is being called. */
   private readonly listeners: Partial<Record<EventType, Listener[]>> = {};
+  /** How many listeners want all calls, and all returns. */
+  private readonly detailed = { call: 0, return: 0 };
 
   /** Whether anyone is listening, so that an event need not be built for nobody. */
   wants(type: EventType): boolean {
     return this.listeners[type] !== undefined;
   }
 
+  /** Whether anyone wants the calls, or the returns of the calls, that a `coarse` listener does without. */
+  get wantsAllCalls(): boolean {
+    return this.detailed.call + this.detailed.return > 0;
+  }
+
+  /** Whether anyone wants the returns that a `coarse` listener does without. */
+  get wantsAllReturns(): boolean {
+    return this.detailed.return > 0;
+  }
+
   /** Adds a listener, and returns the function that removes it. */
   on<Type extends EventType>(
     types: readonly Type[],
     listener: (event: MachineEvent<Type>) => void,
+    detail: CallDetail = 'all',
   ): () => void {
+    const detailed = (['call', 'return'] as const).filter(
+      (type) => detail === 'all' && types.includes(type as Type),
+    );
+    for (const type of detailed) this.detailed[type]++;
     for (const type of types) this.listeners[type] = [...(this.listeners[type] ?? []), listener as Listener];
     return () => {
+      for (const type of detailed.splice(0)) this.detailed[type]--;
       for (const type of types) {
         const rest = this.listeners[type]?.filter((other) => other !== listener);
         this.listeners[type] = rest?.length ? rest : undefined;

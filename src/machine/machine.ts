@@ -18,7 +18,7 @@ import { LoopProver } from './idle/closed-loop.js';
 import { CrashWatch } from './crashes/crash-watch.js';
 import { describeHalt, describePlace, withDamageNoted } from './supervision/diagnosis.js';
 import { DiskIo } from './bios/disk-io.js';
-import { EventStream, type EventType, type MachineEvent, type OsCall } from './events.js';
+import { EventStream, type CallDetail, type EventType, type MachineEvent, type OsCall } from './events.js';
 import { Extension } from './bios/extension.js';
 import { Cpm22 } from './family/cpm22.js';
 import type { Family } from './family/family.js';
@@ -194,8 +194,9 @@ export class Machine {
   on<Type extends EventType>(
     types: readonly Type[],
     listener: (event: MachineEvent<Type>) => void,
+    detail?: CallDetail,
   ): () => void {
-    const remove = this.events.on(types, listener);
+    const remove = this.events.on(types, listener, detail);
     this.updateObservation();
     return () => {
       remove();
