@@ -84,8 +84,10 @@ export class KeyLedger {
   }
 
   private listen(): () => void {
-    return this.machine.on(['buffer', 'lookahead', 'call', 'return', 'boot', 'program-end'], (event) =>
-      this.observe(event),
+    return this.machine.on(
+      ['buffer', 'lookahead', 'call', 'return', 'boot', 'program-end'],
+      (event) => this.observe(event),
+      'coarse',
     );
   }
 

@@ -16,7 +16,6 @@ const OTHER_LIMIT = 100_000_000;
 const SUSPECT = 200_000;
 /** No poll makes more calls to the BIOS than this. */
 const POLL_CALLS = 16;
-/** CP/M Plus's way into the BIOS, which may be to CONIN. */
 
 /** Judges the stops of one machine. */
 export class HangWatch {
@@ -31,12 +30,16 @@ export class HangWatch {
     private readonly ledger: KeyLedger,
   ) {
     machine.on(['buffer'], ({ tstate }) => (this.activeAt = tstate));
-    machine.on(['call'], ({ call, tstate }) => {
-      this.isInConin = isCall(call, 'bios', BIOS.input);
-      this.biosCalls = call.layer === 'bdos' ? 0 : this.biosCalls + 1;
-      const isEmptyPoll = isCall(call, 'bios', BIOS.status) && machine.io.keyboard.buffer.used === 0;
-      if (isEmptyPoll && ledger.call && this.mayWait(ledger.call)) this.activeAt = tstate;
-    });
+    machine.on(
+      ['call'],
+      ({ call, tstate }) => {
+        this.isInConin = isCall(call, 'bios', BIOS.input);
+        this.biosCalls = call.layer === 'bdos' ? 0 : this.biosCalls + 1;
+        const isEmptyPoll = isCall(call, 'bios', BIOS.status) && machine.io.keyboard.buffer.used === 0;
+        if (isEmptyPoll && ledger.call && this.mayWait(ledger.call)) this.activeAt = tstate;
+      },
+      'coarse',
+    );
   }
 
   /** Whether a BDOS call has gone on for so long that it may turn out to hang. */

@@ -1,5 +1,5 @@
 // A BDOS or BIOS call, decoded for the trace, the TUI and `cpm ab`.
-import { NAME_LENGTH, displayName, fcbName } from '../disk/names.js';
+import { displayName, fcbName } from '../disk/names.js';
 import { hexByte, hexWord } from '../hex.js';
 import { driveName } from '../machine/bios/disk-io.js';
 import type { CallRegisters, OsCall } from '../machine/events.js';
@@ -15,6 +15,7 @@ import {
   BDOS,
   DIRECT,
 } from '../system/bdos-functions.js';
+import { BIOS_ENTRIES } from '../system/system.js';
 
 const FCB_SIZE = 36;
 const TEXT_LIMIT = 256;
@@ -29,6 +30,9 @@ const BIOS_CALLS: Partial<Record<string, readonly [Argument, Result]>> = {
   READ: ['none', 'byte'], WRITE: ['none', 'byte'], LISTST: ['none', 'byte'], SECTRAN: ['word', 'word'],
   EXTENSION: ['none', 'byte'],
 };
+const BIOS_BY_NUMBER = BIOS_ENTRIES.map(
+  (name) => BIOS_CALLS[name.toUpperCase()] ?? (['none', 'none'] as const),
+);
 
 /** A file control block, decoded. */
 export interface FcbRecord {
@@ -55,29 +59,36 @@ export interface CallRecord extends OsCall {
 
 /** Decodes a call as it begins. */
 export function recordCall(call: OsCall, memory: Uint8Array): CallRecord {
-  const { de } = call.registers;
-  if (isCall(call, 'bdos', BDOS.print)) {
-    const bytes = readBytes(memory, de, TEXT_LIMIT);
-    return {
-      ...call,
-      text: latin1Text(bytes.includes(DOLLAR) ? bytes.subarray(0, bytes.indexOf(DOLLAR)) : bytes),
-    };
-  }
-  if (argumentOf(call) !== 'fcb') return { ...call };
-  const fcb = readBytes(memory, de, FCB_SIZE);
-  const nameAt = (offset: number): string =>
-    printable(displayName(fcbName(fcb.subarray(offset, offset + NAME_LENGTH))));
+  // Spreading the call, and adding fields later, would be several times slower.
+  const { layer, number, name, tstate, caller, jump, origin, registers, isHooked, banks } = call;
+  const fcb = argumentOf(call) === 'fcb' ? readFcb(memory, registers.de, number === BDOS.rename) : undefined;
+  const text = isCall(call, 'bdos', BDOS.print) ? readString(memory, registers.de) : undefined;
+  // prettier-ignore
   return {
-    ...call,
-    fcb: {
-      drive: fcb[0] >= 1 && fcb[0] <= 16 ? driveName(fcb[0] - 1) : '',
-      name: nameAt(1),
-      ...(call.number === BDOS.rename && { newName: nameAt(17) }),
-      extent: (fcb[12] & 0x1f) | ((fcb[14] & 0x3f) << 5),
-      record: fcb[32],
-      randomRecord: readWord(fcb, 33),
-    },
+    layer, number, name, tstate, caller, jump, origin, registers, isHooked, banks,
+    fcb, text, returned: undefined, result: undefined,
   };
+}
+
+function readFcb(memory: Uint8Array, address: number, isRename: boolean): FcbRecord {
+  const fcb = readBytes(memory, address, FCB_SIZE);
+  const nameAt = (offset: number): string => printable(displayName(fcbName(fcb, offset)));
+  return {
+    drive: fcb[0] >= 1 && fcb[0] <= 16 ? driveName(fcb[0] - 1) : '',
+    name: nameAt(1),
+    newName: isRename ? nameAt(17) : undefined,
+    extent: (fcb[12] & 0x1f) | ((fcb[14] & 0x3f) << 5),
+    record: fcb[32],
+    randomRecord: readWord(fcb, 33),
+  };
+}
+
+function readString(memory: Uint8Array, address: number): string {
+  const codes: number[] = [];
+  for (let at = address; at < address + TEXT_LIMIT && memory[at & 0xffff] !== DOLLAR; at++) {
+    codes.push(memory[at & 0xffff]);
+  }
+  return String.fromCharCode(...codes);
 }
 
 /** Adds what the call has returned. */
@@ -117,12 +128,12 @@ export function returnsAddress(call: OsCall): boolean {
   return resultOf(call) === 'address';
 }
 
-function argumentOf({ layer, number, name }: OsCall): Argument {
-  return layer === 'bdos' ? bdosFunction(number).argument : (BIOS_CALLS[name]?.[0] ?? 'none');
+function argumentOf({ layer, number }: OsCall): Argument {
+  return layer === 'bdos' ? bdosFunction(number).argument : BIOS_BY_NUMBER[number][0];
 }
 
 function resultOf(call: OsCall): Result {
-  if (call.layer === 'bios') return BIOS_CALLS[call.name]?.[1] ?? 'none';
+  if (call.layer === 'bios') return BIOS_BY_NUMBER[call.number][1];
   const isPrinting = call.number === BDOS.direct && (call.registers.de & 0xff) < DIRECT.status;
   return isPrinting ? 'none' : bdosFunction(call.number).result;
 }
@@ -133,16 +144,25 @@ function isWord(kind: Argument | Result): boolean {
 
 /** What a call was given, such as `B:GAME.DAT`. */
 export function describeArgument(record: CallRecord): string {
+  const argument = argumentValue(record);
+  if (typeof argument !== 'number') return isCall(record, 'bdos', BDOS.print) ? quote(argument) : argument;
+  return record.name === 'EXTENSION'
+    ? `HL=${hexWord(argument)}h`
+    : describeValue(argument, argumentOf(record));
+}
+
+/** The same as a value to compare: a byte, a word, a string to print or a file. It is empty if there is none. */
+export function argumentValue(record: CallRecord): number | string {
   const { layer, number, registers, fcb, text } = record;
   if (fcb) {
     const place = hasTrait(number, 'random') ? ` record ${fcb.randomRecord}` : '';
     return `${fcb.drive}${fcb.name}${fcb.newName === undefined ? '' : ` to ${fcb.newName}`}${place}`;
   }
-  if (isCall(record, 'bdos', BDOS.print)) return quote(text!);
-  if (record.name === 'EXTENSION') return `HL=${hexWord(registers.hl)}h`;
+  if (isCall(record, 'bdos', BDOS.print)) return text!;
+  if (record.name === 'EXTENSION') return registers.hl;
   const kind = argumentOf(record);
-  const value = layer === 'bdos' ? registers.de : registers.bc;
-  return kind === 'none' || kind === 'line' ? '' : describeValue(isWord(kind) ? value : value & 0xff, kind);
+  if (kind === 'none' || kind === 'line') return '';
+  return (layer === 'bdos' ? registers.de : registers.bc) & (isWord(kind) ? 0xffff : 0xff);
 }
 
 function describeValue(value: number, kind: Argument | Result): string {

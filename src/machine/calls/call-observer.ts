@@ -3,7 +3,7 @@ import { CALL_LENGTH } from '../../cpu/branches.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { JUMP_SIZE } from '../../patch/hooks.js';
 import { hooksOf } from '../../patch/placed-patch.js';
-import { bdosFunction } from '../../system/bdos-functions.js';
+import { BDOS, bdosFunction } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS, BIOS_ENTRIES } from '../../system/system.js';
 import { isBanked, isInSystemBank, visibleWord } from '../banks.js';
 import type { Firmware } from '../bios/bios-image.js';
@@ -11,6 +11,7 @@ import type { CallRegisters, EventStream, OsCall } from '../events.js';
 import type { Family } from '../family/family.js';
 import { readWord } from '../memory.js';
 import { JumpFinder } from './jump-finder.js';
+import { PrintingBypass } from './printing-bypass.js';
 import { residentOwner } from '../supervision/resident.js';
 import { STOP_FOR, type StopPoints } from '../stop-points.js';
 import type { SystemLoader } from '../supervision/system-loader.js';
@@ -20,6 +21,7 @@ const HOOK_DEPTH = 8;
 const NOT_AN_ENTRY = 0;
 const WBOOT_ENTRY = BIOS_ENTRIES.indexOf('wboot') + 1;
 const BDOS_ENTRY = 0xff;
+const BIOS_NAMES = BIOS_ENTRIES.map((name) => name.toUpperCase());
 
 /** A call that has not come back yet. */
 export interface OpenCall {
@@ -47,15 +49,18 @@ export interface WatchedParts {
 
 /** Follows operating-system calls while someone listens. */
 export class CallObserver {
-  /** The calls in progress, outermost first. Replaced and never changed, so a saved state can share it. */
-  open: readonly OpenCall[] = [];
+  /** The call in progress in each layer. Neither is re-entrant, so a call that a later one replaces was abandoned. */
+  private bdosCall: OpenCall | undefined;
+  private biosCall: OpenCall | undefined;
   /** Every address at which the processor must stop for this observer; empty while nobody listens. */
   private readonly addresses = new Set<number>();
   /** For each address, `BDOS_ENTRY`, one more than the number of a BIOS entry, or `NOT_AN_ENTRY`. */
-  private readonly entries = new Map<number, number>();
+  private readonly entries = new Uint8Array(0x10000);
+  private entryAddresses: readonly number[] = [];
   /** The same for the code that patches have put in front of BIOS entries. A call begins where it first meets such code. */
   private readonly hooks = new Map<number, number>();
   private readonly jumps: JumpFinder;
+  private readonly bypass: PrintingBypass;
 
   /** `isInCcp` says whether a return address is the CCP's. */
   constructor(
@@ -63,27 +68,43 @@ export class CallObserver {
     private readonly isInCcp: (address: number) => boolean,
   ) {
     this.jumps = new JumpFinder(parts.cpu, (address) => this.watch(address));
+    this.bypass = new PrintingBypass(parts.cpu, parts.breakpoints, parts.firmware);
     this.findEntries();
     parts.loader.onSwitch = () => this.findHooks();
+  }
+
+  /** The calls in progress, outermost first. */
+  get open(): readonly OpenCall[] {
+    return [this.bdosCall, this.biosCall].filter((each) => each !== undefined);
+  }
+
+  set open(calls: readonly OpenCall[]) {
+    this.bypass.end();
+    this.bdosCall = calls.find(({ call }) => call.layer === 'bdos');
+    this.biosCall = calls.find(({ call }) => call.layer === 'bios');
   }
 
   /** Learns where the firmware has its entries. The observer must not be active. */
   findEntries(): void {
     const { system, bios } = this.parts.firmware;
-    this.entries.clear();
-    this.entries.set(system.bdosBase + BDOS_OFFSETS.entry, BDOS_ENTRY);
+    const bdosEntry = system.bdosBase + BDOS_OFFSETS.entry;
     // The routines and not the jump table, because programs such as MBASIC copy the table's targets.
-    BIOS_ENTRIES.forEach((name, number) => this.entries.set(bios[`bios_${name}`], number + 1));
+    const routines = BIOS_ENTRIES.map((name) => bios[`bios_${name}`]);
+    for (const address of this.entryAddresses) this.entries[address] = NOT_AN_ENTRY;
+    this.entryAddresses = [bdosEntry, ...routines];
+    this.entries[bdosEntry] = BDOS_ENTRY;
+    routines.forEach((address, number) => (this.entries[address] = number + 1));
   }
 
   /** Starts or stops watching. */
   setActive(active: boolean): void {
+    this.bypass.end();
     if (active === this.addresses.size > 0) return;
     for (const address of this.addresses) this.parts.breakpoints.set(address, STOP_FOR.observer, false);
     this.addresses.clear();
     this.open = [];
     if (!active) return;
-    for (const address of [...this.entries.keys(), ...this.hooks.keys()]) this.watch(address);
+    for (const address of [...this.entryAddresses, ...this.hooks.keys()]) this.watch(address);
     this.jumps.start();
   }
 
@@ -96,61 +117,99 @@ export class CallObserver {
 
   /** Looks at the address that the processor has just reached. */
   arrive(): void {
-    const { pc, sp, tstates } = this.parts.cpu;
-    this.jumps.arrive();
-    const depth = this.open.findLastIndex(
-      ({ call, returnAddress }) => returnAddress === pc && ((call.registers.sp + 2) & 0xffff) === sp,
-    );
-    if (depth >= 0) {
-      const { call } = this.open[depth];
-      this.open = this.open.slice(0, depth);
-      this.parts.events.emit({ type: 'return', tstate: tstates, call, registers: this.registers() });
-    }
-    const entry = this.entries.get(pc) ?? this.hooks.get(pc) ?? NOT_AN_ENTRY;
+    const { cpu, events } = this.parts;
+    const { pc, sp, tstates: tstate } = cpu;
+    this.jumps.arrive(pc, sp);
+    const ended = this.endCall(pc, sp);
+    if (ended) events.emit({ type: 'return', tstate, call: ended, registers: this.registers() });
+    const entry = this.entries[pc] || this.hookAt(pc);
     if (entry === NOT_AN_ENTRY) return;
     // What a hook asks of the BIOS behind it is part of the call that the hook is answering.
-    if (this.open.at(-1)?.call.isHooked && entry !== BDOS_ENTRY && entry > WBOOT_ENTRY) return;
-    this.parts.events.emit({
-      type: 'call',
-      tstate: tstates,
-      call: this.begin(entry, tstates, this.registers()),
-    });
+    if (this.biosCall?.call.isHooked && entry !== BDOS_ENTRY && entry > WBOOT_ENTRY) return;
+    this.bypass.end();
+    const registers = this.registers();
+    const call =
+      entry === BDOS_ENTRY
+        ? this.beginBdosCall(tstate, registers)
+        : this.beginBiosCall(entry, tstate, registers);
+    const isPrinting = entry === BDOS_ENTRY && (call.number === BDOS.output || call.number === BDOS.print);
+    if (isPrinting && !events.wantsAllCalls) this.bypass.begin();
+    events.emit({ type: 'call', tstate, call });
   }
 
   /** The BDOS call in progress. If it began before anyone listened, it is followed from here on. */
   adopt({ tstate, ...registers }: BdosEntry): OsCall {
-    const known = this.open.find(({ call }) => call.layer === 'bdos');
-    return known?.call ?? this.begin(BDOS_ENTRY, tstate, { ...this.registers(), ...registers });
+    return this.bdosCall?.call ?? this.beginBdosCall(tstate, { ...this.registers(), ...registers });
   }
 
-  private begin(entry: number, tstate: number, registers: CallRegisters): OsCall {
-    const { sp, bc } = registers;
-    const isBdos = entry === BDOS_ENTRY;
-    const number = isBdos ? bc & 0xff : entry - 1;
-    // A BDOS call that is adopted half way may have the system's banks in, which hide the caller's stack.
-    const returnAddress = isBdos ? readWord(this.parts.cpu.memory, sp) : visibleWord(this.parts.cpu, sp);
-    const isNested = !isBdos && this.open[0]?.call.layer === 'bdos';
-    const site = (isNested ? this.bdosCallBehindHook(sp) : undefined) ?? returnAddress;
-    const origin = this.originOf(site);
+  /** Closes and returns the call that has come back here, if one has. */
+  private endCall(pc: number, sp: number): OsCall | undefined {
+    const { bdosCall, biosCall } = this;
+    if (biosCall && hasReturned(biosCall, pc, sp)) {
+      this.biosCall = undefined;
+      return biosCall.call;
+    }
+    if (!bdosCall || !hasReturned(bdosCall, pc, sp)) return undefined;
+    this.bdosCall = this.biosCall = undefined;
+    this.bypass.end();
+    return bdosCall.call;
+  }
+
+  // This method and the next give a call the same fields in the same order, which keeps the listeners' code fast.
+  private beginBdosCall(tstate: number, registers: CallRegisters): OsCall {
+    const { cpu, firmware } = this.parts;
+    const number = registers.bc & 0xff;
+    // A call that is adopted half way may have the system's banks in, which hide the caller's stack.
+    const returnAddress = readWord(cpu.memory, registers.sp);
+    const origin = this.originOf(returnAddress);
+    const { caller, jump } = this.jumps.siteOf(returnAddress, returnAddress !== firmware.bios.host_returned);
     const call: OsCall = {
-      layer: isBdos ? 'bdos' : 'bios',
+      layer: 'bdos',
       number,
-      name: isBdos ? bdosFunction(number).name : BIOS_ENTRIES[number].toUpperCase(),
+      name: bdosFunction(number).name,
       tstate,
-      ...(isBdos
-        ? this.jumps.siteOf(site, site !== this.parts.firmware.bios.host_returned)
-        : { caller: (site - CALL_LENGTH) & 0xffff }),
+      caller,
+      jump,
       origin,
       registers,
-      ...(!isBdos && this.hooks.has(this.parts.cpu.pc) && { isHooked: true }),
-      ...(isBanked(this.parts.cpu) && { banks: this.parts.cpu.bindings }),
+      isHooked: undefined,
+      banks: isBanked(cpu) ? cpu.bindings : undefined,
     };
-    // Neither layer is re-entrant, so a call that is still open in the same one was abandoned.
-    const outer = isBdos ? [] : this.open.filter((other) => other.call.layer === 'bdos');
-    const isBoot = !isBdos && BIOS_ENTRIES[number].endsWith('boot');
-    this.open = isBoot ? [] : [...outer, { call, returnAddress }];
-    if (!isBoot) this.watch(returnAddress);
+    this.bdosCall = { call, returnAddress };
+    this.biosCall = undefined;
+    this.watch(returnAddress);
     return call;
+  }
+
+  private beginBiosCall(entry: number, tstate: number, registers: CallRegisters): OsCall {
+    const { cpu, events } = this.parts;
+    const returnAddress = visibleWord(cpu, registers.sp);
+    const site = (this.bdosCall && this.bdosCallBehindHook(registers.sp)) ?? returnAddress;
+    const call: OsCall = {
+      layer: 'bios',
+      number: entry - 1,
+      name: BIOS_NAMES[entry - 1],
+      tstate,
+      caller: (site - CALL_LENGTH) & 0xffff,
+      jump: undefined,
+      origin: this.originOf(site),
+      registers,
+      isHooked: this.hookAt(cpu.pc) !== NOT_AN_ENTRY || undefined,
+      banks: isBanked(cpu) ? cpu.bindings : undefined,
+    };
+    if (entry <= WBOOT_ENTRY) {
+      this.open = [];
+    } else if (call.origin === 'bdos' && !call.isHooked && !events.wantsAllReturns) {
+      this.biosCall = undefined;
+    } else {
+      this.biosCall = { call, returnAddress };
+      this.watch(returnAddress);
+    }
+    return call;
+  }
+
+  private hookAt(address: number): number {
+    return this.hooks.size === 0 ? NOT_AN_ENTRY : (this.hooks.get(address) ?? NOT_AN_ENTRY);
   }
 
   /** A warm boot never returns, so it is seen only when it reaches the BIOS itself. */
@@ -167,18 +226,18 @@ export class CallObserver {
 
   /** Return addresses stay watched, because each change costs the translator some of its work. */
   private watch(address: number): void {
-    if (this.addresses.has(address)) return;
+    if (this.parts.breakpoints.has(address, STOP_FOR.observer)) return;
     this.addresses.add(address);
     this.parts.breakpoints.set(address, STOP_FOR.observer);
   }
 
   /** A program that has hooked the jump table passes the BDOS's calls on, still on the BDOS's stack. */
   private bdosCallBehindHook(sp: number): number | undefined {
-    const isInBdos = (address: number): boolean =>
-      address >= this.parts.firmware.system.bdosBase && address < this.parts.firmware.system.biosBase;
-    for (let slot = sp; slot < sp + 2 * HOOK_DEPTH && isInBdos(slot); slot += 2) {
+    const { bdosBase, biosBase } = this.parts.firmware.system;
+    if (sp < bdosBase) return undefined;
+    for (let slot = sp; slot < Math.min(sp + 2 * HOOK_DEPTH, biosBase); slot += 2) {
       const word = visibleWord(this.parts.cpu, slot);
-      if (isInBdos(word)) return word;
+      if (word >= bdosBase && word < biosBase) return word;
     }
     return undefined;
   }
@@ -199,4 +258,8 @@ export class CallObserver {
     const { af, bc, de, hl, ix, iy, sp } = this.parts.cpu.getRegisters();
     return { af, bc, de, hl, ix, iy, sp };
   }
+}
+
+function hasReturned({ call, returnAddress }: OpenCall, pc: number, sp: number): boolean {
+  return returnAddress === pc && ((call.registers.sp + 2) & 0xffff) === sp;
 }

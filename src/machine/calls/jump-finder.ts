@@ -28,8 +28,7 @@ export class JumpFinder {
   }
 
   /** Looks at the address that the processor has just reached. */
-  arrive(): void {
-    const { pc, sp } = this.cpu;
+  arrive(pc: number, sp: number): void {
     if (pc === TPA) this.scan();
     if (this.isJumpAt(pc)) this.passed = { address: pc, sp };
   }
