@@ -1,6 +1,7 @@
 // `cpm ab`.
 import type { CommandModule } from 'yargs';
 import { compareExperiments, type Comparison } from '../../lab/ab/compare.js';
+import { DEFAULT_LIMITS, limitsWith } from '../../lab/ab/limits.js';
 import {
   callRow,
   describeFile,
@@ -45,6 +46,7 @@ type SideParts = Partial<Record<`${keyof SystemArguments}-${(typeof SIDE_NAMES)[
 
 interface AbArguments extends LiveArguments, SystemArguments, SideParts {
   readonly html?: string;
+  readonly 'max-output'?: string;
   readonly a?: string;
   readonly b?: string;
 }
@@ -63,6 +65,10 @@ export function abCommand(guest: readonly string[]): CommandModule {
             "SET: side B's patches (default: pluperfect, or stock if the systems differ)",
           ),
           ...sideOptions(),
+          'max-output': valueOption(
+            SIDES,
+            `MB: give up when a side has printed this much (default: ${DEFAULT_LIMITS.megabytes})`,
+          ),
           ...MACHINE_OPTIONS,
           terminal: TERMINAL_OPTION,
           html: HTML_OPTION,
@@ -88,6 +94,7 @@ function sideOptions(): Record<string, OptionSpec> {
 
 async function ab(options: AbArguments, guest: readonly string[]): Promise<void> {
   const page = pageFile(options.html);
+  const limits = limitsWith(options['max-output'], '--max-output');
   const choices = SIDE_NAMES.map((side) =>
     Object.fromEntries(PARTS.map((part) => [part, options[`${part}-${side}`] ?? options[part]])),
   );
@@ -113,7 +120,7 @@ async function ab(options: AbArguments, guest: readonly string[]): Promise<void>
       compareExperiments(
         { ...shared, ...a },
         { ...shared, ...b },
-        { terminal: options.terminal, moreKeys, onProgress },
+        { terminal: options.terminal, limits, moreKeys, onProgress },
       ),
     ),
   );
@@ -125,7 +132,7 @@ async function ab(options: AbArguments, guest: readonly string[]): Promise<void>
   if (comparison.differences.length > 0) {
     process.exitCode = EXIT.finding;
   } else if (failure !== undefined) {
-    report(`both sides failed: ${failure}`);
+    report(`both sides ${failure}`);
     process.exitCode = EXIT.guestFailed;
   }
 }

@@ -1,6 +1,7 @@
 // Finds the first call at which two runs of a program part.
-import type { Machine } from '../../machine/machine.js';
+import type { CallRegisters, OsCall } from '../../machine/events.js';
 import {
+  argumentValue,
   describeRequest,
   describeResult,
   recordCall,
@@ -13,6 +14,7 @@ import { BDOS } from '../../system/bdos-functions.js';
 import { RegisterNotes } from './registers.js';
 
 const CARRY = 1;
+const NO_POLLS: readonly CallRecord[] = [];
 
 /** A call that one side made. */
 export interface CallReport {
@@ -40,34 +42,33 @@ export interface Parting {
 interface Entry {
   readonly record: CallRecord | undefined;
   /** The first from each caller. How often a loop goes round is a matter of timing. */
-  readonly emptyPolls: ReadonlyMap<number, CallRecord>;
+  readonly emptyPolls: readonly CallRecord[];
 }
 
 /** The calls that a program has made and that have yet to be compared. */
 export class CallLog {
   readonly entries: Entry[] = [];
-  private emptyPolls = new Map<number, CallRecord>();
+  private emptyPolls = NO_POLLS;
   private open: CallRecord | undefined;
-  private readonly stopListening: () => void;
 
-  constructor(machine: Machine, withCcp: boolean) {
-    const { memory } = machine.cpu;
-    this.stopListening = machine.on(['call', 'return'], (event) => {
-      const { origin } = event.call;
-      if (origin !== 'program' && !(withCcp && origin === 'ccp')) return;
-      if (event.type === 'return' && this.open) {
-        recordReturn(this.open, event.tstate, event.registers, memory);
-      }
-      this.closeCall();
-      if (event.type === 'call') this.open = recordCall(event.call, memory);
-    });
+  constructor(private readonly memory: Uint8Array) {}
+
+  /** A call that is to be compared has begun. */
+  noteCall(call: OsCall): void {
+    this.closeCall();
+    this.open = recordCall(call, this.memory);
   }
 
-  /** Marks the end of the run, and stops listening. */
+  /** That call has come back. */
+  noteReturn(tstate: number, registers: CallRegisters): void {
+    if (this.open) recordReturn(this.open, tstate, registers, this.memory);
+    this.closeCall();
+  }
+
+  /** Marks the end of the run. */
   end(): void {
     this.closeCall();
     this.add(undefined);
-    this.stopListening();
   }
 
   private closeCall(): void {
@@ -76,12 +77,12 @@ export class CallLog {
     // A jump to the warm boot has no caller; the way in which the run ends is compared separately.
     if (!record || record.name === 'WBOOT') return;
     if (!isKeyPoll(record) || record.result) this.add(record);
-    else if (!this.emptyPolls.has(record.caller)) this.emptyPolls.set(record.caller, record);
+    else if (!pollFrom(record.caller, this.emptyPolls)) this.emptyPolls = [...this.emptyPolls, record];
   }
 
   private add(record: CallRecord | undefined): void {
     this.entries.push({ record, emptyPolls: this.emptyPolls });
-    this.emptyPolls = new Map();
+    this.emptyPolls = NO_POLLS;
   }
 }
 
@@ -103,21 +104,34 @@ export class CallMatcher {
       entries.splice(0, this.parting ? Infinity : count),
     );
     for (let index = 0; index < count && !this.parting; index++) {
-      const [a, b] = [ofA[index], ofB[index]];
+      const a = ofA[index];
+      const b = ofB[index];
       if (!areAlike(a.record, b.record)) {
         this.parting = { matched: this.matched, a: reportAgainst(a, b), b: reportAgainst(b, a) };
         return;
       }
       this.matched++;
-      for (const [caller, poll] of a.emptyPolls) this.registers.compare(poll, b.emptyPolls.get(caller));
+      for (const poll of a.emptyPolls) this.registers.compare(poll, pollFrom(poll.caller, b.emptyPolls));
       this.registers.compare(a.record, b.record);
     }
   }
 }
 
+function pollFrom(caller: number, polls: readonly CallRecord[]): CallRecord | undefined {
+  return polls.find((poll) => poll.caller === caller);
+}
+
 function areAlike(a: CallRecord | undefined, b: CallRecord | undefined): boolean {
-  if (a && b && leavesA(a) && leavesA(b)) return describeRequest(a) === describeRequest(b);
-  return signature(a) === signature(b);
+  if (!a || !b) return a === b;
+  // Addresses depend on the size of the system, so they are left out.
+  if (involvesAddress(a) && involvesAddress(b)) return a.name === b.name;
+  if (!isCall(b, a.layer, a.number) || argumentValue(a) !== argumentValue(b)) return false;
+  if (!a.returned || !b.returned) return a.returned === b.returned;
+  return (a.result === b.result && a.text === b.text) || (leavesA(a) && leavesA(b));
+}
+
+function involvesAddress(call: OsCall): boolean {
+  return isCall(call, 'bdos', BDOS.setDma) || call.name === 'SETDMA' || returnsAddress(call);
 }
 
 /** Many of the extension's calls have no result, and A is then whatever an earlier call left there. */
@@ -126,17 +140,9 @@ function leavesA({ name, registers, returned }: CallRecord): boolean {
   return name === 'EXTENSION' && af !== undefined && af >> 8 === registers.af >> 8 && (af & CARRY) === 0;
 }
 
-/** Addresses depend on the size of the system, so they are left out. */
-function signature(record: CallRecord | undefined): string {
-  if (!record) return 'end';
-  const setsAddress = isCall(record, 'bdos', BDOS.setDma) || record.name === 'SETDMA';
-  if (setsAddress || returnsAddress(record)) return record.name;
-  return `${describeRequest(record)} ${record.returned ? describeResult(record) : 'unfinished'}`;
-}
-
 /** Where the other side's poll found a key, this side's same poll is the call to show. */
 function reportAgainst(entry: Entry, other: Entry): CallReport | null {
-  const record = (other.record && entry.emptyPolls.get(other.record.caller)) ?? entry.record;
+  const record = (other.record && pollFrom(other.record.caller, entry.emptyPolls)) ?? entry.record;
   if (!record) return null;
   const { caller, jump, banks, tstate, returned } = record;
   return {

@@ -7,14 +7,11 @@ import { latin1Text } from '../../text.js';
 import type { Experiment, Trial } from '../experiment.js';
 import { CallMatcher, type Parting } from './call-matcher.js';
 import { TrafficMatcher, type DiskTraffic, type TrafficParting } from './disk-traffic.js';
+import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import type { RegisterDifference } from './registers.js';
 import { tieKeysToPolls } from './retime.js';
 import { Side } from './side.js';
 import type { Timeline } from './timeline.js';
-
-/** Without a limit of the user's: how long a side may run in all, and how long once the sides have parted. */
-const HORIZON = 2_000_000_000;
-const AFTER_PARTING = 100_000_000;
 
 /** What is compared. */
 const ASPECTS = ['calls', 'console', 'printer', 'punch', 'keys', 'files', 'end'] as const;
@@ -67,6 +64,7 @@ export interface Comparison {
 /** How to compare. */
 export interface CompareSettings {
   readonly terminal?: TerminalName;
+  readonly limits?: Limits;
   /** Patient keys for when the script has run out. It is called only if a side waits for them. */
   readonly moreKeys?: () => Uint8Array;
   /** Is called very often, with a function that says how far the run has got. */
@@ -77,25 +75,22 @@ export interface CompareSettings {
 export function compareExperiments(
   ofA: Experiment,
   ofB: Experiment,
-  { terminal, moreKeys, onProgress }: CompareSettings = {},
+  { terminal, limits = DEFAULT_LIMITS, moreKeys, onProgress }: CompareSettings = {},
 ): Comparison {
-  const steps =
-    ofA.steps === ofB.steps ? { steps: tieKeysToPolls({ ...ofA, maxCycles: ofA.maxCycles ?? HORIZON }) } : {};
+  const steps = ofA.steps === ofB.steps ? { steps: tieKeysToPolls(ofA, limits) } : {};
   const withCcp = !ofA.program && haveSameCcp(ofA, ofB);
-  const sides = [ofA, ofB].map(
-    (each) => new Side({ ...each, ...steps, maxCycles: each.maxCycles ?? HORIZON }, { withCcp, moreKeys }),
-  );
+  const sides = [ofA, ofB].map((each) => new Side({ ...each, ...steps }, { withCcp, limits, moreKeys }));
   const [sideA, sideB] = sides;
   const matcher = new CallMatcher(sideA.log, sideB.log);
   const traffic = new TrafficMatcher(sideA.traffic, sideB.traffic);
   for (let running = sides; running.length > 0; running = running.filter((side) => !side.end)) {
+    // A program may wait for ever for a key that it has lost. At the prompt, the next command can still be compared.
+    const isKeyLost =
+      Boolean(ofA.program && matcher.parting) && sides.some(({ lostKeys }) => lostKeys.size > 0);
     // The side that is behind goes next, so that few calls wait to be compared.
-    running.reduce((one, other) => (isBehind(other, one) ? other : one)).advance();
+    running.reduce((one, other) => (isBehind(other, one) ? other : one)).advance(isKeyLost);
     matcher.match();
     traffic.match(sides.every((side) => side.end && !side.isCut));
-    if (matcher.parting && ofA.maxCycles === undefined && ofA.program) {
-      for (const side of sides) side.trial.limitTo(AFTER_PARTING);
-    }
     onProgress?.(() => describeProgress(sides));
   }
 
@@ -131,7 +126,7 @@ export function compareExperiments(
     Math.min(
       trial.machine.tstates,
       firstCall?.[index === 0 ? 'a' : 'b']?.tstate ?? Infinity,
-      output.marks.find(({ length }) => length > (consoleOffset ?? Infinity))?.tstate ?? Infinity,
+      output.marks().find(({ length }) => length > (consoleOffset ?? Infinity))?.tstate ?? Infinity,
       (!firstCall && keys[index][differentKeys[0] - 1]?.steps.at(-1)?.tstate) || Infinity,
     ),
   );
@@ -156,6 +151,9 @@ export function compareExperiments(
   }));
   const notCompared = [
     areCut && 'the files, and whatever would have come next, because both sides were cut off',
+    sideA.isCut !== sideB.isCut &&
+      `whatever side ${sideA.isCut ? 'A' : 'B'} would have done next, because it was cut off`,
+    traffic.hasGivenUp && 'the later disk traffic, because one side ran too far ahead of the other',
     !ofA.program && !withCcp && "the CCP's own calls, because the two CCPs are not the same code",
     parting && firstCall && 'calls and registers after the sides part',
   ].filter((what) => typeof what === 'string');
@@ -221,10 +219,15 @@ function compareFiles(a: Trial, b: Trial): FileDifference[] {
     );
     return [...new Map([...ofA, ...ofB])].flatMap(([key, { user, name }]): FileDifference[] => {
       const [one, other] = [ofA.get(key), ofB.get(key)];
-      const isSame = one && other && latin1Text(one.content ?? [0]) === latin1Text(other.content ?? [0]);
+      const isSame = one && other && areEqual(one.content, other.content);
       const state = (file: typeof one): FileDifference['a'] =>
         file ? (file.content?.length ?? 'erased') : 'untouched';
       return isSame ? [] : [{ drive: driveName(number), user, name, a: state(one), b: state(other) }];
     });
   });
+}
+
+function areEqual(one: Uint8Array | undefined, other: Uint8Array | undefined): boolean {
+  if (!one || !other) return one === other;
+  return one.length === other.length && one.every((byte, index) => byte === other[index]);
 }

@@ -1,9 +1,12 @@
 // Compares what two sides ask of the BIOS's disks. A program cannot see this, but a real drive can.
 import { driveName } from '../../machine/bios/disk-io.js';
-import type { Machine } from '../../machine/machine.js';
+import type { OsCall } from '../../machine/events.js';
 
 /** What WRITE is told in C, so that a BIOS with large sectors knows when to read first and when to flush. */
 const WRITE_KINDS = ['ordinary', 'directory', 'unallocated'] as const;
+
+/** How many transfers may wait for the other side's. That is several times the size of the largest disk. */
+const QUEUE_LIMIT = 250_000;
 
 /** How many transfers one side made. */
 export interface DiskTraffic {
@@ -18,26 +21,41 @@ export interface TrafficParting {
   readonly b: string | null;
 }
 
+/** One READ, or with a `kind` one WRITE. */
+interface Transfer {
+  readonly drive: number;
+  readonly track: number;
+  readonly sector: number;
+  readonly kind: (typeof WRITE_KINDS)[number] | undefined;
+}
+
 /** One side's transfers. */
 export class TrafficLog {
   readonly totals = { reads: 0, writes: { ordinary: 0, directory: 0, unallocated: 0 } };
   /** Those that have yet to be compared. */
-  readonly transfers: string[] = [];
+  readonly transfers: Transfer[] = [];
+  /** Whether the queue has been full. Later transfers are only counted. */
+  hasOverflowed = false;
+  private drive = 0;
+  private track = 0;
+  private sector = 0;
 
-  constructor(machine: Machine) {
-    const at = { SELDSK: 0, SETTRK: 0, SETSEC: 0 };
-    machine.on(['call'], ({ call: { layer, name, registers } }) => {
-      if (layer !== 'bios') return;
-      if (name === 'SETTRK' || name === 'SETSEC') at[name] = registers.bc;
-      else if (name === 'SELDSK') at[name] = registers.bc & 0xff;
-      else if (name === 'HOME') at.SETTRK = 0;
-      if (name !== 'READ' && name !== 'WRITE') return;
-      const kind = name === 'WRITE' ? (WRITE_KINDS[registers.bc & 0xff] ?? 'ordinary') : undefined;
-      if (kind) this.totals.writes[kind]++;
-      else this.totals.reads++;
-      const place = `${driveName(at.SELDSK)} track ${at.SETTRK} sector ${at.SETSEC}`;
-      this.transfers.push(`${name} ${place}${kind ? ` (${kind})` : ''}`);
-    });
+  /** Takes note of a call to the BIOS. */
+  noteCall({ name, registers: { bc } }: OsCall): void {
+    if (name === 'SELDSK') this.drive = bc & 0xff;
+    else if (name === 'SETTRK') this.track = bc;
+    else if (name === 'HOME') this.track = 0;
+    else if (name === 'SETSEC') this.sector = bc;
+    else if (name === 'READ') this.add(undefined);
+    else if (name === 'WRITE') this.add(WRITE_KINDS[bc & 0xff] ?? 'ordinary');
+  }
+
+  private add(kind: Transfer['kind']): void {
+    if (kind) this.totals.writes[kind]++;
+    else this.totals.reads++;
+    this.hasOverflowed ||= this.transfers.length === QUEUE_LIMIT;
+    if (!this.hasOverflowed)
+      this.transfers.push({ drive: this.drive, track: this.track, sector: this.sector, kind });
   }
 }
 
@@ -51,14 +69,34 @@ export class TrafficMatcher {
     private readonly b: TrafficLog,
   ) {}
 
+  /** Whether some transfers could not be compared, because one side ran too far ahead. */
+  get hasGivenUp(): boolean {
+    return !this.parting && (this.a.hasOverflowed || this.b.hasOverflowed);
+  }
+
   /** Compares what both have done since last time. Once both have ended, what only one has done counts too. */
   match(areOver: boolean): void {
-    const lengths = [this.a.transfers.length, this.b.transfers.length];
-    const count = areOver || this.parting ? Math.max(...lengths) : Math.min(...lengths);
-    const [ofA, ofB] = [this.a, this.b].map(({ transfers }) => transfers.splice(0, count));
+    const logs = [this.a, this.b];
+    const lengths = logs.map(({ transfers }) => transfers.length);
+    const count = Math.min(
+      areOver || this.parting ? Math.max(...lengths) : Math.min(...lengths),
+      ...lengths.filter((_, side) => logs[side].hasOverflowed),
+    );
+    const [ofA, ofB] = logs.map(({ transfers }) => transfers.splice(0, count));
     for (let index = 0; index < count && !this.parting; index++) {
-      if (ofA[index] === ofB[index]) this.matched++;
-      else this.parting = { matched: this.matched, a: ofA[index] ?? null, b: ofB[index] ?? null };
+      if (areAlike(ofA[index], ofB[index])) this.matched++;
+      else this.parting = { matched: this.matched, a: describe(ofA[index]), b: describe(ofB[index]) };
     }
   }
+}
+
+function areAlike(a: Transfer | undefined, b: Transfer | undefined): boolean {
+  return a?.drive === b?.drive && a?.track === b?.track && a?.sector === b?.sector && a?.kind === b?.kind;
+}
+
+function describe(transfer: Transfer | undefined): string | null {
+  if (!transfer) return null;
+  const { drive, track, sector, kind } = transfer;
+  const place = `${driveName(drive)} track ${track} sector ${sector}`;
+  return kind ? `WRITE ${place} (${kind})` : `READ ${place}`;
 }

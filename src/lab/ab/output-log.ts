@@ -1,10 +1,7 @@
 // What a machine has sent to its devices, and when the console got it.
 import type { OutputDevice } from '../../machine/events.js';
 import type { Machine } from '../../machine/machine.js';
-import { latin1Text } from '../../text.js';
 
-/** A side is stopped when it has sent this many bytes. */
-export const OUTPUT_LIMIT = 16 << 20;
 const MARK_LIMIT = 100_000;
 const CHUNK = 0x4000;
 
@@ -14,37 +11,61 @@ export interface Mark {
   readonly length: number;
 }
 
+/** A text that grows a byte at a time, and takes a byte of memory for each. */
+class GrowingText {
+  length = 0;
+  private wholeChunks = '';
+  private readonly chunk = new Uint8Array(CHUNK);
+
+  add(byte: number): void {
+    this.chunk[this.length++ % CHUNK] = byte;
+    if (this.length % CHUNK === 0) this.wholeChunks += textOf(this.chunk);
+  }
+
+  toString(): string {
+    return this.wholeChunks + textOf(this.chunk.subarray(0, this.length % CHUNK));
+  }
+}
+
 /** Listens to a machine's output. */
 export class OutputLog {
-  /** One for every `stride` bytes, oldest first. */
-  marks: Mark[] = [];
-  stride = 1;
-  /** Bytes sent to all devices. */
-  total = 0;
-  private consoleLength = 0;
-  private readonly chunks: Record<OutputDevice, string[]> = { console: [], printer: [], serial: [] };
-  private readonly latest: Record<OutputDevice, number[]> = { console: [], printer: [], serial: [] };
+  /** The sign-on line is the host's, and names the system. It is all that is sent between a boot and the next call. */
+  isSigningOn = false;
+  private readonly texts = {
+    console: new GrowingText(),
+    printer: new GrowingText(),
+    serial: new GrowingText(),
+  };
+  /** The T-state of every `stride`th byte to the console. */
+  private times: number[] = [];
+  private stride = 1;
 
   constructor(machine: Machine) {
-    // The sign-on line is the host's, and names the system.
-    let isSigningOn = false;
-    machine.on(['boot', 'call'], (event) => (isSigningOn = event.type === 'boot'));
-    machine.on(['output'], ({ device, byte, tstate }) => isSigningOn || this.add(device, byte, tstate));
+    machine.on(['boot'], () => (this.isSigningOn = true));
+    machine.on(['output'], ({ device, byte, tstate }) => this.isSigningOn || this.add(device, byte, tstate));
+  }
+
+  /** Marks that are spread evenly over the console's output, oldest first. */
+  marks(): Mark[] {
+    return this.times.map((tstate, index) => ({ tstate, length: (index + 1) * this.stride }));
   }
 
   /** All that a device has been sent. */
   text(device: OutputDevice): string {
-    return this.chunks[device].join('') + latin1Text(this.latest[device]);
+    return this.texts[device].toString();
   }
 
   private add(device: OutputDevice, byte: number, tstate: number): void {
-    this.total++;
-    if (this.latest[device].push(byte) === CHUNK) {
-      this.chunks[device].push(String.fromCharCode(...this.latest[device].splice(0)));
-    }
-    if (device !== 'console' || ++this.consoleLength % this.stride !== 0) return;
-    if (this.marks.push({ tstate, length: this.consoleLength }) < MARK_LIMIT) return;
+    if (device !== 'console') return this.texts[device].add(byte);
+    const text = this.texts.console;
+    text.add(byte);
+    if (text.length < (this.times.length + 1) * this.stride || this.times.push(tstate) < MARK_LIMIT) return;
     this.stride *= 2;
-    this.marks = this.marks.filter(({ length }) => length % this.stride === 0);
+    this.times = this.times.filter((_, index) => index % 2 === 1);
   }
+}
+
+/** Unlike `latin1Text`, this gives a string in one piece. */
+function textOf(bytes: Uint8Array): string {
+  return Reflect.apply(String.fromCharCode, undefined, bytes);
 }

@@ -23,7 +23,8 @@ export interface RegisterDifference {
 
 /** Gathers the differences, given the calls that have matched. */
 export class RegisterNotes {
-  private readonly notes = new Map<string, RegisterDifference & { count: number }>();
+  /** By a number that stands for the kind of call and the register. */
+  private readonly notes = new Map<number, RegisterDifference & { count: number }>();
 
   /** In the order in which they were first seen. */
   get differences(): RegisterDifference[] {
@@ -32,29 +33,43 @@ export class RegisterNotes {
 
   /** Compares what two calls have returned. */
   compare(a: CallRecord | undefined, b: CallRecord | undefined): void {
-    if (!a?.returned || !b?.returned) return;
-    for (const name of NAMES) {
-      const [ofA, ofB] = [a.returned.registers[name], b.returned.registers[name]];
+    if (!a?.returned || !b?.returned || areEqual(a.returned.registers, b.returned.registers)) return;
+    for (let index = 0; index < NAMES.length; index++) {
+      const name = NAMES[index];
+      const ofA = a.returned.registers[name];
+      const ofB = b.returned.registers[name];
       if (ofA === ofB || (returnsAddress(a) && ADDRESS_REGISTERS.includes(name))) continue;
       const popped = name === 'sp' ? 2 : 0;
-      const sides = {
-        a: { value: ofA, isKept: ofA === ((a.registers[name] + popped) & 0xffff) },
-        b: { value: ofB, isKept: ofB === ((b.registers[name] + popped) & 0xffff) },
-      };
+      const isKeptByA = ofA === ((a.registers[name] + popped) & 0xffff);
+      const isKeptByB = ofB === ((b.registers[name] + popped) & 0xffff);
       // The difference is then an earlier one's, handed on.
-      if (sides.a.isKept && sides.b.isKept) continue;
-      const call = callLabel(a);
-      const known = this.notes.get(call + name);
+      if (isKeptByA && isKeptByB) continue;
+      const key = (a.layer === 'bios' ? 0x100 + a.number : a.number) * NAMES.length + index;
+      const known = this.notes.get(key);
       if (known) known.count++;
       else {
-        this.notes.set(call + name, {
-          call,
+        this.notes.set(key, {
+          call: callLabel(a),
           register: name.toUpperCase(),
           count: 1,
           caller: a.caller,
-          ...sides,
+          a: { value: ofA, isKept: isKeptByA },
+          b: { value: ofB, isKept: isKeptByB },
         });
       }
     }
   }
+}
+
+/** The usual case, for which a loop over the names is too slow. */
+function areEqual(a: CallRegisters, b: CallRegisters): boolean {
+  return (
+    a.af === b.af &&
+    a.bc === b.bc &&
+    a.de === b.de &&
+    a.hl === b.hl &&
+    a.ix === b.ix &&
+    a.iy === b.iy &&
+    a.sp === b.sp
+  );
 }

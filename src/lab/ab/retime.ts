@@ -3,15 +3,17 @@
 import { Trial, type Experiment } from '../experiment.js';
 import type { KeyStep } from '../../keys/script.js';
 import { PollCounter } from '../../keys/poll-counter.js';
+import { LimitWatch, type Limits } from './limits.js';
 
 const TIMED_STEPS: readonly KeyStep['kind'][] = ['at-tstate', 'wait-tstates', 'wait-ms'];
 const SLICE = 1_000_000;
 
 /** The experiment's script, with each key at the poll where a run of the experiment could first see it. */
-export function tieKeysToPolls(experiment: Experiment): readonly KeyStep[] {
+export function tieKeysToPolls(experiment: Experiment, limits: Limits): readonly KeyStep[] {
   if (!experiment.steps.some(({ kind }) => TIMED_STEPS.includes(kind))) return experiment.steps;
   const trial = new Trial(experiment);
   const { machine, player } = trial;
+  const limitWatch = new LimitWatch(machine, limits, experiment.maxCycles !== undefined);
   const steps: KeyStep[] = [];
   let hasLooked = true;
   let hasRun = true;
@@ -46,7 +48,7 @@ export function tieKeysToPolls(experiment: Experiment): readonly KeyStep[] {
   machine.on(['date'], ({ seconds }) =>
     steps.push({ kind: 'at-poll', count: polls.count }, { kind: 'date', seconds }),
   );
-  while (!player.isFinished && trial.run(SLICE).reason === 'budget');
+  while (!player.isFinished && trial.run(SLICE).reason === 'budget' && !limitWatch.check());
 
   if (player.unmetWait) return experiment.steps;
   // This side ended early. The other may go on, and gets the remaining keys whenever it waits.

@@ -37,19 +37,27 @@ export function sideLabel(side: SideReport, other: SideReport): string {
 
 /** The closing lines: what was compared and what was not, and last the verdict. */
 export function summariseComparison(comparison: Comparison): string[] {
-  const { differences, compared, notCompared, registers, firstTransfer } = comparison;
+  const { compared, notCompared, registers, firstTransfer } = comparison;
   const noted = [registers.length > 0 && 'registers', firstTransfer && 'disk traffic'].filter(Boolean);
   return [
     `Compared, for these keys only: ${compared.join(', ')}.`,
     ...notCompared.map((what) => `Not compared: ${what}.`),
     ...(noted.length > 0 ? [`Noted, but not counted as different: ${noted.join(', ')}.`] : []),
-    differences.length > 0 ? `Different: ${differences.join(', ')}.` : 'No difference.',
+    verdictOf(comparison),
   ];
 }
 
-/** How both sides failed, if they failed alike and so show no difference. */
+function verdictOf({ differences, a: { end } }: Comparison): string {
+  if (differences.length > 0) return `Different: ${differences.join(', ')}.`;
+  return end.kind === 'max-cycles'
+    ? 'Inconclusive: the sides were alike until both were cut off.'
+    : 'No difference.';
+}
+
+/** If both sides failed alike and so show no difference: what they did, as it follows "both sides". */
 export function sharedFailure({ differences, a: { end } }: Comparison): string | undefined {
-  return differences.length === 0 && end.failed && end.kind !== 'waiting' ? end.message : undefined;
+  if (differences.length > 0 || !end.failed || end.kind === 'waiting') return undefined;
+  return `${end.kind === 'max-cycles' ? 'were cut off' : 'failed'}: ${end.message}`;
 }
 
 /** The keys that fare differently and the first few that do not, in the order of typing, and a note of the rest. */

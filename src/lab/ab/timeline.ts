@@ -1,7 +1,6 @@
 // One side's run as something to draw: its calls, each key's way, and the screen as it changes.
 // However long the run, a timeline stays small, and says what was folded to keep it so.
 import { counted } from '../../columns.js';
-import { isTopLevel } from '../../keys/console-calls.js';
 import type { KeyFate } from '../../keys/ledger.js';
 import { describeCall, type KeyReport, type KeyStepReport } from '../../keys/story.js';
 import type { OsCall } from '../../machine/events.js';
@@ -81,12 +80,16 @@ export class TimelineRecorder {
   /** Unlike calls are folded together until a span has this many. */
   private grain = 1;
 
-  constructor(private readonly machine: Machine) {
-    machine.on(['call', 'return'], ({ type, call, tstate }) => {
-      if (!isTopLevel(call)) return;
-      if (type === 'call') this.add({ from: tstate, to: tstate, count: 1, call });
-      else if (this.spans.length > 0) this.spans.at(-1)!.to = tstate;
-    });
+  constructor(private readonly machine: Machine) {}
+
+  /** The program or the CCP has begun a call. */
+  noteCall(call: OsCall): void {
+    this.add({ from: call.tstate, to: call.tstate, count: 1, call });
+  }
+
+  /** That call has come back. */
+  noteReturn(tstate: number): void {
+    if (this.spans.length > 0) this.spans[this.spans.length - 1].to = tstate;
   }
 
   /** The timeline, and the screen as it was left. */
@@ -97,7 +100,7 @@ export class TimelineRecorder {
     );
     const kept = byNote.slice(0, KEY_LIMIT);
     const moments = [moment ?? [], ...kept.map(({ steps }) => steps.map(({ tstate }) => tstate))].flat();
-    const marks = chooseMarks(output.marks, moments);
+    const marks = chooseMarks(output.marks(), moments);
     const text = output.text('console');
     if (text.length > (marks.at(-1)?.length ?? 0)) {
       marks.push({ tstate: this.machine.tstates, length: text.length });
@@ -145,9 +148,20 @@ function chooseMarks(marks: readonly Mark[], moments: readonly number[]): Mark[]
   const stride = Math.ceil(marks.length / EVEN_FRAMES);
   const atMoments = new Set<number>();
   for (const moment of moments) {
-    if (atMoments.size < MOMENT_FRAMES) atMoments.add(marks.findLastIndex(({ tstate }) => tstate <= moment));
+    if (atMoments.size < MOMENT_FRAMES) atMoments.add(lastMarkBy(moment, marks));
   }
   return marks.filter((_, index) => (marks.length - 1 - index) % stride === 0 || atMoments.has(index));
+}
+
+/** The index of the last mark at or before a T-state, or -1. */
+function lastMarkBy(tstate: number, marks: readonly Mark[]): number {
+  let [low, high] = [0, marks.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (marks[middle].tstate <= tstate) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
 }
 
 function film(

@@ -32,7 +32,7 @@ export function abPage(comparison: Comparison, subject: string, command: string)
     verdict: {
       text: summary.at(-1)!,
       tone: differences.length > 0 || failure !== undefined ? 'caution' : 'good',
-      details: failure === undefined ? parting : [`Both sides failed: ${failure}.`],
+      details: failure === undefined ? parting : [`Both sides ${failure}.`],
     },
     sections: [
       timelineSection(comparison, labels),
