@@ -1,5 +1,6 @@
 // `cpm ab` and `cpm hunt` as functions.
 import { compareExperiments, type Comparison } from '../lab/ab/compare.js';
+import { limitsWith } from '../lab/ab/limits.js';
 import type { Experiment } from '../lab/experiment.js';
 import { DEFAULT_HUNT_BUDGET, huntProgram, type HuntReport } from '../lab/hunt/hunt.js';
 import { parseKeyScript, type KeyStep } from '../keys/script.js';
@@ -19,7 +20,8 @@ export function compare(command: string, options: CompareOptions = {}): Comparis
       return prepare(side).experiment;
     })
     .map((side) => (command.trim() === '' ? side : withCommand(side, command)));
-  return compareExperiments(ofA, { ...ofB, steps: ofA.steps }, { terminal: options.terminal });
+  const limits = limitsWith(options.maxOutput, 'maxOutput');
+  return compareExperiments(ofA, { ...ofB, steps: ofA.steps }, { terminal: options.terminal, limits });
 }
 
 /** Searches for key timings that make a command lose or reorder a key. */

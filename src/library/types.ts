@@ -113,6 +113,8 @@ export interface CompareOptions extends MachineOptions, KeyOptions {
   readonly a?: Pick<MachineOptions, 'system' | 'bdos' | 'ccp' | 'patches'>;
   /** Side B's. By default it has `pluperfect`. */
   readonly b?: Pick<MachineOptions, 'system' | 'bdos' | 'ccp' | 'patches'>;
+  /** The megabytes of output at which a side is cut off. By default it is 16. */
+  readonly maxOutput?: number;
 }
 
 /** What `hunt` takes. */
