@@ -4,6 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/errors.js';
+import { ab } from './benchmarks/ab.js';
 import { copy } from './benchmarks/copy.js';
 import { cores } from './benchmarks/cores.js';
 import { crowdedFolder } from './benchmarks/folder.js';
@@ -42,6 +43,7 @@ const BENCHMARKS: readonly Benchmark[] = [
   z,
   tui,
   tuiMemory,
+  ab,
   hunt,
   mutation,
 ];

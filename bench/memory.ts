@@ -18,14 +18,19 @@ export class MeteredCpm {
     this.command = [CPM[0], '--require', meter, ...CPM.slice(1)];
   }
 
+  /** The peak of the latest process, in megabytes. */
+  lastPeak(): number {
+    return Math.round(Number(readFileSync(this.reading, 'utf8')) / 1024);
+  }
+
   /** Takes a measurement `runs` times, and prints its median seconds and its highest peak. */
   async report(name: string, runs: number, measure: () => number | Promise<number>): Promise<void> {
     const times = [];
-    let kilobytes = 0;
+    let megabytes = 0;
     for (let run = 0; run < runs; run++) {
       times.push(await measure());
-      kilobytes = Math.max(kilobytes, Number(readFileSync(this.reading, 'utf8')));
+      megabytes = Math.max(megabytes, this.lastPeak());
     }
-    printRow(name, `${median(times).toFixed(3)} s`, `${Math.round(kilobytes / 1024)} MB peak`);
+    printRow(name, `${median(times).toFixed(3)} s`, `${megabytes} MB peak`);
   }
 }
