@@ -13,10 +13,20 @@ import { readWord, wordBytes } from '../memory.js';
 /** Where the BIOS's `set_up_page_zero` holds the address that it stores at 0006h. */
 const TOP_OPERAND = 15;
 
+/** The latest answer of `loadLimit`, which is asked the same several times at each call that is followed. */
+let latest: { system: System; patches: readonly PlacedPatch[]; limit: number } | undefined;
+
 /** The first address that a program may not be loaded at. */
 export function loadLimit(system: System, patches: readonly PlacedPatch[]): number {
-  const lowest = lowestAddress(system, patches);
-  return lowest < system.ccpBase ? (lowest - FENCE.code.length) & 0xff00 : lowest;
+  if (latest?.system !== system || latest.patches !== patches) {
+    const lowest = lowestAddress(system, patches);
+    latest = {
+      system,
+      patches,
+      limit: lowest < system.ccpBase ? (lowest - FENCE.code.length) & 0xff00 : lowest,
+    };
+  }
+  return latest.limit;
 }
 
 /** What the BIOS stores at 0006h in a boot: the fence's entry, or else the BDOS's. */
