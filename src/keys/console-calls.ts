@@ -4,8 +4,12 @@ import type { OsCall } from '../machine/events.js';
 import { REASON } from '../machine/bios/extension-reasons.js';
 import { BDOS, DIRECT, hasTrait } from '../system/bdos-functions.js';
 
-/** The BIOS's console entries. */
-export const BIOS = { status: 2, input: 3, output: 4, extension: 17 } as const;
+/** Some of the BIOS's entries. Their numbers are quicker to compare than their names. */
+// prettier-ignore
+export const BIOS = {
+  warmBoot: 1, status: 2, input: 3, output: 4,
+  home: 8, select: 9, setTrack: 10, setSector: 11, setDma: 12, read: 13, write: 14, extension: 17,
+} as const;
 
 const KEY_READING_REASONS: readonly number[] = [REASON.get, REASON.getTimed, REASON.status, REASON.examine];
 

@@ -73,8 +73,7 @@ export class InsideBdos {
     this.finishLooking();
     this.giveHiddenToLine();
     const { taking } = at;
-    const returnsKey = this.isReading() && call.number !== BDOS.readLine;
-    const found = returnsKey ? at.hidden.find(({ byte }) => byte === result && byte !== 0) : undefined;
+    const found = at.hidden.length > 0 ? this.hiddenKeyReturned(call, result) : undefined;
     at.taking = undefined;
     if (taking?.byte === result) {
       this.book.deliver(taking);
@@ -104,6 +103,11 @@ export class InsideBdos {
     if (isWanted && !at.held) this.take(looking);
     else if (looking.byte === 0) this.book.lose(looking, 'dropped');
     else this.book.hide(looking);
+  }
+
+  private hiddenKeyReturned(call: OsCall, result: number): Key | undefined {
+    if (!this.isReading() || call.number === BDOS.readLine) return undefined;
+    return this.book.at.hidden.find(({ byte }) => byte === result && byte !== 0);
   }
 
   /** Whether the call in progress is one of the BDOS's that give keys to their caller. */

@@ -135,11 +135,12 @@ export class KeyBook {
   /** A call has failed to find these keys. */
   miss(keys: readonly Key[]): void {
     const { at } = this;
+    if (keys.length === 0) return;
     for (const key of keys.filter((each) => !at.alreadyMissed.includes(each))) {
       this.note(key, 'missed');
       at.alreadyMissed = [...at.alreadyMissed, key];
     }
-    if (keys.length > 0) at.lost = [];
+    at.lost = [];
   }
 
   /** The BDOS has kept the key, out of sight. */
@@ -162,6 +163,7 @@ export class KeyBook {
   /** Those that the BDOS holds. */
   keptKeys(): readonly Key[] {
     const { held } = this.at;
+    if (!held && this.at.hidden.length === 0) return this.at.hidden;
     const hidden = this.at.hidden.filter(({ byte }) => !SWITCH_KEYS.includes(byte));
     return held ? [...hidden, held] : hidden;
   }

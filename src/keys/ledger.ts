@@ -9,6 +9,8 @@ import { KeyBook, type Key, type LedgerEntry } from './key-book.js';
 
 export type { KeyFate, LedgerEntry } from './key-book.js';
 
+const NO_KEYS: readonly Key[] = [];
+
 /** The story of every key that a machine is given from now on. */
 export class KeyLedger {
   /** Oldest first. */
@@ -159,7 +161,8 @@ export class KeyLedger {
     at.isStopped = at.isBlindRead = false;
     at.lineRoom = isCall(call, 'bdos', BDOS.readLine) ? this.machine.cpu.memory[call.registers.de] || 1 : 0;
     const isAsking = isKeyPoll(call);
-    at.findable = isAsking && !this.isSettled ? [...this.book.keysInBdos(), ...at.queue.slice(0, 1)] : [];
+    at.findable =
+      isAsking && !this.isSettled ? [...this.book.keysInBdos(), ...at.queue.slice(0, 1)] : NO_KEYS;
     // This call will wait for a key that has already been typed.
     if (isCall(call, 'bios', BIOS.input) && at.queue.length === 0) this.book.miss(this.book.keysInBdos());
     else if (call.layer === 'bdos' && waitsForKey(call)) {

@@ -153,8 +153,21 @@ export class EventStream {
 
   /** Calls the listeners of the event's type, in the order in which they came. */
   emit(event: MachineEvent): void {
-    const listeners = this.listeners[event.type];
-    // Until V8 has optimised it, a for-of loop would allocate at every step.
-    if (listeners) for (let index = 0; index < listeners.length; index++) listeners[index](event);
+    callEach(this.listeners[event.type], event);
   }
+
+  /** As `emit`, without looking the type up, which is slow for events that come by the million. */
+  emitCall(event: MachineEvent<'call'>): void {
+    callEach(this.listeners.call, event);
+  }
+
+  /** The same for a return. */
+  emitReturn(event: MachineEvent<'return'>): void {
+    callEach(this.listeners.return, event);
+  }
+}
+
+function callEach(listeners: readonly Listener[] | undefined, event: MachineEvent): void {
+  // Until V8 has optimised it, a for-of loop would allocate at every step.
+  if (listeners) for (let index = 0; index < listeners.length; index++) listeners[index](event);
 }

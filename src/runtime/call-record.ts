@@ -1,11 +1,11 @@
 // A BDOS or BIOS call, decoded for the trace, the TUI and `cpm ab`.
-import { displayName, fcbName } from '../disk/names.js';
+import { NAME_LENGTH, displayName, fcbName } from '../disk/names.js';
 import { hexByte, hexWord } from '../hex.js';
 import { driveName } from '../machine/bios/disk-io.js';
 import type { CallRegisters, OsCall } from '../machine/events.js';
 import { readBytes, readWord } from '../machine/memory.js';
 import { latin1Bytes, latin1Text, printable } from '../text.js';
-import { callLabel, isCall } from '../keys/console-calls.js';
+import { BIOS, callLabel, isCall } from '../keys/console-calls.js';
 import { quoteKeys } from '../keys/text.js';
 import {
   type Argument,
@@ -17,7 +17,6 @@ import {
 } from '../system/bdos-functions.js';
 import { BIOS_ENTRIES } from '../system/system.js';
 
-const FCB_SIZE = 36;
 const TEXT_LIMIT = 256;
 const DOLLAR = 0x24;
 
@@ -71,16 +70,23 @@ export function recordCall(call: OsCall, memory: Uint8Array): CallRecord {
 }
 
 function readFcb(memory: Uint8Array, address: number, isRename: boolean): FcbRecord {
-  const fcb = readBytes(memory, address, FCB_SIZE);
-  const nameAt = (offset: number): string => printable(displayName(fcbName(fcb, offset)));
+  const byteAt = (offset: number): number => memory[(address + offset) & 0xffff];
+  const drive = byteAt(0);
   return {
-    drive: fcb[0] >= 1 && fcb[0] <= 16 ? driveName(fcb[0] - 1) : '',
-    name: nameAt(1),
-    newName: isRename ? nameAt(17) : undefined,
-    extent: (fcb[12] & 0x1f) | ((fcb[14] & 0x3f) << 5),
-    record: fcb[32],
-    randomRecord: readWord(fcb, 33),
+    drive: drive >= 1 && drive <= 16 ? driveName(drive - 1) : '',
+    name: readName(memory, address + 1),
+    newName: isRename ? readName(memory, address + 17) : undefined,
+    extent: (byteAt(12) & 0x1f) | ((byteAt(14) & 0x3f) << 5),
+    record: byteAt(32),
+    randomRecord: readWord(memory, address + 33),
   };
+}
+
+function readName(memory: Uint8Array, address: number): string {
+  const wraps = address + NAME_LENGTH > memory.length;
+  return printable(
+    displayName(wraps ? fcbName(readBytes(memory, address, NAME_LENGTH)) : fcbName(memory, address)),
+  );
 }
 
 function readString(memory: Uint8Array, address: number): string {
@@ -159,7 +165,7 @@ export function argumentValue(record: CallRecord): number | string {
     return `${fcb.drive}${fcb.name}${fcb.newName === undefined ? '' : ` to ${fcb.newName}`}${place}`;
   }
   if (isCall(record, 'bdos', BDOS.print)) return text!;
-  if (record.name === 'EXTENSION') return registers.hl;
+  if (isCall(record, 'bios', BIOS.extension)) return registers.hl;
   const kind = argumentOf(record);
   if (kind === 'none' || kind === 'line') return '';
   return (layer === 'bdos' ? registers.de : registers.bc) & (isWord(kind) ? 0xffff : 0xff);

@@ -9,7 +9,7 @@ import {
   returnsAddress,
   type CallRecord,
 } from '../../runtime/call-record.js';
-import { isCall, isKeyPoll } from '../../keys/console-calls.js';
+import { BIOS, isCall, isKeyPoll } from '../../keys/console-calls.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { RegisterNotes } from './registers.js';
 
@@ -75,7 +75,7 @@ export class CallLog {
     const record = this.open;
     this.open = undefined;
     // A jump to the warm boot has no caller; the way in which the run ends is compared separately.
-    if (!record || record.name === 'WBOOT') return;
+    if (!record || isCall(record, 'bios', BIOS.warmBoot)) return;
     if (!isKeyPoll(record) || record.result) this.add(record);
     else if (!pollFrom(record.caller, this.emptyPolls)) this.emptyPolls = [...this.emptyPolls, record];
   }
@@ -123,15 +123,15 @@ function pollFrom(caller: number, polls: readonly CallRecord[]): CallRecord | un
 
 function areAlike(a: CallRecord | undefined, b: CallRecord | undefined): boolean {
   if (!a || !b) return a === b;
-  // Addresses depend on the size of the system, so they are left out.
-  if (involvesAddress(a) && involvesAddress(b)) return a.name === b.name;
-  if (!isCall(b, a.layer, a.number) || argumentValue(a) !== argumentValue(b)) return false;
-  if (!a.returned || !b.returned) return a.returned === b.returned;
-  return (a.result === b.result && a.text === b.text) || (leavesA(a) && leavesA(b));
+  if (!isCall(b, a.layer, a.number)) return false;
+  const isSameResult = !a.returned === !b.returned && a.result === b.result && a.text === b.text;
+  const isSame = argumentValue(a) === argumentValue(b) && (isSameResult || (leavesA(a) && leavesA(b)));
+  return isSame || involvesAddress(a);
 }
 
+/** Addresses depend on the size of the system, so they are not compared. */
 function involvesAddress(call: OsCall): boolean {
-  return isCall(call, 'bdos', BDOS.setDma) || call.name === 'SETDMA' || returnsAddress(call);
+  return isCall(call, 'bdos', BDOS.setDma) || isCall(call, 'bios', BIOS.setDma) || returnsAddress(call);
 }
 
 /** Many of the extension's calls have no result, and A is then whatever an earlier call left there. */

@@ -1,4 +1,5 @@
 // Compares what two sides ask of the BIOS's disks. A program cannot see this, but a real drive can.
+import { BIOS } from '../../keys/console-calls.js';
 import { driveName } from '../../machine/bios/disk-io.js';
 import type { OsCall } from '../../machine/events.js';
 
@@ -41,13 +42,13 @@ export class TrafficLog {
   private sector = 0;
 
   /** Takes note of a call to the BIOS. */
-  noteCall({ name, registers: { bc } }: OsCall): void {
-    if (name === 'SELDSK') this.drive = bc & 0xff;
-    else if (name === 'SETTRK') this.track = bc;
-    else if (name === 'HOME') this.track = 0;
-    else if (name === 'SETSEC') this.sector = bc;
-    else if (name === 'READ') this.add(undefined);
-    else if (name === 'WRITE') this.add(WRITE_KINDS[bc & 0xff] ?? 'ordinary');
+  noteCall({ number, registers: { bc } }: OsCall): void {
+    if (number === BIOS.select) this.drive = bc & 0xff;
+    else if (number === BIOS.setTrack) this.track = bc;
+    else if (number === BIOS.home) this.track = 0;
+    else if (number === BIOS.setSector) this.sector = bc;
+    else if (number === BIOS.read) this.add(undefined);
+    else if (number === BIOS.write) this.add(WRITE_KINDS[bc & 0xff] ?? 'ordinary');
   }
 
   private add(kind: Transfer['kind']): void {

@@ -84,7 +84,7 @@ export class TimelineRecorder {
 
   /** The program or the CCP has begun a call. */
   noteCall(call: OsCall): void {
-    this.add({ from: call.tstate, to: call.tstate, count: 1, call });
+    this.add(call.tstate, call.tstate, 1, call);
   }
 
   /** That call has come back. */
@@ -121,16 +121,16 @@ export class TimelineRecorder {
     return { timeline: { clockHz: this.machine.clockHz, callCount, calls, keys, screens, folded }, screen };
   }
 
-  private add(span: Span): void {
+  private add(from: number, to: number, count: number, call: OsCall | null): void {
     const last = this.spans.at(-1);
-    const isAlike = last?.call?.caller === span.call?.caller && last?.call?.name === span.call?.name;
+    const isAlike = last?.call?.caller === call?.caller && last?.call?.name === call?.name;
     if (last && (isAlike || last.count < this.grain)) {
-      last.to = span.to;
-      last.count += span.count;
+      last.to = to;
+      last.count += count;
       if (!isAlike) last.call = null;
-    } else if (this.spans.push(span) > SPAN_LIMIT) {
+    } else if (this.spans.push({ from, to, count, call }) > SPAN_LIMIT) {
       this.grain *= 2;
-      this.spans.splice(0).forEach((each) => this.add(each));
+      for (const span of this.spans.splice(0)) this.add(span.from, span.to, span.count, span.call);
     }
   }
 }

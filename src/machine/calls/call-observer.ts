@@ -121,7 +121,7 @@ export class CallObserver {
     const { pc, sp, tstates: tstate } = cpu;
     this.jumps.arrive(pc, sp);
     const ended = this.endCall(pc, sp);
-    if (ended) events.emit({ type: 'return', tstate, call: ended, registers: this.registers() });
+    if (ended) events.emitReturn({ type: 'return', tstate, call: ended, registers: this.registers() });
     const entry = this.entries[pc] || this.hookAt(pc);
     if (entry === NOT_AN_ENTRY) return;
     // What a hook asks of the BIOS behind it is part of the call that the hook is answering.
@@ -134,7 +134,7 @@ export class CallObserver {
         : this.beginBiosCall(entry, tstate, registers);
     const isPrinting = entry === BDOS_ENTRY && (call.number === BDOS.output || call.number === BDOS.print);
     if (isPrinting && !events.wantsAllCalls) this.bypass.begin();
-    events.emit({ type: 'call', tstate, call });
+    events.emitCall({ type: 'call', tstate, call });
   }
 
   /** The BDOS call in progress. If it began before anyone listened, it is followed from here on. */

@@ -8,7 +8,7 @@ import { BDOS_CALL, TPA, readWord } from '../memory.js';
 /** Where a call came from. */
 export interface CallSite {
   readonly caller: number;
-  readonly jump?: number;
+  readonly jump: number | undefined;
 }
 
 /** The observer tells it of each stop, and asks it about each BDOS call. */
@@ -44,8 +44,7 @@ export class JumpFinder {
     if (!isDirect && jump === undefined) this.scan();
     // A disk function may bring new code into memory.
     this.isStale ||= (bc & 0xff) >= BDOS.resetDisks;
-    if (jump === undefined) return { caller };
-    return isCall ? { caller, jump } : { caller: jump };
+    return isCall || jump === undefined ? { caller, jump } : { caller: jump, jump: undefined };
   }
 
   private scan(): void {
