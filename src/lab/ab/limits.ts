@@ -20,11 +20,11 @@ export interface Limits {
   readonly afterLostKey: number;
 }
 
-/** At 4 MHz the times are 7 hours, 83 minutes and 25 seconds. */
+/** At 4 MHz the times are 7 hours, 42 minutes and 25 seconds. */
 export const DEFAULT_LIMITS: Limits = {
   megabytes: 16,
   inAll: 100_000_000_000,
-  withoutProgress: 20_000_000_000,
+  withoutProgress: 10_000_000_000,
   afterLostKey: 100_000_000,
 };
 

@@ -41,6 +41,8 @@ test.each([
   ['hunt --moves A,print,jump', '', 2],
   ['hunt --moves input,print', '', 2],
   ['ab halt', '', 3],
+  ['ab --max-cycles 1000 poll', '', 3],
+  ['ab --max-output 0 poll', '', 2],
   ['ab --keys never.key poll', '', 3],
   ['hunt --keys never.key poll', '', 3],
   ['run --keys never.key poll', '', 3],
