@@ -12,18 +12,18 @@ import { testMachine } from '../support/machine.js';
 const LIMITS = { megabytes: 1, inAll: 30e6, withoutProgress: 8e6, afterLostKey: 4e6 };
 const PRINT = "\n ld c,2\n ld e,'*'\n call bdos";
 const POLL = '\n ld c,6\n ld e,0ffh\n call bdos';
-const WRITE = '\n ld c,22\n ld de,5ch\n call bdos';
+const COUNT = '\n ld hl,80h\n inc (hl)';
 
 /** Does something, and then computes for 1.7 million T-states, so many times. */
 const slowly = (work: string, times: number) => `
  ld a,${times}
-again: push af${work}
+again: ex af,af'${work}
  ld hl,0
 delay: dec hl
  ld a,h
  or l
  jr nz,delay
- pop af
+ ex af,af'
  dec a
  jr nz,again
  ret`;
@@ -34,7 +34,7 @@ function compareWithin(source: string, { keys = '', maxCycles = undefined as num
   const stock = {
     system: machine.system,
     drives: [{ base: machine.drives[0]!, readOnly: false }],
-    program: { name: 'T.COM', code: comFile(source), args: ['OUT.DAT'] },
+    program: { name: 'T.COM', code: comFile(source), args: [] },
     steps: [{ kind: 'press', keys: latin1Bytes(keys) } as const],
     maxCycles,
   };
@@ -43,20 +43,20 @@ function compareWithin(source: string, { keys = '', maxCycles = undefined as num
 
 test.each([
   ['prints', PRINT],
-  ['writes to a disk', WRITE],
+  ['changes its memory', COUNT],
 ])('a program that %s now and then is followed to its end', (_, work) => {
   const comparison = compareWithin(slowly(work, 10));
   expect([comparison.a.end.kind, comparison.b.end.kind]).toEqual(['return', 'return']);
   expect(summariseComparison(comparison).at(-1)).toBe('No difference.');
 });
 
-test('a silent program is cut off, the verdict says so, and --max-cycles cures it', () => {
-  const comparison = compareWithin(slowly('', 10));
+test('a program that gets nowhere is cut off, the verdict says so, and --max-cycles cures it', () => {
+  const comparison = compareWithin(slowly('\n ld hl,80h\n ld a,1\n xor (hl)\n ld (hl),a', 15));
   expect(summariseComparison(comparison).at(-1)).toBe(
     'Inconclusive: the sides were alike until both were cut off.',
   );
   expect(sharedFailure(comparison)).toContain(
-    'were cut off: still running after 8,000,000 T-states with no output, key or disk write (--max-cycles ',
+    'were cut off: still running after 8,000,000 T-states with no output and nothing new in memory (--max-cycles ',
   );
   expect(compareWithin(slowly('', 20), { maxCycles: 40e6 }).b.end.kind).toBe('return');
 });

@@ -4,27 +4,30 @@ import { InputError } from '../../errors.js';
 import type { Machine } from '../../machine/machine.js';
 import { positiveNumber } from '../../runtime/machine-options.js';
 import type { RunnerStop } from '../../runtime/runner.js';
+import { hashMemory } from '../memory-hash.js';
 
 const MEGABYTE = 1 << 20;
 /** A report holds all the output of both sides, and must fit in one string as JSON. */
 const MOST_MEGABYTES = 100;
+/** How often memory is looked at within the time that is allowed without progress. */
+const LOOKS = 40;
 
 /** How far a run may go. All but `megabytes` are in T-states. */
 export interface Limits {
   /** Of output, to all devices together. */
   readonly megabytes: number;
   readonly inAll: number;
-  /** With no output, no key and no write to a disk. */
+  /** With no output, and with memory in no new state. A long computation makes progress, and a closed loop does not. */
   readonly withoutProgress: number;
   /** After the sides have parted over a key that is still lost. */
   readonly afterLostKey: number;
 }
 
-/** At 4 MHz the times are 7 hours, 42 minutes and 25 seconds. */
+/** At 4 MHz the times are 7 hours, 8 minutes and 25 seconds. */
 export const DEFAULT_LIMITS: Limits = {
   megabytes: 16,
   inAll: 100_000_000_000,
-  withoutProgress: 10_000_000_000,
+  withoutProgress: 2_000_000_000,
   afterLostKey: 100_000_000,
 };
 
@@ -39,6 +42,9 @@ export function limitsWith(maxOutput: number | string | undefined, option: strin
 export class LimitWatch {
   private outputBytes = 0;
   private progressAt = 0;
+  private lookedAt = 0;
+  /** The hash of each state in which memory has been found. */
+  private readonly states = new Set<string>();
   private keyLostAt: number | undefined;
 
   /** If the run `hasMaxCycles`, that takes the place of the limits in T-states. */
@@ -47,7 +53,6 @@ export class LimitWatch {
     private readonly limits: Limits,
     private readonly hasMaxCycles: boolean,
   ) {
-    machine.on(['buffer', 'drive-change'], ({ tstate }) => (this.progressAt = tstate));
     machine.on(['output'], ({ tstate }) => {
       this.outputBytes++;
       this.progressAt = tstate;
@@ -66,10 +71,19 @@ export class LimitWatch {
     if (tstates - (this.keyLostAt ?? tstates) >= afterLostKey) {
       return cutOff(`${counted(afterLostKey, 'T-state')} after the sides parted with a key lost`);
     }
+    if (tstates - this.lookedAt >= withoutProgress / LOOKS) this.lookAtMemory();
     if (tstates - this.progressAt >= withoutProgress) {
-      return cutOff(`after ${counted(withoutProgress, 'T-state')} with no output, key or disk write`);
+      return cutOff(`after ${counted(withoutProgress, 'T-state')} with no output and nothing new in memory`);
     }
     return tstates >= inAll ? cutOff(`after ${counted(inAll, 'T-state')}`) : undefined;
+  }
+
+  private lookAtMemory(): void {
+    const { cpu, tstates } = this.machine;
+    const state = hashMemory(cpu.physical, [[0, cpu.physical.length]]);
+    if (!this.states.has(state)) this.progressAt = tstates;
+    this.states.add(state);
+    this.lookedAt = tstates;
   }
 }
 
