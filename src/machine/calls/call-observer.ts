@@ -18,6 +18,8 @@ import type { SystemLoader } from '../supervision/system-loader.js';
 
 /** How many words a hook may have put on the stack. */
 const HOOK_DEPTH = 8;
+/** After so many stops for nothing with no call between, the processor is in a loop that they slow down. */
+const MOST_NEEDLESS_STOPS = 256;
 const NOT_AN_ENTRY = 0;
 const WBOOT_ENTRY = BIOS_ENTRIES.indexOf('wboot') + 1;
 const BDOS_ENTRY = 0xff;
@@ -59,6 +61,7 @@ export class CallObserver {
   private entryAddresses: readonly number[] = [];
   /** The same for the code that patches have put in front of BIOS entries. A call begins where it first meets such code. */
   private readonly hooks = new Map<number, number>();
+  private needlessStops = 0;
   private readonly jumps: JumpFinder;
   private readonly bypass: PrintingBypass;
 
@@ -105,7 +108,7 @@ export class CallObserver {
     this.open = [];
     if (!active) return;
     for (const address of [...this.entryAddresses, ...this.hooks.keys()]) this.watch(address);
-    this.jumps.start();
+    this.jumps.markStale();
   }
 
   /** Puts back the calls that were in progress in a saved state. */
@@ -119,11 +122,12 @@ export class CallObserver {
   arrive(): void {
     const { cpu, events } = this.parts;
     const { pc, sp, tstates: tstate } = cpu;
-    this.jumps.arrive(pc, sp);
+    const isJump = this.jumps.arrive(pc, sp);
     const ended = this.endCall(pc, sp);
     if (ended) events.emitReturn({ type: 'return', tstate, call: ended, registers: this.registers() });
     const entry = this.entries[pc] || this.hookAt(pc);
-    if (entry === NOT_AN_ENTRY) return;
+    if (entry === NOT_AN_ENTRY) return ended || isJump ? undefined : this.noteNeedlessStop(pc);
+    this.needlessStops = 0;
     // What a hook asks of the BIOS behind it is part of the call that the hook is answering.
     if (this.biosCall?.call.isHooked && entry !== BDOS_ENTRY && entry > WBOOT_ENTRY) return;
     this.bypass.end();
@@ -224,7 +228,15 @@ export class CallObserver {
     }
   }
 
-  /** Return addresses stay watched, because each change costs the translator some of its work. */
+  /** A loop often begins just after a call, at its return address. The next such call watches that again. */
+  private noteNeedlessStop(address: number): void {
+    if (++this.needlessStops < MOST_NEEDLESS_STOPS) return;
+    if (address === this.bdosCall?.returnAddress || address === this.biosCall?.returnAddress) return;
+    this.addresses.delete(address);
+    this.parts.breakpoints.set(address, STOP_FOR.observer, false);
+  }
+
+  /** Return addresses stay watched after the return, because each change costs the translator some of its work. */
   private watch(address: number): void {
     if (this.parts.breakpoints.has(address, STOP_FOR.observer)) return;
     this.addresses.add(address);

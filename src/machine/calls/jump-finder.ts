@@ -21,16 +21,18 @@ export class JumpFinder {
     private readonly watch: (address: number) => void,
   ) {}
 
-  /** Starts again, when the observer does. */
-  start(): void {
+  /** Has memory searched again at the next chance, such as a program's start. The observer calls it as it starts. */
+  markStale(): void {
     this.isStale = true;
     this.watch(TPA);
   }
 
-  /** Looks at the address that the processor has just reached. */
-  arrive(pc: number, sp: number): void {
+  /** Looks at the address that the processor has just reached, and says whether it holds such a jump. */
+  arrive(pc: number, sp: number): boolean {
     if (pc === TPA) this.scan();
-    if (this.isJumpAt(pc)) this.passed = { address: pc, sp };
+    if (!this.isJumpAt(pc)) return false;
+    this.passed = { address: pc, sp };
+    return true;
   }
 
   /** For the call now at the BDOS's entry. `isOwn` says whether it returns to the program's own code. */
@@ -43,7 +45,7 @@ export class JumpFinder {
     this.passed = undefined;
     if (!isDirect && jump === undefined) this.scan();
     // A disk function may bring new code into memory.
-    this.isStale ||= (bc & 0xff) >= BDOS.resetDisks;
+    if ((bc & 0xff) >= BDOS.resetDisks) this.markStale();
     return isCall || jump === undefined ? { caller, jump } : { caller: jump, jump: undefined };
   }
 

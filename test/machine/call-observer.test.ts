@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { isTopLevel, shortCallLabel } from '../../src/keys/console-calls.js';
 import type { CallDetail } from '../../src/machine/events.js';
 import type { Machine } from '../../src/machine/machine.js';
@@ -56,4 +56,15 @@ test('a listener that wants everything gets it at once, and costs nothing after 
   launch(PRINT + PRINT + END);
   run();
   expect(seen).toEqual(['BDOS 9', ...CHARACTER, 'return', 'BDOS 9', 'return']);
+});
+
+test('a loop at a return address does not keep stopping the processor, and the next return there is still seen', () => {
+  const { machine, launch, run } = testMachine();
+  const seen = follow(machine, 'coarse');
+  const runs = vi.spyOn(machine.cpu, 'run');
+  const loop = '\nspin: dec ix\n ld a,ixh\n or ixl\n jr nz,spin';
+  launch(` ld ix,0\n call twice\ntwice:${PRINT}${loop}${END}`);
+  run();
+  expect(seen).toEqual(['BDOS 9', 'return', 'BDOS 9', 'return']);
+  expect(runs.mock.calls.length).toBeLessThan(5000);
 });
