@@ -55,8 +55,8 @@ export class TrafficLog {
     if (kind) this.totals.writes[kind]++;
     else this.totals.reads++;
     this.hasOverflowed ||= this.transfers.length === QUEUE_LIMIT;
-    if (!this.hasOverflowed)
-      this.transfers.push({ drive: this.drive, track: this.track, sector: this.sector, kind });
+    if (this.hasOverflowed) return;
+    this.transfers.push({ drive: this.drive, track: this.track, sector: this.sector, kind });
   }
 }
 
