@@ -5,7 +5,7 @@ import { driveName } from '../machine/bios/disk-io.js';
 import type { CallRegisters, OsCall } from '../machine/events.js';
 import { readBytes, readWord } from '../machine/memory.js';
 import { latin1Bytes, latin1Text, printable } from '../text.js';
-import { callLabel, isCall } from '../keys/console-calls.js';
+import { BIOS, callLabel, isCall } from '../keys/console-calls.js';
 import { quoteKeys } from '../keys/text.js';
 import {
   type Argument,
@@ -15,8 +15,8 @@ import {
   BDOS,
   DIRECT,
 } from '../system/bdos-functions.js';
+import { BIOS_ENTRIES } from '../system/system.js';
 
-const FCB_SIZE = 36;
 const TEXT_LIMIT = 256;
 const DOLLAR = 0x24;
 
@@ -29,6 +29,9 @@ const BIOS_CALLS: Partial<Record<string, readonly [Argument, Result]>> = {
   READ: ['none', 'byte'], WRITE: ['none', 'byte'], LISTST: ['none', 'byte'], SECTRAN: ['word', 'word'],
   EXTENSION: ['none', 'byte'],
 };
+const BIOS_BY_NUMBER = BIOS_ENTRIES.map(
+  (name) => BIOS_CALLS[name.toUpperCase()] ?? (['none', 'none'] as const),
+);
 
 /** A file control block, decoded. */
 export interface FcbRecord {
@@ -55,29 +58,43 @@ export interface CallRecord extends OsCall {
 
 /** Decodes a call as it begins. */
 export function recordCall(call: OsCall, memory: Uint8Array): CallRecord {
-  const { de } = call.registers;
-  if (isCall(call, 'bdos', BDOS.print)) {
-    const bytes = readBytes(memory, de, TEXT_LIMIT);
-    return {
-      ...call,
-      text: latin1Text(bytes.includes(DOLLAR) ? bytes.subarray(0, bytes.indexOf(DOLLAR)) : bytes),
-    };
-  }
-  if (argumentOf(call) !== 'fcb') return { ...call };
-  const fcb = readBytes(memory, de, FCB_SIZE);
-  const nameAt = (offset: number): string =>
-    printable(displayName(fcbName(fcb.subarray(offset, offset + NAME_LENGTH))));
+  // Spreading the call, and adding fields later, would be several times slower.
+  const { layer, number, name, tstate, caller, jump, origin, registers, isHooked, banks } = call;
+  const fcb = argumentOf(call) === 'fcb' ? readFcb(memory, registers.de, number === BDOS.rename) : undefined;
+  const text = isCall(call, 'bdos', BDOS.print) ? readString(memory, registers.de) : undefined;
+  // prettier-ignore
   return {
-    ...call,
-    fcb: {
-      drive: fcb[0] >= 1 && fcb[0] <= 16 ? driveName(fcb[0] - 1) : '',
-      name: nameAt(1),
-      ...(call.number === BDOS.rename && { newName: nameAt(17) }),
-      extent: (fcb[12] & 0x1f) | ((fcb[14] & 0x3f) << 5),
-      record: fcb[32],
-      randomRecord: readWord(fcb, 33),
-    },
+    layer, number, name, tstate, caller, jump, origin, registers, isHooked, banks,
+    fcb, text, returned: undefined, result: undefined,
   };
+}
+
+function readFcb(memory: Uint8Array, address: number, isRename: boolean): FcbRecord {
+  const byteAt = (offset: number): number => memory[(address + offset) & 0xffff];
+  const drive = byteAt(0);
+  return {
+    drive: drive >= 1 && drive <= 16 ? driveName(drive - 1) : '',
+    name: readName(memory, address + 1),
+    newName: isRename ? readName(memory, address + 17) : undefined,
+    extent: (byteAt(12) & 0x1f) | ((byteAt(14) & 0x3f) << 5),
+    record: byteAt(32),
+    randomRecord: readWord(memory, address + 33),
+  };
+}
+
+function readName(memory: Uint8Array, address: number): string {
+  const wraps = address + NAME_LENGTH > memory.length;
+  return printable(
+    displayName(wraps ? fcbName(readBytes(memory, address, NAME_LENGTH)) : fcbName(memory, address)),
+  );
+}
+
+function readString(memory: Uint8Array, address: number): string {
+  const codes: number[] = [];
+  for (let at = address; at < address + TEXT_LIMIT && memory[at & 0xffff] !== DOLLAR; at++) {
+    codes.push(memory[at & 0xffff]);
+  }
+  return String.fromCharCode(...codes);
 }
 
 /** Adds what the call has returned. */
@@ -117,12 +134,12 @@ export function returnsAddress(call: OsCall): boolean {
   return resultOf(call) === 'address';
 }
 
-function argumentOf({ layer, number, name }: OsCall): Argument {
-  return layer === 'bdos' ? bdosFunction(number).argument : (BIOS_CALLS[name]?.[0] ?? 'none');
+function argumentOf({ layer, number }: OsCall): Argument {
+  return layer === 'bdos' ? bdosFunction(number).argument : BIOS_BY_NUMBER[number][0];
 }
 
 function resultOf(call: OsCall): Result {
-  if (call.layer === 'bios') return BIOS_CALLS[call.name]?.[1] ?? 'none';
+  if (call.layer === 'bios') return BIOS_BY_NUMBER[call.number][1];
   const isPrinting = call.number === BDOS.direct && (call.registers.de & 0xff) < DIRECT.status;
   return isPrinting ? 'none' : bdosFunction(call.number).result;
 }
@@ -133,16 +150,25 @@ function isWord(kind: Argument | Result): boolean {
 
 /** What a call was given, such as `B:GAME.DAT`. */
 export function describeArgument(record: CallRecord): string {
+  const argument = argumentValue(record);
+  if (typeof argument !== 'number') return isCall(record, 'bdos', BDOS.print) ? quote(argument) : argument;
+  return record.name === 'EXTENSION'
+    ? `HL=${hexWord(argument)}h`
+    : describeValue(argument, argumentOf(record));
+}
+
+/** The same as a value to compare: a byte, a word, a string to print or a file. It is empty if there is none. */
+export function argumentValue(record: CallRecord): number | string {
   const { layer, number, registers, fcb, text } = record;
   if (fcb) {
     const place = hasTrait(number, 'random') ? ` record ${fcb.randomRecord}` : '';
     return `${fcb.drive}${fcb.name}${fcb.newName === undefined ? '' : ` to ${fcb.newName}`}${place}`;
   }
-  if (isCall(record, 'bdos', BDOS.print)) return quote(text!);
-  if (record.name === 'EXTENSION') return `HL=${hexWord(registers.hl)}h`;
+  if (isCall(record, 'bdos', BDOS.print)) return text!;
+  if (isCall(record, 'bios', BIOS.extension)) return registers.hl;
   const kind = argumentOf(record);
-  const value = layer === 'bdos' ? registers.de : registers.bc;
-  return kind === 'none' || kind === 'line' ? '' : describeValue(isWord(kind) ? value : value & 0xff, kind);
+  if (kind === 'none' || kind === 'line') return '';
+  return (layer === 'bdos' ? registers.de : registers.bc) & (isWord(kind) ? 0xffff : 0xff);
 }
 
 function describeValue(value: number, kind: Argument | Result): string {
