@@ -3,13 +3,15 @@
 // Start-up time decides the shape. Node's ES module loader alone would use up much of the allowance, so the command
 // is CommonJS. All that a plain run needs is one script, which a small launcher loads along with its compiled form.
 // Each dynamic import is a file of its own, and so is each large piece of embedded data.
+// The script of a worker thread is a second bundle, so that it does not affect how the command's is divided.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { isAbsolute, join } from 'node:path';
-import { build, type Plugin } from 'rolldown';
+import { build, type OutputChunk, type Plugin } from 'rolldown';
 import { hexWord } from '../../src/hex.js';
 
+const LAUNCHER = 'cpm.cjs';
 /** The start of the path of a package's file. */
 const PACKAGE_FOLDER = /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 /** What `bytesExpression` gives for 12K or more. */
@@ -19,8 +21,21 @@ const LARGE_DATA = /base64Bytes\('([^']{16384,})'\)/g;
 export async function bundle(): Promise<void> {
   rmSync('dist', { recursive: true, force: true });
   mkdirSync('dist');
+  const chunks = [
+    ...(await chunksOf('src/cli/cpm.ts', LAUNCHER)),
+    ...(await chunksOf('src/lab/host/worker.ts', 'worker.cjs')),
+  ];
+  for (const { fileName, code } of chunks) {
+    // The launcher takes the entry's name, and so its exports, which the other chunks ask for.
+    if (fileName === LAUNCHER) writeEntry(code);
+    else writeFileSync(join('dist', fileName), code);
+  }
+  writeLicences(chunks.flatMap(({ moduleIds }) => moduleIds));
+}
+
+async function chunksOf(input: string, entryName: string): Promise<OutputChunk[]> {
   const { output } = await build({
-    input: 'src/cli/cpm.ts',
+    input,
     platform: 'node',
     external: isExternal,
     // Only a part of yargs that we do not use has this.
@@ -31,7 +46,7 @@ export async function bundle(): Promise<void> {
     output: {
       format: 'cjs',
       strict: true,
-      entryFileNames: 'cpm.cjs',
+      entryFileNames: entryName,
       chunkFileNames: '[name]-[hash].cjs',
       dynamicImportInCjs: false,
       comments: false,
@@ -39,20 +54,14 @@ export async function bundle(): Promise<void> {
     },
     write: false,
   });
-  const chunks = output.filter((chunk) => chunk.type === 'chunk');
-  for (const chunk of chunks) {
-    // The launcher takes the entry's name, and so its exports, which the other chunks ask for.
-    if (chunk.isEntry) writeEntry(chunk.code);
-    else writeFileSync(join('dist', chunk.fileName), chunk.code);
-  }
-  writeLicences(chunks.flatMap(({ moduleIds }) => moduleIds));
+  return output.filter((chunk) => chunk.type === 'chunk');
 }
 
 function writeEntry(code: string): void {
   const script = `(function (exports, require, __dirname) {${toAscii(code)}\n})`;
   writeFileSync('dist/start.js', script);
   const launcher = readFileSync('scripts/build/launcher.cjs', 'utf8').replace('%BUILD%', hashOf(script));
-  writeFileSync('dist/cpm.cjs', launcher, { mode: 0o755 });
+  writeFileSync(join('dist', LAUNCHER), launcher, { mode: 0o755 });
   // The launcher's caches are good only on this machine.
   writeFileSync('dist/.npmignore', 'compiled\n');
 }

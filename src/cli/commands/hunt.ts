@@ -17,6 +17,7 @@ import { printable } from '../../text.js';
 import { writeFileAtomically } from '../../user-files/changes.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
+import { jobsOption, parseJobs, withThreads } from '../host/threads.js';
 import { machineWords, replayCommand } from './lab-replay.js';
 import { runSettings } from '../options/settings.js';
 import { withExperiment } from '../host/experiment.js';
@@ -32,6 +33,7 @@ const ROUTE_WIDTH = 12;
 interface HuntArguments extends LiveArguments {
   readonly text?: string;
   readonly budget?: string;
+  readonly jobs?: string;
   readonly out?: string;
   readonly html?: string;
   readonly depth?: string;
@@ -55,6 +57,7 @@ export function huntCommand(guest: readonly string[]): CommandModule {
             SEARCH,
             `N|Ns: stop after N timings, or N seconds (default: ${timings} or ${seconds}s)`,
           ),
+          jobs: jobsOption(SEARCH),
           out: valueOption(SEARCH, 'FILE: save the key script that loses a key'),
           depth: valueOption(
             SEARCH,
@@ -73,6 +76,7 @@ export function huntCommand(guest: readonly string[]): CommandModule {
 
 async function hunt(options: HuntArguments, guest: readonly string[]): Promise<void> {
   const page = pageFile(options.html);
+  const jobs = parseJobs(options.jobs);
   const needless =
     guest.length > 0
       ? (['depth', 'moves'] as const)
@@ -112,8 +116,15 @@ async function hunt(options: HuntArguments, guest: readonly string[]): Promise<v
     runSettings(options, guest, { out: options.out, html: options.html }),
     opened,
     (shared) =>
-      withProgress((onProgress) =>
-        huntProgram({ ...shared, patches, program: shared.program! }, catalog, { keys, budget, onProgress }),
+      withThreads(jobs, (runWork) =>
+        withProgress((onProgress) =>
+          huntProgram({ ...shared, patches, program: shared.program! }, catalog, {
+            keys,
+            budget,
+            onProgress,
+            runWork,
+          }),
+        ),
       ),
   );
   const script = (result.finding ?? result.dependence)?.script;

@@ -11,12 +11,13 @@ import type { RunEnd } from '../../runtime/run-end.js';
 import { latin1Bytes, latin1Text } from '../../text.js';
 import { compareExperiments, type Comparison } from '../ab/compare.js';
 import type { Experiment } from '../experiment.js';
+import type { RunWork } from '../tasks.js';
 import { findDependence, perform, type TimingDependence } from './dependence.js';
 import { Explorer, type Reach } from './explorer.js';
+import { cachedDrives, emptyCache, type SectorCache } from './sector-cache.js';
 import type { MapRow } from './timing-map.js';
 import { TimingSearch, type Coverage, type HuntBudget } from './timing-search.js';
 import {
-  WHEN_WAITING,
   isWorse,
   keysOf,
   patiently,
@@ -86,11 +87,14 @@ export interface HuntSettings {
   readonly budget: HuntBudget;
   /** Is called very often, with a function that says how far the hunt has got. */
   readonly onProgress?: (describe: () => string) => void;
+  /** By default, all the work is done on this thread. */
+  readonly runWork?: RunWork;
 }
 
 /** A hunt's settings, with the keys whose timings are searched. */
 interface Context extends HuntSettings {
   readonly text: Uint8Array;
+  readonly cache: SectorCache;
 }
 
 /** One search of timings. Its experiment's script ends with the route. */
@@ -115,12 +119,14 @@ export function huntProgram(
     throw new InputError(`the text to try must be 1 to ${TEXT_LIMIT} keys long`);
   }
   const steps = given.steps.filter(({ kind }) => kind !== 'patch');
-  const experiment = { ...given, steps, maxCycles: given.maxCycles ?? DEFAULT_HORIZON };
+  const cache = emptyCache(given.drives);
+  const drives = cachedDrives(cache, given.drives);
+  const experiment = { ...given, drives, steps, maxCycles: given.maxCycles ?? DEFAULT_HORIZON };
   const explorer = settings.keys ? undefined : explore(experiment, text, settings);
 
   const { timings, seconds } = settings.budget;
   const left = seconds && Math.max(seconds / 2, seconds - (explorer?.reach.seconds ?? 0));
-  const context = { ...settings, text, budget: { timings, seconds: left } };
+  const context = { ...settings, text, cache, budget: { timings, seconds: left } };
 
   let best = searchFrom(experiment, explorer?.found, context);
   // A mild fault further in must not keep the start from being searched for a worse one.
@@ -153,10 +159,12 @@ function searchFrom(given: Experiment, lead: Found | undefined, context: Context
   const route = lead?.timing.slice(0, -1) ?? [];
   const rest = lead?.timing.slice(-1) ?? [];
   const experiment = arrive(given, route, rest);
-  const needsItsKeys = rest[0]?.when === WHEN_WAITING && (route.length > 0 || rest[0].keys[0] !== text[0]);
+  const needsItsKeys =
+    rest[0]?.when.kind === 'wait-idle' && (route.length > 0 || rest[0].keys[0] !== text[0]);
   const keys = needsItsKeys ? rest[0].keys : text;
-  const search = searchTimings(experiment, keys, context);
+  // This comes first, so that other threads find what it reads in the cache.
   const { end, hasHung } = perform(experiment, patiently(keys));
+  const search = searchTimings(experiment, keys, context);
   const candidates: (Found | undefined)[] = [
     search.found,
     lead && { ...lead, timing: rest },
@@ -179,12 +187,14 @@ function searchFrom(given: Experiment, lead: Found | undefined, context: Context
 function searchTimings(
   experiment: Experiment,
   keys: Uint8Array,
-  { budget, onProgress, cure }: Context & { cure?: string },
+  { budget, onProgress, runWork, cache, cure }: Context & { cure?: string },
 ): TimingSearch {
   const stage = cure === undefined ? 'hunting' : `trying ${cure}`;
   return new TimingSearch(experiment, {
     keys,
     budget,
+    cache,
+    runWork,
     stopAtFirstFault: cure !== undefined,
     onProgress: (so) => onProgress?.(() => `${stage}: ${counted(so.timings, 'timing')}, ${so.faulty} faulty`),
   }).run();

@@ -1,5 +1,5 @@
 // Takes the detours out of a route that has led to a fault.
-import { WHEN_WAITING, type Burst, type Found } from './timing.js';
+import type { Burst, Found } from './timing.js';
 import type { Walker } from './walker.js';
 
 /** Longer routes are repetition that the program insists on. */
@@ -12,7 +12,7 @@ const ALLOWANCE = 300_000_000;
 export function shortenRoute(walker: Walker, restart: () => number, found: Found): readonly Burst[] {
   const last = found.timing.at(-1);
   let route = found.timing.slice(0, -1);
-  if (!last || route.length > LONGEST_ROUTE || route.some(({ when }) => when !== WHEN_WAITING)) {
+  if (!last || route.length > LONGEST_ROUTE || route.some(({ when }) => when.kind !== 'wait-idle')) {
     return found.timing;
   }
   let spent = 0;

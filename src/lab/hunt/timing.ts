@@ -89,7 +89,7 @@ export function withTyping(experiment: Experiment, bursts: readonly Burst[]): Ex
   const steps: KeyStep[] = [];
   for (const { when, keys } of bursts) {
     const last = steps.at(-1);
-    if (when !== WHEN_WAITING || keys.length > 1) steps.push(when, { kind: 'press', keys });
+    if (when.kind !== 'wait-idle' || keys.length > 1) steps.push(when, { kind: 'press', keys });
     else if (last?.kind !== 'type') steps.push({ kind: 'type', keys });
     else steps[steps.length - 1] = { kind: 'type', keys: Uint8Array.of(...last.keys, ...keys) };
   }

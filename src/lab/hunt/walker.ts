@@ -8,7 +8,7 @@ import { loadLimit } from '../../machine/supervision/resident.js';
 import type { RunnerStop } from '../../runtime/runner.js';
 import { Trial, type Experiment } from '../experiment.js';
 import { hashMemory } from '../memory-hash.js';
-import { WHEN_WAITING, faultIn, type Burst, type Fault } from './timing.js';
+import { faultIn, type Burst, type Fault } from './timing.js';
 
 /** A program that has not waited after so many T-states, or polls, is left where it is for the time being. */
 const RUN_TSTATES = 20_000_000;
@@ -109,9 +109,9 @@ export class Walker {
       const { when, keys } = burst;
       if (when.kind === 'at-poll') stop = this.runOn(when.count);
       else if (played.length > 0) stop = this.runOn();
-      if (stop && endOf(stop) !== 'waiting' && (when === WHEN_WAITING || endOf(stop) === 'over')) break;
+      if (stop && endOf(stop) !== 'waiting' && (when.kind === 'wait-idle' || endOf(stop) === 'over')) break;
       // The rest of a word must not carry the program past a place that is worth a look.
-      if (stop && when === WHEN_WAITING && (notes.hasNewCode || this.latest.site !== site)) break;
+      if (stop && when.kind === 'wait-idle' && (notes.hasNewCode || this.latest.site !== site)) break;
       machine.type(keys);
       played.push(burst);
       this.echo = keys[0];
