@@ -44,7 +44,7 @@ export const mutation: Benchmark = {
       const times = Array.from({ length: runs }, () => timed(() => execute(command, folder))[0]);
       printRow('one whole run', seconds(median(times)));
       const { system } = openSystem({ system: path });
-      const baseline = new Baseline({ system }, { isStrict: true, pages: pagesFor({ system }) });
+      const baseline = Baseline.played({ system }, { isStrict: true, pages: pagesFor({ system }) });
       mutateBdos(baseline, new Random(seed));
       if (path === 'builtin') mutatePatches(baseline, new Random(seed));
     }

@@ -28,13 +28,14 @@ export function verify(options: VerifyOptions = {}): VerifyReport {
   return verifyChoice(options);
 }
 
-/** The same, for a caller that shows progress and the patches' warnings. */
+/** The same, for a caller that has threads, and shows progress and the patches' warnings. */
 export function verifyChoice(
   options: VerifyOptions,
   {
     onProgress,
     onWarning,
-  }: Pick<VerifySettings, 'onProgress'> & { onWarning?: (message: string) => void } = {},
+    runWork,
+  }: Pick<VerifySettings, 'onProgress' | 'runWork'> & { onWarning?: (message: string) => void } = {},
 ): VerifyReport {
   const { bdos, ccp, patches: names = [], allow = [], breaks = [], effort = 1 } = options;
   if (![names, allow, breaks].every(Array.isArray)) {
@@ -65,6 +66,7 @@ export function verifyChoice(
       effort,
       withPrograms: options.programs,
       onProgress,
+      runWork,
     },
   );
 }

@@ -7,6 +7,7 @@ import { positiveNumber } from '../../runtime/machine-options.js';
 import { makeFolders, writeFileAtomically } from '../../user-files/changes.js';
 import { HTML_OPTION, pageFile } from '../host/pages.js';
 import { withProgress } from '../host/progress.js';
+import { jobsOption, parseJobs, withThreads } from '../host/threads.js';
 import { EXIT, printJson, report } from '../messages.js';
 import { MACHINE_OPTIONS, valueOption } from '../options/specs.js';
 import { SYSTEM_OPTIONS, type SystemArguments } from '../options/system.js';
@@ -21,6 +22,7 @@ interface VerifyArguments extends SystemArguments {
   readonly breaks?: string[];
   readonly strict?: boolean;
   readonly effort?: string;
+  readonly jobs?: string;
   readonly out?: string;
   readonly json?: boolean;
   readonly html?: string;
@@ -42,6 +44,7 @@ export const verifyCommand: CommandModule = {
         },
         strict: { type: 'boolean', group: CHECKS, describe: 'exit 1 if the patch needs review' },
         effort: valueOption(CHECKS, 'N: play N times as many scenarios (default: 1)'),
+        jobs: jobsOption(CHECKS),
         out: valueOption(CHECKS, 'FOLDER: save each finding as assembly source and a .COM file'),
         verbose: {
           type: 'boolean',
@@ -63,12 +66,15 @@ async function verify(options: VerifyArguments): Promise<void> {
   const { verifyChoice } = await import('../../library/verify.js');
   const { system, bdos, ccp, patch: patches, against, allow, breaks, out } = options;
   const effort = positiveNumber(options.effort, '--effort');
+  const jobs = parseJobs(options.jobs);
   const page = pageFile(options.html);
   if (out !== undefined) makeFolder(out);
-  const result = withProgress((onProgress) =>
-    verifyChoice(
-      { system, bdos, ccp, patches, against, allow, breaks, effort, programs: out !== undefined },
-      { onProgress, onWarning: report },
+  const result = withThreads(jobs, (runWork) =>
+    withProgress((onProgress) =>
+      verifyChoice(
+        { system, bdos, ccp, patches, against, allow, breaks, effort, programs: out !== undefined },
+        { onProgress, onWarning: report, runWork },
+      ),
     ),
   );
   if (out !== undefined) savePrograms(result, out);

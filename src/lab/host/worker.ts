@@ -2,9 +2,10 @@
 import { parentPort } from 'node:worker_threads';
 import { TIMINGS } from '../hunt/timing-tasks.js';
 import type { Plan } from '../tasks.js';
+import { DRAFTS } from '../verify/compare/drafts.js';
 import { TaskClaims, type Delivery, type Request } from './task-claims.js';
 
-const PLANS: readonly Plan<never, unknown>[] = [TIMINGS];
+const PLANS: readonly Plan<never, unknown>[] = [TIMINGS, DRAFTS];
 /** A message costs as much as a short task, so results are gathered for this long. */
 const BATCH_MS = 4;
 

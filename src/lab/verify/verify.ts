@@ -9,13 +9,15 @@ import { changesFullLines } from '../console/choices.js';
 import type { Subject } from '../console/judge.js';
 import { describeMove, type Move } from '../console/probe.js';
 import { checkConsole } from '../console/search.js';
+import { runAlone, type RunWork } from '../tasks.js';
 import { Baseline } from './scenarios/baseline.js';
 import { readPurpose, type Purpose } from './claims.js';
 import { allows } from './compare/changes.js';
-import { CostTable } from './compare/cost.js';
+import { Comparer, type Comparison } from './compare/comparer.js';
+import { costRows } from './compare/cost.js';
 import type { Difference } from './compare/differences.js';
-import { judge, type Judgement, type Sides, type Occurrence } from './compare/judge.js';
-import { Coverage } from './coverage/coverage.js';
+import { Drafts } from './compare/drafts.js';
+import { judge, type Sides, type Occurrence } from './compare/judge.js';
 import { steer } from './coverage/steer.js';
 import { firstMiss, type PatchExample } from './examples/example.js';
 import { judgeExample } from './examples/result.js';
@@ -27,12 +29,11 @@ import { isInRanges, type Range } from './play/guard.js';
 import { Player } from './play/player.js';
 import type { ExampleResult, PatchCoverage, VerifyFinding, VerifyReport } from './report.js';
 import { RULES, type RuleCase } from './rules/rules.js';
-import { replay, type Recording } from './scenarios/recorder.js';
+import type { Recording } from './scenarios/recorder.js';
+import type { Scenario } from './scenarios/scenario.js';
 import { summarise, unseenDeclarations, type Tally } from './summary.js';
 
 const CONSOLE_DEPTH = 5;
-/** A hang is slow to prove, so after this many the other scenarios are left. */
-const MOST_HANGS = 10;
 /** Below its lowest part, a system may keep a page or two from programs. */
 const RESERVED_PAGES = 2;
 /** A patch that breaks everything has dozens of findings, which share this many trials of shrinking. */
@@ -51,7 +52,9 @@ export interface VerifySettings {
   /** A factor on the number of scenarios. */
   readonly effort?: number;
   readonly onProgress?: (describe: () => string) => void;
-  /** The reference's side, if many subjects share it. It takes the place of `against` and `effort`. */
+  /** By default, all the work is done on this thread. */
+  readonly runWork?: RunWork;
+  /** The reference's side, if many subjects share it. It must be whole, and takes the place of `against` and `effort`. */
   readonly baseline?: Baseline;
   /**
    * For a caller that wants only the verdict, so no finding is shrunk. It hears the cause of each failure in a
@@ -60,9 +63,14 @@ export interface VerifySettings {
   readonly stopsAt?: (cause: string) => boolean;
 }
 
+type Observations = Recording['observations'];
+
+/** With what the subject and the reference did, unless it is a draft. */
+type Compared = Comparison & { readonly observations?: [Observations, Observations] };
+
 /** Verifies a system, usually a patched one. */
 export function verifySystem(subject: Subject, settings: VerifySettings = {}): VerifyReport {
-  const { against, effort, onProgress } = settings;
+  const { against, effort, onProgress, runWork = runAlone } = settings;
   const { system, patches = [] } = subject;
   const present = patches.find(({ hunks }) =>
     hunks.every(({ before, after }) => before.join() === after.join()),
@@ -76,12 +84,18 @@ export function verifySystem(subject: Subject, settings: VerifySettings = {}): V
   const reference = against ?? { system };
   const baseline =
     settings.baseline ??
-    new Baseline(
-      reference,
-      { isStrict: reference.system === system, pages: pagesFor(subject, reference), effort },
-      (done, total) => onProgress?.(() => `the stock system: scenario ${done + 1} of ${total}`),
+    new Baseline(reference, {
+      isStrict: reference.system === system,
+      pages: pagesFor(subject, reference),
+      effort,
+    });
+  const drafts = new Drafts(subject, baseline, purpose.changes);
+  if (!settings.baseline) {
+    drafts.make(runWork, () =>
+      onProgress?.(() => `played ${baseline.scenarios.length} of ${baseline.size} scenarios`),
     );
-  return new Verification(subject, baseline, purpose, settings).report();
+  }
+  return new Verification(subject, baseline, drafts, purpose, settings).report();
 }
 
 /** How many pages from 0100h up are a program's on all these systems. */
@@ -93,14 +107,13 @@ export function pagesFor(...subjects: Subject[]): number {
 /** One subject beside a baseline. */
 class Verification {
   private readonly sides: Sides;
-  private readonly coverage: Coverage;
+  private readonly comparer: Comparer;
   private readonly groups = new Map<string, OccurrenceGroup>();
   private readonly breaches: Breach[] = [];
   /** The differences that the patches' examples show. */
   private readonly shown: Difference[] = [];
-  private readonly cost = new CostTable();
-  /** What the subject did. */
-  private readonly played: Recording[] = [];
+  /** The scenarios so far, with what the subject did if it played them on this thread. */
+  private readonly played = new Map<Scenario, Observations | undefined>();
   private readonly tally: Tally = {
     scenarios: 0,
     steered: 0,
@@ -110,29 +123,17 @@ class Verification {
     uncomparedLines: 0,
     unplayed: 0,
   };
-  private hangs = 0;
   private isStopped = false;
 
   constructor(
     private readonly subject: Subject,
     private readonly baseline: Baseline,
+    private readonly drafts: Drafts,
     private readonly purpose: Purpose,
     private readonly settings: VerifySettings,
   ) {
-    const { isStrict, footprint, faults } = baseline;
-    const player = new Player(subject, isStrict ? footprint : undefined);
-    const coverage = (this.coverage = new Coverage(player));
-    player.rig.onStop = (address) => {
-      player.guard.watchStack();
-      coverage.visit(address);
-    };
-    this.sides = {
-      subject: player,
-      reference: baseline.player,
-      isStrict,
-      changes: purpose.changes,
-      referenceFaults: faults,
-    };
+    this.comparer = new Comparer(subject, baseline, purpose.changes, true);
+    this.sides = this.comparer.sides;
   }
 
   /** The whole report. */
@@ -140,11 +141,10 @@ class Verification {
     const { subject, baseline, sides, purpose } = this;
     const { withPrograms, onProgress } = this.settings;
     const examples = purpose.examples.flatMap((example) => this.tryExample(example) ?? []);
-    for (const [ruleCase, recording] of baseline.ruleRecordings) this.tryRule(ruleCase, recording);
-    baseline.recordings.forEach((recording, index, { length }) => {
-      onProgress?.(() => `the patched system: scenario ${index + 1} of ${length}`);
-      const judgement = this.compare(recording);
-      if (judgement) this.cost.add(recording, judgement);
+    for (const ruleCase of baseline.ruleCases) this.tryRule(ruleCase);
+    const costs = baseline.scenarios.flatMap((scenario, index, { length }) => {
+      onProgress?.(() => `judging scenario ${index + 1} of ${length}`);
+      return this.compare(scenario)?.costs ?? [];
     });
     const patches = this.isStopped ? [] : this.cover();
     const evidence = this.gatherEvidence();
@@ -177,7 +177,7 @@ class Verification {
       examples,
       patches,
       needsZ80: patches.some(({ needsZ80 }) => needsZ80),
-      cost: this.cost.rows(),
+      cost: costRows(costs),
     };
   }
 
@@ -186,59 +186,50 @@ class Verification {
   }
 
   private tryExample(example: PatchExample): ExampleResult | undefined {
-    const recording = replay(this.sides.reference, example.scenario);
-    const judgement = this.compare(recording);
-    if (!judgement || this.isStopped) return undefined;
-    const { result, shown } = judgeExample(
-      example,
-      [judgement.observations, recording.observations],
-      this.sides,
-    );
+    const observations = this.compare(example.scenario)?.observations;
+    if (!observations || this.isStopped) return undefined;
+    const { result, shown } = judgeExample(example, observations, this.sides);
     this.shown.push(...shown);
     if (!result.passed) this.stopsAt('example');
     return result;
   }
 
-  private tryRule(ruleCase: RuleCase, recording: Recording): void {
-    const judgement = this.compare(recording);
-    if (!judgement || this.isStopped) return;
-    const [subject, reference] = [judgement, recording].map(({ observations }) =>
-      firstMiss(ruleCase, observations),
-    );
+  private tryRule(ruleCase: RuleCase): void {
+    // A draft has no observations, and there is one only if both sides keep the rule.
+    const observations = this.compare(ruleCase.scenario)?.observations;
+    if (!observations || this.isStopped) return;
+    const [subject, reference] = observations.map((side) => firstMiss(ruleCase, side));
     if (subject?.isFault || !(subject ?? reference)) return;
     const breach = { ruleCase, subject, reference };
     this.breaches.push(breach);
     if (statusOf(breach) === 'new' && !this.purpose.breaks.includes(ruleCase.rule)) this.stopsAt('rule');
   }
 
-  /** Plays a scenario on the subject, unless the verification has stopped or the subject keeps hanging. */
-  private compare(recording: Recording): Judgement | undefined {
-    const { scenario } = recording;
-    const { tally, groups } = this;
-    if (this.hangs >= MOST_HANGS) tally.unplayed++;
-    if (this.isStopped || this.hangs >= MOST_HANGS) return undefined;
-    // Steering starts best from the generated scenarios, which are the most varied.
-    this.coverage.scenario = scenario.isExample ? undefined : scenario;
-    const judgement = judge(
-      this.sides,
-      recording,
-      (each) => fails(each) && this.stopsAt(each.fault ?? each.aspect),
-    );
-    this.coverage.scenario = undefined;
-    for (const occurrence of judgement.occurrences) {
+  /** Counts a scenario, unless the verification has stopped or the subject keeps hanging. */
+  private compare(scenario: Scenario): Compared | undefined {
+    const { tally, groups, comparer } = this;
+    if (comparer.keepsHanging) tally.unplayed++;
+    if (this.isStopped || comparer.keepsHanging) return undefined;
+    const draft = this.settings.stopsAt ? undefined : this.drafts.adopt(scenario, comparer);
+    const comparison = draft ?? this.play(scenario);
+    for (const occurrence of comparison.occurrences) {
       if (!groups.has(occurrence.key)) groups.set(occurrence.key, new OccurrenceGroup());
       groups.get(occurrence.key)!.add(scenario, occurrence);
     }
-    this.played.push({ scenario, observations: judgement.observations });
-    if (judgement.occurrences.some(({ fault, status }) => fault === 'hang' && status === 'new')) this.hangs++;
+    if (draft) this.played.set(scenario, this.drafts.played.get(scenario));
     tally.scenarios++;
-    scenario.steps.forEach(({ kind }, index) => {
-      const count = recording.observations[index]?.calls ?? 0;
-      const isCompared = index < judgement.compared;
-      if (kind === 'call') tally[isCompared ? 'calls' : 'uncomparedCalls'] += count;
-      if (kind === 'line') tally[isCompared ? 'lines' : 'uncomparedLines'] += count;
-    });
-    return judgement;
+    for (const [name, count] of Object.entries(comparison.counts)) tally[name as keyof Tally] += count;
+    return comparison;
+  }
+
+  private play(scenario: Scenario): Compared {
+    const recording = this.baseline.recordingOf(scenario);
+    const comparison = this.comparer.compare(
+      recording,
+      (each) => fails(each) && this.stopsAt(each.fault ?? each.aspect),
+    );
+    this.played.set(scenario, comparison.observations);
+    return { ...comparison, observations: [comparison.observations, recording.observations] };
   }
 
   /** Shrinks each broken rule, and each kind of fault and difference. */
@@ -284,7 +275,7 @@ class Verification {
 
   /** Steers towards whatever of the patches has not run, and then says how much has. */
   private cover(): PatchCoverage[] {
-    const { coverage, sides } = this;
+    const { coverage, sides } = this.comparer;
     const probe = (ranges: readonly Range[]): boolean => this.dependsOn(ranges);
     const report = coverage.report(probe);
     const isWhole = report.every(
@@ -292,14 +283,14 @@ class Verification {
         instructions.ran === instructions.total && directions.ran === directions.total,
     );
     if (isWhole) return report;
-    const pool = this.played.map(({ scenario }) => scenario).filter(({ isExample }) => !isExample);
+    const pool = [...this.played.keys()].filter(({ isExample }) => !isExample);
     const { reached } = coverage;
     steer({ player: sides.subject, coverage, pool }, (scenario) => {
       this.tally.steered++;
       this.settings.onProgress?.(
         () => `steering into the patch: ${this.tally.steered} scenarios reached more of it`,
       );
-      this.compare(replay(sides.reference, scenario));
+      this.compare(scenario);
     });
     return coverage.reached === reached ? report : coverage.report(probe);
   }
@@ -321,7 +312,11 @@ class Verification {
     };
     const isDifference = ({ fault, status }: Occurrence): boolean =>
       !fault || (status === 'new' && fault !== 'disk');
-    return this.played.some(({ scenario, observations }) => {
+    // Playing a scenario again must not add to the coverage.
+    const spare = new Comparer(this.subject, this.baseline, this.purpose.changes, true);
+    return [...this.played].some(([scenario, known]) => {
+      const observations = known ?? spare.compare(this.baseline.recordingOf(scenario)).observations;
+      this.played.set(scenario, observations);
       const steps = scenario.steps.slice(0, observations.length);
       return judge(sides, { scenario: { ...scenario, steps }, observations }, isDifference).occurrences.some(
         isDifference,

@@ -34,7 +34,7 @@ const WRAPS = hook(
   ' ld hl,33\n add hl,de\n res 7,(hl)\n inc hl\n ld (hl),0\n jp original',
 );
 
-const baseline = new Baseline({ system }, { isStrict: true, pages: 200, effort: 0.05 });
+const baseline = Baseline.played({ system }, { isStrict: true, pages: 200, effort: 0.05 });
 /** Nothing is shrunk, which saves most of the time. */
 const quickly = (text: string) => verifySystem(subjectWith(text), { baseline, stopsAt: () => false });
 
@@ -130,7 +130,7 @@ describe('rules', () => {
   const FAILS_PAST_16K = ` ld hl,12\n add hl,de\n ld a,(hl)\n or a\n jp z,original\n ld a,0ffh\n jp ${at('setretval')}`;
 
   test('the stock system keeps every one', () => {
-    const cases = [...baseline.ruleRecordings];
+    const cases = baseline.ruleCases.map((each) => [each, baseline.recordingOf(each.scenario)]);
     expect(new Set(cases.map(([{ rule }]) => rule))).toEqual(new Set(Object.keys(RULES)));
     expect(cases.flatMap(([each, { observations }]) => firstMiss(each, observations) ?? [])).toEqual([]);
   });

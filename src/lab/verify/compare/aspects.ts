@@ -227,8 +227,8 @@ export function lineOf({ argument }: Observation): Uint8Array {
 }
 
 /** A CCP stops loading a program that is too large when memory is full, which is sooner beside a resident part. */
-function fillsLessMemory({ step, seen, rig }: View, other: View): boolean {
-  return step.kind === 'line' && rig.top < other.rig.top && TPA + seen.log.reads * RECORD_SIZE >= rig.top;
+function fillsLessMemory({ step, seen }: View, other: View): boolean {
+  return step.kind === 'line' && seen.top < other.seen.top && TPA + seen.log.reads * RECORD_SIZE >= seen.top;
 }
 
 function startsProgram({ step, seen }: View): boolean {

@@ -35,8 +35,6 @@ export type Occurrence = {
   /** Whether `@changes` or `--allow` covers it. A fault cannot be declared. */
   readonly declared: boolean;
   readonly status: VerifyFinding['status'];
-  /** The subject's side and the reference's. If the reference passed over the step, it has seen nothing. */
-  readonly views: readonly View[];
 } & ({ readonly fault: FaultKind } | ({ readonly fault?: undefined } & Difference));
 
 /** What came of a scenario on the subject. */
@@ -45,6 +43,8 @@ export interface Judgement {
   readonly observations: readonly (Observation | undefined)[];
   /** How many steps were taken before the sides parted. Later ones are only watched for faults. */
   readonly compared: number;
+  /** The subject's side of the last step played, and the reference's, which has seen nothing if it passed over it. */
+  readonly views: readonly View[];
 }
 
 /** Plays as far as the end, a crash, or an occurrence that `isEnough`. */
@@ -58,6 +58,7 @@ export function judge(
   const occurrences: Occurrence[] = [];
   const observations: (Observation | undefined)[] = [];
   let [compared, isInStep] = [0, true];
+  let views: View[] = [];
   subject.begin(scenario);
   for (const [index, step] of scenario.steps.entries()) {
     const expected = recording.observations[index];
@@ -68,7 +69,7 @@ export function judge(
     );
     observations.push(seen);
     if (!seen) continue;
-    const views = [
+    views = [
       { step, seen, rig: subject.rig, isStrict },
       { step, seen: expected!, rig: reference.rig, isStrict },
     ];
@@ -79,7 +80,7 @@ export function judge(
       const aspects = differingAspects(views[0], views[1]);
       if (aspects.length > 0 && !hasCrashed && !expected.faults.halt && !expected.faults.hang) {
         for (const difference of placeDifferences(aspects, views, sides.changes)) {
-          found.push({ ...difference, index, status: 'new', views });
+          found.push({ ...difference, index, status: 'new' });
         }
       }
       isInStep = aspects.every((aspect) =>
@@ -94,7 +95,7 @@ export function judge(
     occurrences.push(...found);
     if ((isEnough && found.some(isEnough)) || hasCrashed) break;
   }
-  return { occurrences, observations, compared };
+  return { occurrences, observations, compared, views };
 }
 
 /** Once the sides have parted, a fault is new only if the reference never has its kind. */
@@ -110,7 +111,7 @@ function faultsAt(
     if (!isOurs && !isTheirs) return [];
     if (!expected && (fault === 'disk' || referenceFaults.has(fault))) return [];
     const status = !isTheirs ? 'new' : isOurs ? 'inherited' : 'cured';
-    return [{ key: `${status} ${fault}`, index, area: areaOf(step), declared: false, status, views, fault }];
+    return [{ key: `${status} ${fault}`, index, area: areaOf(step), declared: false, status, fault }];
   });
 }
 

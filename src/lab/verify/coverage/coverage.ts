@@ -7,8 +7,9 @@ import type { Hunk, PlacedPatch } from '../../../patch/placed-patch.js';
 import type { System } from '../../../system/system.js';
 import { latin1Text } from '../../../text.js';
 import { reachableCode } from '../../../patch/reachable-code.js';
-import { MEMORY_SIZE, type Range } from '../play/guard.js';
+import type { Range } from '../play/guard.js';
 import type { Player } from '../play/player.js';
+import { MEMORY_SIZE } from '../play/rig.js';
 import type { CoveredLine, PatchCoverage } from '../report.js';
 import type { Scenario } from '../scenarios/scenario.js';
 
@@ -22,10 +23,17 @@ const MOST_EXAMPLES = 4;
 /** Whether the subject behaves otherwise when these bytes are changed. */
 export type Probe = (ranges: readonly Range[]) => boolean;
 
+/** How often an instruction has run, and which ways it has gone. */
+export interface Visit {
+  readonly address: number;
+  readonly runs: number;
+  readonly directions: number;
+}
+
 /** Follows a patched system. */
 export class Coverage {
   readonly runs = new Uint32Array(MEMORY_SIZE);
-  /** How many instructions and directions have run. */
+  /** It grows whenever an instruction runs for the first time, or a branch goes a new way. */
   reached = 0;
   /** The scenario that is being played, and for each instruction some in which it ran. */
   scenario: Scenario | undefined;
@@ -63,19 +71,32 @@ export class Coverage {
   visit(address: number): void {
     // What runs after the patch has been overwritten is not the patch.
     if (!this.isWatched[address] || this.player.rig.memory[address] !== this.image[address]) return;
-    if (this.runs[address]++ === 0) {
-      this.reached++;
-      this.examples.set(address, []);
-    }
-    const examples = this.examples.get(address)!;
-    if (this.scenario && examples.length < MOST_EXAMPLES && examples.at(-1) !== this.scenario) {
-      examples.push(this.scenario);
-    }
     const condition = branchOf(this.image[address])?.condition;
-    if (!condition) return;
-    const direction = isTaken(condition, this.player.rig.cpu) ? TAKEN : NOT_TAKEN;
-    if (!(this.directions[address] & direction)) this.reached++;
-    this.directions[address] |= direction;
+    const directions = !condition ? 0 : isTaken(condition, this.player.rig.cpu) ? TAKEN : NOT_TAKEN;
+    this.add({ address, runs: 1, directions }, this.scenario);
+  }
+
+  /** Counts what has run in a scenario, here or on another player. */
+  add({ address, runs, directions }: Visit, scenario: Scenario | undefined): void {
+    if (this.runs[address] === 0) this.examples.set(address, []);
+    if (this.runs[address] === 0 || directions & ~this.directions[address]) this.reached++;
+    this.runs[address] += runs;
+    this.directions[address] |= directions;
+    const examples = this.examples.get(address)!;
+    if (scenario && examples.length < MOST_EXAMPLES && examples.at(-1) !== scenario) examples.push(scenario);
+  }
+
+  /** Gives all that has run, and forgets it. */
+  takeVisits(): Visit[] {
+    const { runs, directions } = this;
+    const visits = Array.from(this.examples.keys(), (address) => ({
+      address,
+      runs: runs[address],
+      directions: directions[address],
+    }));
+    for (const { address } of visits) runs[address] = directions[address] = 0;
+    this.examples.clear();
+    return visits;
   }
 
   /** The instructions that have run or that those lead to, in order. */
@@ -152,7 +173,8 @@ export class Coverage {
   private roleOf([start, end]: Range): CoveredLine['role'] {
     const has = (marks: Uint8Array): boolean => marks.subarray(start, end).includes(1);
     const bytes = this.image.subarray(start, end);
-    if (has(this.isKnownData) || has(this.player.guard.isVariable)) return 'data';
+    const { variables } = this.player.guard.use;
+    if (has(this.isKnownData) || bytes.some((_, index) => variables.has(start + index))) return 'data';
     const isWholeHunk = !this.isPatched[start - 1] && !this.isPatched[end];
     if (!has(this.isChanged) || (!isWholeHunk && bytes.every((byte) => byte === 0))) return 'padding';
     const isText = bytes.length >= SHORTEST_TEXT && /^[ -~\r\n]+\0*$/.test(latin1Text(bytes));

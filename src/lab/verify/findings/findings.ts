@@ -4,7 +4,7 @@ import type { Counterexample } from '../../console/search.js';
 import { stepRows } from '../../console/summary.js';
 import { ASPECTS, isSideEffect } from '../compare/aspects.js';
 import type { Difference } from '../compare/differences.js';
-import { judge, type Sides, type Occurrence } from '../compare/judge.js';
+import { judge, type Judgement, type Sides, type Occurrence } from '../compare/judge.js';
 import { FAULTS, type FaultKind } from '../play/observation.js';
 import { DISK_SHAPES } from '../play/ram-disk.js';
 import { replay } from '../scenarios/recorder.js';
@@ -46,13 +46,13 @@ export class OccurrenceGroup {
   toEvidence(sides: Sides, mostTrials: number, shown: readonly Difference[]): Evidence {
     const { key } = this.first;
     const isIt = (occurrence: Occurrence): boolean => occurrence.key === key;
-    const play = (scenario: Scenario): Occurrence | undefined =>
-      judge(sides, replay(sides.reference, scenario), isIt).occurrences.find(isIt);
-    const scenario = shrink(this.shortest!.scenario, (each) => play(each)?.index ?? -1, mostTrials);
-    const occurrence = play(scenario);
+    const play = (scenario: Scenario): Judgement => judge(sides, replay(sides.reference, scenario), isIt);
+    const check = (scenario: Scenario): number => play(scenario).occurrences.find(isIt)?.index ?? -1;
+    const scenario = shrink(this.shortest!.scenario, check, mostTrials);
+    const { occurrences, views } = play(scenario);
+    const occurrence = occurrences.find(isIt);
     if (!occurrence) throw new Error(`"${key}" did not happen a second time`);
 
-    const { views } = occurrence;
     const [subject, reference] = views.map((view, side) => {
       if (!occurrence.fault) return ASPECTS[occurrence.aspect].describe(view, views[1 - side]);
       return view.seen?.faults[occurrence.fault] ?? 'does not';

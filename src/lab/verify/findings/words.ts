@@ -63,7 +63,8 @@ export function describeName({ drive, name }: FileName): string {
 
 /** Whether a disk is other than an empty 8-inch one. */
 export function isUnusual({ shape, filler }: DiskSpec): boolean {
-  return shape !== DISK_SHAPES.floppy || filler !== undefined;
+  // A shape that has come from another thread is a copy.
+  return JSON.stringify(shape) !== JSON.stringify(DISK_SHAPES.floppy) || filler !== undefined;
 }
 
 /** What a scenario needs beyond empty 8-inch disks and a kind BIOS. */

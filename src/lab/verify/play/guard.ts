@@ -1,68 +1,16 @@
 // Notices a system that writes where it should not: in the program's memory, the BIOS, or its own code.
 import { hexWord } from '../../../hex.js';
-import { sweepOne } from '../../../patch/sweep.js';
-import type { System } from '../../../system/system.js';
-import type { Rig } from './rig.js';
+import type { Footprint } from './footprint.js';
+import { MEMORY_SIZE, type Rig } from './rig.js';
 
 /** From an address up to another. */
 export type Range = readonly [start: number, end: number];
 
-export const MEMORY_SIZE = 0x10000;
 /** A stack pointer that moves further than this has gone to another stack. */
 const LONGEST_DESCENT = 64;
-/** So many unchanged bytes below a stack are not pushes that happened to equal what was there. */
-const SPARE_STACK = 4;
-/** Nearly all memory is unchanged after a step, so it is compared so many bytes at a time. */
+/** Nearly all memory is unchanged after a step, so it is compared in blocks of four long words. */
 const WORD_SIZE = 8;
-
-/** What an unpatched system does with its own memory, learnt by watching it. */
-export class Footprint {
-  readonly isCode = new Uint8Array(MEMORY_SIZE);
-  readonly isVariable = new Uint8Array(MEMORY_SIZE);
-  /** The addresses of the instructions that have run. */
-  readonly instructions = new Set<number>();
-  /** Of the CCP's stack and the BDOS's. */
-  private readonly deepest = [Infinity, Infinity];
-
-  constructor(private readonly system: System) {}
-
-  /** Learns from all that a rig does during some work. */
-  learn(rig: Rig, guard: Guard, work: () => void): void {
-    const { ccpBase, bdosBase, biosBase } = this.system;
-    for (let address = ccpBase; address < biosBase; address++) rig.setStop(address, true);
-    rig.onStop = (address) => {
-      const { sp } = rig.cpu;
-      if (sp > ccpBase && sp < biosBase) {
-        const part = Number(sp > bdosBase);
-        this.deepest[part] = Math.min(this.deepest[part], sp);
-      }
-      if (address < ccpBase || address >= biosBase || this.instructions.has(address)) return;
-      this.instructions.add(address);
-      const { bytes, text, word } = sweepOne(rig.memory.subarray(address), address);
-      this.isCode.fill(1, address, address + bytes.length);
-      // Code that stores into itself may store what is there already, until a patch changes the value.
-      if (word !== undefined && text.startsWith('ld (')) {
-        this.isVariable.fill(1, word, word + (text.endsWith(',a') ? 1 : 2));
-      }
-      rig.setStop(address, false);
-    };
-    work();
-    rig.onStop = undefined;
-    guard.isVariable.forEach((isVariable, address) => (this.isVariable[address] |= isVariable));
-  }
-
-  /** How low each stack may go: to the first thing below it that is code, a variable or part of a patch. */
-  stackFloors(isPatched: (address: number) => boolean): number[] {
-    return this.deepest.filter(Number.isFinite).map((deepest) => {
-      let [floor, unchanged] = [deepest, 0];
-      for (; floor > this.system.ccpBase && !this.isCode[floor - 1] && !isPatched(floor - 1); floor--) {
-        if (this.isVariable[floor - 1] && unchanged >= SPARE_STACK) break;
-        unchanged = this.isVariable[floor - 1] ? 0 : unchanged + 1;
-      }
-      return floor;
-    });
-  }
-}
+const BLOCK_WORDS = 4;
 
 /** The damage that a step has done, in words. */
 export interface Damage {
@@ -71,10 +19,18 @@ export interface Damage {
   stack?: string;
 }
 
+/** What a system has done with its own memory. */
+export interface MemoryUse {
+  /** The addresses whose bytes it has changed. */
+  readonly variables: Set<number>;
+  /** The addresses below which a stack has gone down. */
+  readonly descents: Set<number>;
+}
+
 /** Compares a rig's memory before and after each step. */
 export class Guard {
-  /** The bytes that the system has changed, ever. */
-  readonly isVariable = new Uint8Array(MEMORY_SIZE);
+  /** Since the guard was made, or since `takeUse`. */
+  use: MemoryUse = { variables: new Set(), descents: new Set() };
   private readonly before = new Uint8Array(MEMORY_SIZE);
   private readonly beforeWords = new BigInt64Array(this.before.buffer);
   private readonly words: BigInt64Array;
@@ -110,6 +66,7 @@ export class Guard {
     const { lastSp } = this;
     this.lastSp = sp;
     if (sp >= lastSp || lastSp - sp > LONGEST_DESCENT) return;
+    for (let address = lastSp; address > sp; address--) this.use.descents.add(address);
     for (const floor of this.floors) {
       if (sp < floor && lastSp >= floor) {
         this.overflow ??= `pushes below ${hexWord(floor)}h, where its stack ends`;
@@ -120,19 +77,16 @@ export class Guard {
   /** Call it after a step. With `allowed` ranges, the rest of the program's memory must be as it was. */
   end(allowed?: readonly Range[]): Damage {
     const { memory, machine } = this.rig;
-    const { words, beforeWords, before, footprint } = this;
+    const { words, beforeWords, before } = this;
     const { biosBase } = machine.system;
     const damage: Damage = { stack: this.overflow };
-    const lastWord = Math.floor(machine.bios.disk_track / WORD_SIZE);
-    for (let word = 0; word < lastWord; word++) {
-      if (words[word] === beforeWords[word]) continue;
+    const end = Math.floor(machine.bios.disk_track / WORD_SIZE);
+    for (let word = 0; (word = nextChange(words, beforeWords, word, end)) < end; word++) {
       for (let address = word * WORD_SIZE; address < (word + 1) * WORD_SIZE; address++) {
         if (memory[address] === before[address]) continue;
         if (address >= this.top && address < biosBase) {
-          this.isVariable[address] = 1;
-          const isCode =
-            footprint?.isCode[address] && !footprint.isVariable[address] && !this.isPatched[address];
-          if (isCode) damage.code ??= `changes its own code at ${hexWord(address)}h`;
+          this.use.variables.add(address);
+          if (this.isFixedCode(address)) damage.code ??= `changes its own code at ${hexWord(address)}h`;
         } else if (allowed && !isInRanges(address, allowed)) {
           damage.stray ??= `writes at ${hexWord(address)}h, in the ${address < biosBase ? "program's memory" : 'BIOS'}`;
         }
@@ -140,10 +94,44 @@ export class Guard {
     }
     return damage;
   }
+
+  /** Gives `use`, and starts it afresh. */
+  takeUse(): MemoryUse {
+    const { use } = this;
+    this.use = { variables: new Set(), descents: new Set() };
+    return use;
+  }
+
+  /** Whether this guard might have seen damage in what one without a footprint has seen. */
+  mayObject({ variables, descents }: MemoryUse): boolean {
+    return (
+      this.floors.some((floor) => descents.has(floor)) ||
+      [...variables].some((address) => this.isFixedCode(address))
+    );
+  }
+
+  private isFixedCode(address: number): boolean {
+    return this.footprint?.isFixedCode(address) === true && !this.isPatched[address];
+  }
 }
 
 /** Whether an address lies in one of some ranges. */
 export function isInRanges(address: number, ranges: readonly Range[]): boolean {
-  for (const [start, end] of ranges) if (address >= start && address < end) return true;
-  return false;
+  return ranges.some((range) => address >= range[0] && address < range[1]);
+}
+
+/** The index of the first word from `start` on that differs, or else `end`. */
+function nextChange(one: BigInt64Array, other: BigInt64Array, start: number, end: number): number {
+  let at = start;
+  while (
+    at + BLOCK_WORDS <= end &&
+    one[at] === other[at] &&
+    one[at + 1] === other[at + 1] &&
+    one[at + 2] === other[at + 2] &&
+    one[at + 3] === other[at + 3]
+  ) {
+    at += BLOCK_WORDS;
+  }
+  while (at < end && one[at] === other[at]) at++;
+  return at;
 }

@@ -41,6 +41,8 @@ export interface Observation {
   /** By drive number. */
   readonly directories: readonly Directory[];
   readonly diskHash: number;
+  /** The first address that is not the program's. */
+  readonly top: number;
   /** Whether a command line ended in a warm boot that no program asked for, as after a BDOS error. */
   readonly isAborted?: boolean;
   /** The memory at each address that the step watches: after the step, or as its program starts. */

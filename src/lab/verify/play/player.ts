@@ -9,10 +9,11 @@ import { BDOS, LAST_FUNCTION, hasTrait } from '../../../system/bdos-functions.js
 import { latin1Bytes } from '../../../text.js';
 import type { Subject } from '../../console/judge.js';
 import { readDirectory, type Directory } from './directory.js';
-import { Guard, type Footprint, type Range } from './guard.js';
+import type { Footprint } from './footprint.js';
+import { Guard, type Range } from './guard.js';
 import type { Observation } from './observation.js';
-import { hashBytes } from './ram-disk.js';
-import { BiosLog, LONGEST_STEP, Rig, type Outcome } from './rig.js';
+import { DISK_SHAPES, hashBytes } from './ram-disk.js';
+import { BiosLog, LONGEST_BOOT, LONGEST_STEP, Rig, type Outcome } from './rig.js';
 // prettier-ignore
 import {
   CALLER_STACK, FCB, FCB_SIZE, FILL_STEP, FIRST_DISK_FUNCTION, SPARE_FCB, WILD, WORK_END,
@@ -62,13 +63,16 @@ export class Player {
   private directories: Directory[] = [];
   /** Whether the scenario itself has damaged a disk. */
   private isSabotaged = false;
-  /** The last character of this system's prompt, once it has shown one. */
-  private promptEnd: string | undefined;
+  /** The last character of this system's prompt, if it shows one. */
+  private readonly promptEnd: string | undefined;
+  /** The registers with which a call is made. */
+  private readonly entry = { ...KEPT_REGISTERS, af: 0x3300, hl: IDLE_HL, pc: 0, bc: 0, de: 0 };
   private readonly filled = new Uint8Array(RECORD_SIZE);
 
   constructor(subject: Subject, footprint?: Footprint) {
     this.rig = new Rig(subject);
     this.guard = new Guard(this.rig, footprint);
+    this.promptEnd = this.findPromptEnd();
   }
 
   /** Starts a scenario. */
@@ -135,7 +139,7 @@ export class Player {
     this.fillBuffer(call, 0);
     const argumentSize = takesFcb(call) ? FCB_SIZE : (call.text?.length ?? 0);
     const pc = call.toBios ? rig.machine.system.biosBase + 3 * number : BDOS_CALL;
-    const entry = { ...KEPT_REGISTERS, pc, af: 0x3300, bc: (IDLE_B << 8) | number, de, hl: IDLE_HL };
+    const entry = Object.assign(this.entry, { pc, bc: (IDLE_B << 8) | number, de });
     const start = cpu.tstates;
     guard.begin();
     let outcome = rig.call(entry, budget);
@@ -158,7 +162,7 @@ export class Player {
     if (this.isSearching) for (const fcb of this.liveFcbs) allowed.push([fcb, fcb + FCB.random]);
     // A warm boot's stack, and whatever ran wild, may have written anywhere.
     const damage = guard.end(outcome === 'returned' ? allowed : undefined);
-    const faults = { ...damage, ...this.failureOf(outcome) };
+    const faults: Observation['faults'] = Object.assign(damage, this.failureOf(outcome));
     const tstates = cpu.tstates - start;
     if (outcome !== 'returned') return { outcome, faults, calls, tstates };
     this.followState(call);
@@ -275,11 +279,26 @@ export class Player {
     return { ...seen, outcome, faults, isAborted, tstates: cpu.tstates - start };
   }
 
-  /** A patch may end the prompt with another sign than ">". The first wait after the first boot shows which. */
   private isAtPrompt(): boolean {
-    const last = this.rig.log.console.trimEnd().slice(-1);
-    this.promptEnd ??= last;
-    return last === '>' || last === this.promptEnd;
+    return this.lastPrinted === '>' || this.lastPrinted === this.promptEnd;
+  }
+
+  private get lastPrinted(): string {
+    return this.rig.log.console.trimEnd().slice(-1);
+  }
+
+  /** A patch may end the prompt with another sign than ">". The first wait after a warm boot shows which. */
+  private findPromptEnd(): string | undefined {
+    const { rig } = this;
+    const disks = [0, 1].map((drive) => ({ drive, shape: DISK_SHAPES.floppy }));
+    rig.prepare({ disks, spoilsRegisters: false });
+    let outcome = this.restart();
+    const end = rig.cpu.tstates + LONGEST_BOOT;
+    if (outcome === 'program') rig.cpu.pc = 0;
+    while ((outcome === 'program' || outcome === 'warm boot') && rig.cpu.tstates < end) {
+      outcome = rig.run(end - rig.cpu.tstates);
+    }
+    return outcome === 'waiting' ? this.lastPrinted : undefined;
   }
 
   private programsView(line: CommandLine): Partial<Observation> {
@@ -315,8 +334,8 @@ export class Player {
   }
 
   private observe(result: Result): Observation {
-    const { log, disks } = this.rig;
-    const faults = { ...result.faults };
+    const { log, disks, top } = this.rig;
+    const { faults } = result;
     if (log.hasWrittenOutside && !this.isSabotaged) faults.disk = "writes outside the disk's area for files";
     if (log.directories) {
       this.directories = this.directories.map((before, drive) => {
@@ -329,8 +348,24 @@ export class Player {
       });
     }
     const diskHash = disks.reduce((hash, disk) => (Math.imul(hash, 31) + disk!.hash) | 0, 0);
-    const nothing = { calls: 1, tstates: 0, argument: NO_BYTES, buffer: NO_BYTES, trail: 0, pageZero: [] };
-    return { ...nothing, ...result, faults, log, directories: this.directories, diskHash };
+    // Spreading objects of many shapes would take as long as the step itself.
+    const {
+      outcome,
+      calls = 1,
+      tstates = 0,
+      registers,
+      trail = 0,
+      pageZero = [],
+      isAborted,
+      watched,
+    } = result;
+    const { argument = NO_BYTES, buffer = NO_BYTES } = result;
+    const { directories } = this;
+    // prettier-ignore
+    return {
+      outcome, faults, calls, tstates, log, registers, argument, buffer, trail, pageZero, directories, diskHash, top,
+      isAborted, watched,
+    };
   }
 }
 

@@ -14,14 +14,15 @@ import type { Subject } from '../../console/judge.js';
 import { RamDisk, hashBytes } from './ram-disk.js';
 import { CALLER_STACK, WORK_END, type Setting } from '../scenarios/scenario.js';
 
+export const MEMORY_SIZE = 0x10000;
 const RETURN_ADDRESS = WORK_END - 1;
 /** No call or command of a working system comes near this. */
 export const LONGEST_STEP = 200_000_000;
-const LONGEST_BOOT = 30_000_000;
+export const LONGEST_BOOT = 30_000_000;
 /** The clock stands still. No field of this date is 0, so that an example can tell them apart. */
 const TEST_DATE = Date.UTC(1984, 5, 30, 12, 34, 56) / 1000;
 const HALT = 0x76;
-const HALTS = new Uint8Array(0x10000).fill(HALT);
+const HALTS = new Uint8Array(MEMORY_SIZE).fill(HALT);
 /** The first address after the jump to the BDOS. */
 const FREE_MEMORY = BDOS_CALL + 3;
 const SPOILED = 0xdead;
@@ -82,7 +83,7 @@ export class Rig {
   private readonly record = new Uint8Array(RECORD_SIZE);
   private readonly services: Service[] = [() => undefined];
   /** For each address, its place in `services`, or 0. */
-  private readonly serviceAt = new Uint8Array(0x10000);
+  private readonly serviceAt = new Uint8Array(MEMORY_SIZE);
 
   constructor({ system, patches }: Subject) {
     // Scenarios reload the system so often that translating it would never pay.
