@@ -11,7 +11,7 @@ export interface PoolSettings {
   readonly workers: number;
   /** The bundle of `worker.ts`. */
   readonly script: URL | string;
-  /** Work that is over by this time is not worth a worker's start. */
+  /** Workers join in once the tasks have taken this long. Listing them does not count, as every thread must do that. */
   readonly aloneMs?: number;
   /** A blocked thread gets no news of a worker's death, so a result that is this late is given up. */
   readonly patienceMs?: number;
@@ -43,12 +43,11 @@ export class ThreadPool {
   }
 
   private *share<Input, Result>(work: Work<Input, Result>): Iterable<Result> {
-    const { aloneMs = 50, patienceMs = 10_000 } = this.settings;
-    const startedAt = performance.now();
+    const { aloneMs = 300, patienceMs = 10_000 } = this.settings;
     const claims = new TaskClaims();
     const results = new Map<number, Result>();
     let ports: MessagePort[] | undefined;
-    let [listed, given, givenAt] = [0, 0, startedAt];
+    let [listed, given, givenAt, busyMs] = [0, 0, performance.now(), 0];
 
     function* readyResults(): Iterable<Result> {
       if (!results.has(given)) for (const port of ports ?? []) receive(port, results);
@@ -61,8 +60,10 @@ export class ThreadPool {
 
     try {
       for (const task of work.tasks()) {
-        if (!ports && performance.now() - startedAt >= aloneMs) ports = this.invite(work, claims);
+        if (busyMs >= aloneMs) ports ??= this.invite(work, claims);
+        const startedAt = performance.now();
         if (claims.claim(listed)) results.set(listed, task());
+        busyMs += performance.now() - startedAt;
         listed++;
         yield* readyResults();
       }
