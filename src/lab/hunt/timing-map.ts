@@ -18,7 +18,7 @@ export interface MapRow {
 
 /** Gathers the rows. */
 export class TimingMap {
-  private readonly byTstate = new Map<number, MapRow>();
+  private readonly byTstate = new Map<number, { -readonly [Field in keyof MapRow]: MapRow[Field] }>();
 
   /** Counts a timing that began at a point. */
   add(
@@ -26,9 +26,11 @@ export class TimingMap {
     isFaulty: boolean,
     fault: Fault | undefined,
   ): void {
-    const row = { point, tstate, points: 1, tried: 1, faulty: Number(isFaulty), worst: fault ?? null };
-    const known = this.byTstate.get(tstate);
-    this.byTstate.set(tstate, known ? { ...mergeRows(known, row), points: 1 } : row);
+    const row = this.byTstate.get(tstate) ?? { point, tstate, points: 1, tried: 0, faulty: 0, worst: null };
+    this.byTstate.set(tstate, row);
+    row.tried++;
+    if (isFaulty) row.faulty++;
+    if (fault && isWorse(fault, row.worst ?? undefined)) row.worst = fault;
   }
 
   /** In the order of time, and no more than the limit. */

@@ -4,7 +4,14 @@ import { runAlone, type RunWork } from '../tasks.js';
 import { FollowingAllowance } from './following-allowance.js';
 import type { SectorCache } from './sector-cache.js';
 import { TimingMap } from './timing-map.js';
-import { TIMINGS, TimingTasks, wallClock, type Outcome, type Position } from './timing-tasks.js';
+import {
+  TIMINGS,
+  TimingTasks,
+  wallClock,
+  type Outcome,
+  type Position,
+  type TimingResult,
+} from './timing-tasks.js';
 import { isWorse, type Fault, type Found } from './timing.js';
 
 /** When to stop looking. */
@@ -78,17 +85,19 @@ export class TimingSearch {
       input: () => ({ ...settings, cache, experiment: { ...experiment, drives: [] } }),
       tasks: () => new TimingTasks(experiment, settings, () => hasEnough() || isLate()).list(),
     });
-    for (const { position, outcome } of results) {
+    let latest: Outcome;
+    for (const { position, start, outcome } of results) {
       Object.assign(coverage, position);
       if (hasEnough()) break;
-      if (outcome) this.count(outcome);
+      if (outcome && outcome !== 'repeat') latest = outcome;
+      if (outcome) this.count(start, latest!);
       if (isLate()) break;
     }
     coverage.seconds = (wallClock() - startedAt) / 1000;
     return this;
   }
 
-  private count({ start, verdict, found: followed, following }: Outcome): void {
+  private count(start: TimingResult['start'], { verdict, found: followed, following }: Outcome): void {
     const { coverage, allowance } = this;
     const isAffordable = !following || allowance.covers(following.site);
     if (following && isAffordable) allowance.spend(following.site, following.share);

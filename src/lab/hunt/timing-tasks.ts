@@ -11,6 +11,7 @@ import type { RunnerStop } from '../../runtime/runner.js';
 import { Trial, type Experiment } from '../experiment.js';
 import type { Plan, Task } from '../tasks.js';
 import { FollowingAllowance } from './following-allowance.js';
+import { KeyboardWatch } from './keyboard-watch.js';
 import { cachedDrives, type SectorCache } from './sector-cache.js';
 import type { MapRow } from './timing-map.js';
 import { WHEN_WAITING, faultIn, followFault, type Burst, type Found } from './timing.js';
@@ -38,8 +39,6 @@ export interface Position {
 
 /** What came of one timing. */
 export interface Outcome {
-  /** Where its first keys were pressed. */
-  readonly start: Pick<MapRow, 'point' | 'tstate'>;
   readonly verdict: 'clean' | 'keys-left' | 'faulty';
   readonly found?: Found;
   /** What it took to follow the fault to its end. */
@@ -49,7 +48,10 @@ export interface Outcome {
 /** A task with no outcome only gives the search a chance to stop. */
 export interface TimingResult {
   readonly position: Position;
-  readonly outcome?: Outcome;
+  /** Where the timing's first keys are pressed. */
+  readonly start: Pick<MapRow, 'point' | 'tstate'>;
+  /** A `repeat` is a timing that need not be run, since it leads to the same state as the one before it. */
+  readonly outcome?: Outcome | 'repeat';
 }
 
 /** What to try. */
@@ -96,13 +98,14 @@ export class TimingTasks {
   };
   private readonly trial: Trial;
   private readonly polls: PollCounter;
+  private readonly keyboard: KeyboardWatch;
   private readonly allowance = new FollowingAllowance();
   /** What the machine is being run towards. */
   private goal: 'next-point' | 'settled-keys' | 'end' = 'next-point';
   private hasFault = false;
   /** By call and caller. Replaced and never changed, so a checkpoint can share it. */
   private quietPolls = NO_POLLS;
-  private start: Outcome['start'] = { point: 'the start', tstate: 0 };
+  private start: TimingResult['start'] = { point: 'the start', tstate: 0 };
 
   /** A timing is given up once `isOver`. */
   constructor(
@@ -118,6 +121,7 @@ export class TimingTasks {
     });
     const { machine } = this.trial;
     this.polls = new PollCounter(machine, (call) => this.isWorthStopping(call) && machine.pause());
+    this.keyboard = new KeyboardWatch(machine);
     machine.on(['output'], () => (this.quietPolls = NO_POLLS));
   }
 
@@ -140,24 +144,27 @@ export class TimingTasks {
     return this.position.burstsCovered === 0;
   }
 
-  private task(attempt?: () => Outcome | undefined): Task<TimingResult> {
-    return () => ({ position: { ...this.position }, outcome: attempt?.() });
+  private task(attempt?: () => TimingResult['outcome']): Task<TimingResult> {
+    return () => ({ position: { ...this.position }, start: this.start, outcome: attempt?.() });
   }
 
   /** From the stop that the machine is at, lists each way to press `keys` in exactly this many bursts. */
   private *explore(from: RunnerStop, pressed: readonly Burst[], keys: Uint8Array, bursts: number): Tasks {
-    const { trial, position } = this;
+    const { trial, position, keyboard } = this;
     const { machine, player } = trial;
     let stop = from;
-    for (; !this.hasFault; stop = yield* this.toNextPoint()) {
+    for (let isFirst = true; !this.hasFault; isFirst = false, stop = yield* this.toNextPoint()) {
       const isPoll = stop.reason === 'breakpoint';
       if (!isPoll && !(stop.reason === 'waiting' && stop.device === 'keyboard' && player.isFinished)) break;
       const when: KeyAction = isPoll ? { kind: 'at-poll', count: this.polls.count } : WHEN_WAITING;
+      const isRepeat = isPoll && !isFirst && !keyboard.mayHaveSeenKeys;
       if (this.isFirstPass) position.points++;
       if (pressed.length === 0) this.start = this.describePoint(isPoll);
-      if (bursts === 1) yield this.task(() => this.attempt(pressed, { when, keys }));
-      else yield* this.split(pressed, { when, keys }, bursts);
+      if (bursts > 1) yield* this.split(pressed, { when, keys }, bursts);
+      else if (isRepeat) yield this.task(() => 'repeat');
+      else yield this.task(() => this.attempt(pressed, { when, keys }));
       if (!isPoll) break;
+      keyboard.restart();
     }
     if (pressed.length > 0 ? this.hasFault || trial.hang : this.hasFault && this.isFirstPass) {
       yield this.task(() => this.judge(pressed, stop));
@@ -188,7 +195,7 @@ export class TimingTasks {
     }
   }
 
-  private describePoint(isPoll: boolean): Outcome['start'] {
+  private describePoint(isPoll: boolean): TimingResult['start'] {
     const { machine, ledger } = this.trial;
     const moment = isPoll ? `poll ${this.polls.count}` : 'waiting';
     return {
@@ -210,14 +217,14 @@ export class TimingTasks {
   }
 
   private judge(timing: readonly Burst[], stop: RunnerStop): Outcome {
-    const { trial, start } = this;
+    const { trial } = this;
     if (!this.hasFault && !trial.hang) {
-      return { start, verdict: trial.ledger.isSettled ? 'clean' : 'keys-left' };
+      return { verdict: trial.ledger.isSettled ? 'clean' : 'keys-left' };
     }
     const isRunning = stop.reason === 'breakpoint';
     const following = isRunning ? this.follow() : undefined;
     const fault = isRunning && !following ? undefined : faultIn(trial);
-    return { start, verdict: 'faulty', found: fault && { timing, fault }, following };
+    return { verdict: 'faulty', found: fault && { timing, fault }, following };
   }
 
   /** Runs on to see what comes of a fault, if that can be afforded. */
@@ -245,7 +252,7 @@ export class TimingTasks {
   private checkpoint(): () => void {
     const { trial, hasFault, quietPolls } = this;
     const { hang } = trial;
-    const parts = [trial.checkpoint(), this.polls.checkpoint()];
+    const parts = [trial.checkpoint(), this.polls.checkpoint(), this.keyboard.checkpoint()];
     return () => {
       for (const restore of parts) restore();
       trial.hang = hang;
