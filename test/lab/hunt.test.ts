@@ -132,6 +132,13 @@ describe('a BDOS that hangs', () => {
     expect([finding?.kind, finding?.hang]).toEqual(['hang', expect.stringContaining('BDOS 6')]);
   });
 
+  test('on the key that a program has waited for is a finding, and no failure of the run without keys', () => {
+    const source = `wait:${POLL}\n or a\n jr z,wait\n ret`;
+    const options = { ...program(source), ...patched(`${ON_A_KEY}\n halt`), text: 'A' };
+    const { finding, coverage } = hunt('T', options);
+    expect([finding?.kind, coverage.hang, coverage.faults.hang]).toEqual(['hang', false, coverage.points]);
+  });
+
   test.each([
     ['a wait after ^S', `${PRINT}\n ret`, '\x13'],
     ['a program that spins by itself', `${PRINT}\n jr $`, 'A'],

@@ -7,7 +7,7 @@ import { fails } from '../../../src/lab/verify/findings/order.js';
 import { RULES } from '../../../src/lab/verify/rules/rules.js';
 import { compareScreens } from '../../../src/lab/verify/compare/command-output.js';
 import { describeVerification } from '../../../src/cli/commands/verify-text.js';
-import { verifySystem } from '../../../src/lab/verify/verify.js';
+import { pagesFor, verifySystem } from '../../../src/lab/verify/verify.js';
 import { verify } from '../../../src/library/verify.js';
 import { loadPatch } from '../../../src/patch/catalog.js';
 import { placePatch } from '../../../src/patch/mismatch.js';
@@ -17,6 +17,7 @@ import { latin1Bytes } from '../../../src/text.js';
 import { cpm, scratchFolder } from '../../support/command.js';
 import { corpusFile, driSystemDisk } from '../../support/corpus.js';
 import { testMachine } from '../../support/machine.js';
+import { eagerPool } from '../../support/threads.js';
 
 const system = builtinSystem();
 const at = (label: string) => `BDOS+${system.symbols[label] - system.bdosBase}`;
@@ -125,6 +126,29 @@ test("a finding's program shows it on an ordinary machine", () => {
   expect(patched).not.toBe(stock);
   expect(program!.tellsApart).toBe(true);
 });
+
+test.each([
+  ['is sound', ' push bc\n pop bc\n jp original'],
+  [
+    'overflows the stack',
+    ' ld b,60\nmore: push bc\n djnz more\n ld b,60\nless: pop hl\n djnz less\n jp original',
+  ],
+  ['overwrites code', ` ld (${at('set_attributes')}),a\n jp original`],
+  ['hangs', ' jr hooked'],
+  ['has bytes that never run', ' jp original\n db 1,2,3'],
+])(
+  'drafts from workers give the report of a whole baseline, for a patch that %s',
+  { tags: 'slow' },
+  (_, code) => {
+    const subject = subjectWith(hook(15, 'open_file', code));
+    const settings = { isStrict: true, pages: pagesFor(subject), effort: 0.05 };
+    const { runWork, seen } = eagerPool();
+    expect(verifySystem(subject, { effort: 0.05, runWork })).toEqual(
+      verifySystem(subject, { baseline: Baseline.played({ system }, settings) }),
+    );
+    expect([seen.taken > 0, seen.restarts]).toEqual([true, 0]);
+  },
+);
 
 describe('rules', () => {
   const FAILS_PAST_16K = ` ld hl,12\n add hl,de\n ld a,(hl)\n or a\n jp z,original\n ld a,0ffh\n jp ${at('setretval')}`;

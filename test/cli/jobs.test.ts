@@ -1,0 +1,68 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { cpm, cpmCommand, scratchFolder } from '../support/command.js';
+
+/** Enough timings for the workers to be started. */
+const HUNT = ['--text', 'ABC', '--patch', 'peek', '--budget', '3000', 'missing'];
+
+test.each(['0', '1.5', '65'])('--jobs %s is refused', (jobs) => {
+  expect(cpm(['verify', '--jobs', jobs])).toMatchObject({
+    status: 2,
+    stderr: `cpm: --jobs takes a whole number from 1 to 64, not "${jobs}"\n`,
+  });
+});
+
+describe('--jobs', { tags: 'slow' }, () => {
+  test.each([
+    ['hunt', HUNT, 0],
+    ['verify', ['--patch', 'pluperfect-as-printed', '--effort', '0.3'], 1],
+  ])('does not change the data or the page of %s', (command, words, status) => {
+    const [one, ...others] = ['1', '2', '4'].map((jobs) => {
+      const cwd = scratchFolder();
+      const { status, stdout } = cpm([command, '--jobs', jobs, '--json', '--html', 'page.html', ...words], {
+        cwd,
+      });
+      const page = readFileSync(join(cwd, 'page.html'), 'utf8');
+      return {
+        status,
+        texts: [stdout, page].map((text) => text.replace(/"seconds": ?[\d.]+| in [\d.]+ s/g, '')),
+      };
+    });
+    expect([one.status, ...others]).toEqual([status, one, one]);
+  });
+
+  test.runIf(process.platform === 'linux').each([2_000_000, 30_000_000])(
+    'works under ulimit -v %i',
+    (limit) => {
+      const words = [process.execPath, cpmCommand, 'hunt', '--jobs', '16', ...HUNT];
+      const { status, stdout } = spawnSync('sh', ['-c', `ulimit -v ${limit}; exec "$@"`, 'sh', ...words], {
+        cwd: scratchFolder(),
+        encoding: 'utf8',
+      });
+      expect([status, stdout]).toEqual([0, expect.stringContaining('Tried 3,000 timings')]);
+    },
+  );
+
+  test.skipIf(process.platform === 'win32')('^C ends a command whose workers are busy', async () => {
+    const words = [
+      'hunt',
+      '--jobs',
+      '3',
+      '--text',
+      'ABCDEF',
+      '--patch',
+      'peek',
+      '--budget',
+      '100s',
+      'missing',
+    ];
+    const child = spawn(process.execPath, [cpmCommand, ...words], { cwd: scratchFolder() });
+    // The first line of progress.
+    await once(child.stderr, 'data');
+    child.kill('SIGINT');
+    expect(await once(child, 'close')).toEqual([null, 'SIGINT']);
+  });
+});
