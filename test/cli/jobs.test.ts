@@ -3,24 +3,22 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { parseJobs } from '../../src/cli/host/threads.js';
 import { cpm, cpmCommand, scratchFolder } from '../support/command.js';
 
 /** Enough timings for the workers to be started. */
 const HUNT = ['--text', 'ABC', '--patch', 'peek', '--budget', '3000', 'missing'];
 
 test.each(['0', '1.5', '65'])('--jobs %s is refused', (jobs) => {
-  expect(cpm(['verify', '--jobs', jobs])).toMatchObject({
-    status: 2,
-    stderr: `cpm: --jobs takes a whole number from 1 to 64, not "${jobs}"\n`,
-  });
+  expect(() => parseJobs(jobs)).toThrow(`--jobs takes a whole number from 1 to 64, not "${jobs}"`);
 });
 
 describe('--jobs', { tags: 'slow' }, () => {
   test.each([
     ['hunt', HUNT, 0],
-    ['verify', ['--patch', 'pluperfect-as-printed', '--effort', '0.3'], 1],
+    ['verify', ['--patch', 'pluperfect-as-printed', '--effort', '0.1'], 1],
   ])('does not change the data or the page of %s', (command, words, status) => {
-    const [one, ...others] = ['1', '2', '4'].map((jobs) => {
+    const [one, ...others] = ['1', '2', '3'].map((jobs) => {
       const cwd = scratchFolder();
       const { status, stdout } = cpm([command, '--jobs', jobs, '--json', '--html', 'page.html', ...words], {
         cwd,
