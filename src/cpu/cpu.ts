@@ -2,6 +2,10 @@
 // Every core gives the same results through this interface, but for z80js's undocumented flags, WZ and Q.
 // A core knows nothing of CP/M.
 
+/** The instruction sets, each with its own flags and timings. */
+export const PROCESSORS = ['z80', '8080'] as const;
+export type Processor = (typeof PROCESSORS)[number];
+
 /** The whole state of the processor, as plain data. */
 export interface Registers {
   af: number;
@@ -54,6 +58,7 @@ export interface CpuOptions {
 
 /** A Z80 and its memory. Breakpoints and watchpoints are on addresses, whichever bank is bound there. */
 export interface Cpu {
+  readonly processor: Processor;
   /** The 64K of banks 0 to 3, whatever is bound. Read it freely, but change it only through the methods. */
   readonly memory: Uint8Array;
   /** All the banks end to end, likewise. Without banking it is `memory`. */
@@ -74,6 +79,8 @@ export interface Cpu {
   readonly watchedAddress: number;
   /** How many times the guest has read a port. */
   readonly portReads: number;
+  /** Why the last `halt` was, if it was for an instruction that the core refused. That took no time. */
+  readonly refusal?: string;
   /** Hears of each store by the host, at its physical address. The bytes may change afterwards. */
   onHostWrite: ((start: number, bytes: Uint8Array) => void) | undefined;
 
@@ -102,4 +109,6 @@ export interface Cpu {
   getRegisters(): Registers;
   /** Changes the registers that are given. */
   setRegisters(registers: Partial<Registers>): void;
+  /** A new core to try code on, if a plain Z80 would not give the same results. */
+  createScratchCore?(): Cpu;
 }

@@ -1,7 +1,7 @@
 // Our own Z80 core: the host's side of the interpreter that the build generates as WebAssembly.
 import { AddressSpace } from './address-space.js';
 import { BANK_SIZE, physicalSize, SEGMENT_COUNT } from './banks.js';
-import type { Cpu, CpuOptions, CpuStop, Ports, Registers } from './cpu.js';
+import type { Cpu, CpuOptions, CpuStop, Ports, Processor, Registers } from './cpu.js';
 import { interpreterBytes } from './generated/interpreter.js';
 import {
   compile,
@@ -27,18 +27,26 @@ const STROLLING_TSTATES = 4_000_000;
 export interface InterpreterOptions extends CpuOptions {
   /** How long to keep to the slow loop. */
   readonly strollingTstates?: number;
+  readonly variant?: Variant;
 }
 
-const modules = new Map<boolean, Module>();
+/** A generated interpreter, and the functions that it calls. `interpreter-module.ts` describes those. */
+export interface Variant {
+  readonly bytes: (isBanked: boolean) => Uint8Array;
+  readonly imports?: object;
+}
+
+const modules = new Map<Variant['bytes'], Module[]>();
 
 /** The compiled interpreter, which all the cores of a process share. */
-function interpreterModule(isBanked: boolean): Module {
-  if (!modules.has(isBanked)) modules.set(isBanked, compile(interpreterBytes(isBanked)));
-  return modules.get(isBanked)!;
+function interpreterModule({ bytes }: Variant, isBanked: boolean): Module {
+  if (!modules.has(bytes)) modules.set(bytes, []);
+  return (modules.get(bytes)![Number(isBanked)] ??= compile(bytes(isBanked)));
 }
 
 /** Runs one instruction at a time. */
 export class Interpreter extends AddressSpace implements Cpu {
+  readonly processor: Processor = 'z80';
   watchedAddress = 0;
   portReads = 0;
   protected readonly storage: { memory: LinearMemory; table: FunctionTable };
@@ -64,6 +72,7 @@ export class Interpreter extends AddressSpace implements Cpu {
       banked = false,
       brief = false,
       strollingTstates = brief ? STROLLING_TSTATES : 0,
+      variant = { bytes: interpreterBytes },
     }: InterpreterOptions = {},
   ) {
     const memory = createMemory();
@@ -72,7 +81,7 @@ export class Interpreter extends AddressSpace implements Cpu {
     super(new Uint8Array(buffer, RAM, size), new Int32Array(buffer, DISPLACEMENTS, SEGMENT_COUNT));
     this.storage = { memory, table: createTable(TABLE_SIZE) };
     this.ports = ports;
-    const { run, stroll } = interpreterModule(banked)(this.storage);
+    const { run, stroll } = interpreterModule(variant, banked)({ ...this.storage, ...variant.imports });
     this.loops = { run, stroll };
     this.strollingTstates = strollingTstates;
     this.mirror = new Uint8Array(buffer, RAM + RAM_SIZE, banked ? 0 : MIRROR_SIZE);

@@ -8,6 +8,7 @@ import { correctInstructions, executeCorrectly } from './z80js-corrections.js';
 
 /** Runs on z80js. */
 export class Z80js extends AddressSpace implements Cpu {
+  readonly processor = 'z80';
   watchedAddress = 0;
   portReads = 0;
   private readonly z80: Z80;

@@ -1,4 +1,5 @@
 // Plays a key script into a machine. Use its `run` in place of the machine's.
+import { checkProcessor } from '../cpu/cores.js';
 import type { Machine } from '../machine/machine.js';
 import type { Stop } from '../machine/stop.js';
 import type { PlacedPatch } from '../patch/placed-patch.js';
@@ -35,8 +36,11 @@ export class KeyPlayer {
     private readonly choosePatches?: PatchChooser,
   ) {
     const uses = (kind: KeyStep['kind']): boolean => steps.some((step) => step.kind === kind);
-    // A script that names a bad patch should fail before the guest has done anything.
-    for (const step of steps) if (step.kind === 'patch') choosePatches?.(step.names);
+    // A script that names a bad patch or another processor should fail before the guest has done anything.
+    for (const step of steps) {
+      if (step.kind === 'patch') choosePatches?.(step.names);
+      if (step.kind === 'cpu') checkProcessor(step.processor, machine.cpu, step.where ?? 'the key script');
+    }
     if (uses('at-poll')) {
       this.polls = new PollCounter(machine, () => this.pauseIfDone('at-poll'));
       this.listeners.push(() => this.polls!.close());

@@ -5,7 +5,7 @@ import { formatKeyScript, type KeyAction } from './script.js';
 export class KeyRecorder {
   private entries: { readonly tstate: number; readonly action: KeyAction }[] = [];
 
-  constructor(machine: Machine) {
+  constructor(private readonly machine: Machine) {
     machine.on(['input', 'patches', 'reset', 'linger', 'date', 'rewind'], (event) => {
       if (machine.isReplaying) return;
       const note = (action: KeyAction): unknown => this.entries.push({ tstate: event.tstate, action });
@@ -25,6 +25,9 @@ export class KeyRecorder {
       { kind: 'at-tstate', count: tstate },
       action,
     ]);
+    // A Z80 goes without saying, so that older releases can still play its recordings.
+    const { processor } = this.machine.cpu;
+    if (processor !== 'z80') steps.unshift({ kind: 'cpu', processor });
     return formatKeyScript(steps, comments);
   }
 }

@@ -1,11 +1,13 @@
 // Reads and writes key scripts, which docs/key-scripts.md describes.
+import { PROCESSORS, type Processor } from '../cpu/cpu.js';
 import { DATE_FORM, formatDate, parseDate } from '../devices/calendar.js';
 import { InputError } from '../errors.js';
 import { parseKeys, quoteKeys } from './text.js';
 
 const HEADER = 'cpm-keys 1';
 /** A script is written in the oldest version that has all of its steps. */
-const STEPS_OF_VERSION_2 = ['linger', 'date'];
+const FIRST_VERSIONS: Partial<Record<KeyAction['kind'], number>> = { linger: 2, date: 2, cpu: 3 };
+const VERSION = 3;
 const LINGER_LIMIT = 1_000_000;
 const MILLISECONDS: Partial<Record<string, number>> = { ms: 1, s: 1000 };
 
@@ -19,6 +21,8 @@ export type KeyAction =
   | { readonly kind: 'wait-ms' | 'wait-tstates' | 'at-tstate' | 'at-poll'; readonly count: number }
   | { readonly kind: 'linger'; readonly turns: number }
   | { readonly kind: 'date'; readonly seconds: number }
+  /** Does nothing, but the script plays only on that processor. */
+  | { readonly kind: 'cpu'; readonly processor: Processor }
   | { readonly kind: 'wait-idle' | 'reset' }
   | { readonly kind: 'patch'; readonly names: readonly string[] };
 
@@ -37,8 +41,8 @@ export function parseKeyScript(text: string, file: string): KeyStep[] {
     } else {
       if (words.keyword() !== 'cpm-keys') words.fail(`not a key script: it must begin with "${HEADER}"`);
       const version = words.number();
-      if (version !== 1 && version !== 2) {
-        words.fail(`key script format ${version} is unknown; this cpm-lab reads 1 and 2`);
+      if (version < 1 || version > VERSION) {
+        words.fail(`key script format ${version} is unknown; this cpm-lab reads 1 to ${VERSION}`);
       }
       hasHeader = true;
     }
@@ -55,8 +59,13 @@ export function formatKeyScript(steps: readonly KeyAction[], comments: readonly 
   const body = steps.map(
     (step, index) => (isTime(steps[index - 1]) && !isWait(step) ? ' ' : '\n') + formatAction(step),
   );
-  const header = steps.some(({ kind }) => STEPS_OF_VERSION_2.includes(kind)) ? 'cpm-keys 2' : HEADER;
-  return [header, ...comments.map((comment) => `\n# ${comment.replace(/\s/g, ' ')}`), ...body, '\n'].join('');
+  const version = steps.reduce((newest, { kind }) => Math.max(newest, FIRST_VERSIONS[kind] ?? 1), 1);
+  return [
+    `cpm-keys ${version}`,
+    ...comments.map((comment) => `\n# ${comment.replace(/\s/g, ' ')}`),
+    ...body,
+    '\n',
+  ].join('');
 }
 
 function parseLine(words: Words): KeyAction[] {
@@ -85,6 +94,11 @@ function parseDeed(verb: string, words: Words): KeyAction {
     }
     case 'date':
       return { kind: verb, seconds: parseDate(words.keyword()) ?? words.fail(`date takes ${DATE_FORM}`) };
+    case 'cpu': {
+      const name = words.keyword();
+      const processor = PROCESSORS.find((each) => each === name);
+      return { kind: verb, processor: processor ?? words.fail(`cpu takes ${PROCESSORS.join(' or ')}`) };
+    }
     case 'patch': {
       const names = [words.name()];
       while (!words.isEmpty) names.push(words.name());
@@ -92,7 +106,7 @@ function parseDeed(verb: string, words: Words): KeyAction {
     }
     default:
       return words.fail(
-        `"${verb}" is not a step; they are type, press, paste, wait, at, patch, reset, linger and date`,
+        `"${verb}" is not a step; they are type, press, paste, wait, at, patch, reset, linger, date and cpu`,
       );
   }
 }
@@ -127,6 +141,8 @@ function formatAction(action: KeyAction): string {
       return `linger ${action.turns}`;
     case 'date':
       return `date ${formatDate(action.seconds)}`;
+    case 'cpu':
+      return `cpu ${action.processor}`;
     case 'wait-idle':
     case 'reset':
       return action.kind.replace('-', ' ');

@@ -1,5 +1,5 @@
 // The types of the library's public surface.
-import type { CpuName } from '../cpu/cores.js';
+import type { CpuChoice } from '../cpu/cores.js';
 import type { BufferName, BufferProfile } from '../devices/buffer-sizes.js';
 import type { FifoChange } from '../devices/fifo.js';
 import type { WarmBoot } from '../machine/supervision/supervisor.js';
@@ -16,7 +16,8 @@ export interface MachineOptions {
   readonly ccp?: string | Uint8Array;
   /** Names of shipped patches, or paths of patch files. */
   readonly patches?: readonly string[];
-  readonly cpu?: CpuName;
+  /** A core for the Z80, or "8080". */
+  readonly cpu?: CpuChoice;
   readonly warmBoot?: WarmBoot;
   readonly buffers?: BufferProfile;
   /** The date at which the clock stands, as "1984-06-30" or "1984-06-30T23:59:00". The default is 1978-01-01. */

@@ -447,7 +447,8 @@ export class Machine {
   private halt(): Stop {
     const address = (this.cpu.pc - 1) & 0xffff;
     this.cpu.pc = address;
-    return { reason: 'fault', cause: 'halt', message: describeHalt(this.system, this.cpu.memory, address) };
+    const message = this.cpu.refusal ?? describeHalt(this.system, this.cpu.memory, address);
+    return { reason: 'fault', cause: 'halt', message };
   }
 
   private afterWatchedWrite(): Stop | undefined {

@@ -9,7 +9,7 @@ import type { MachineSettings } from './build-machine.js';
 
 /** The values that some options can have. */
 export const CHOICES = {
-  cpu: CPU_NAMES,
+  cpu: [...CPU_NAMES, '8080'] as const,
   warmBoot: WARM_BOOTS,
   buffers: Object.keys(BUFFER_SIZES) as BufferProfile[],
   terminal: TERMINAL_NAMES,

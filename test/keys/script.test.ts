@@ -53,7 +53,8 @@ test('what is written is read back', () => {
 test.each([
   ['', /^my.keys: not a key script/],
   ['type "x"', /^my.keys:1: not a key script/],
-  ['cpm-keys 3', /^my.keys:1: key script format 3 is unknown/],
+  ['cpm-keys 4', /^my.keys:1: key script format 4 is unknown/],
+  ['cpm-keys 3\ncpu 8085', /^my.keys:2: cpu takes z80 or 8080/],
   ['cpm-keys 1\n\ntpye "x"', /^my.keys:3: "tpye" is not a step/],
   ['cpm-keys 1\ntype x', /^my.keys:2: the text must stand between double quotes/],
   ['cpm-keys 1\ntype "x\\"', /^my.keys:2: the text must stand between double quotes/],

@@ -7,7 +7,7 @@ import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
 import { watchForPlusCalls } from '../../runtime/plus-calls.js';
 import { GAME_MHZ, Runner, type RunnerStop } from '../../runtime/runner.js';
-import { buildMachine } from '../../runtime/build-machine.js';
+import { buildZ80Machine } from '../../runtime/build-on-core.js';
 import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
 import { watchForVersionCheck } from '../../runtime/version-check.js';
@@ -91,7 +91,11 @@ async function run(
   const { program } = opened;
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
-  const machine = buildMachine({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
+  const build =
+    settings.machine.cpu === '8080'
+      ? (await import('../../runtime/build-8080.js')).build8080Machine
+      : buildZ80Machine;
+  const machine = build({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
   watchDrives(machine);
   if (onTerminal) recordEachCommand(machine);
   cleanUps.push(() => machine.stopProgram());

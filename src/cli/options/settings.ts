@@ -62,11 +62,14 @@ export function runSettings(
     },
     (name) => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`,
   );
+  const steps = readKeySteps(options);
+  const wants8080 = steps.some((step) => step.kind === 'cpu' && step.processor === '8080');
   const noInput = punch === undefined ? undefined : new Uint8Array(0);
   return {
     ...{ guest, system, bdos, ccp, keys, serial, terminal, tui, json, quiet, eof, mhz, patches: patch },
     machine: {
       ...machine,
+      cpu: cpu ?? (wants8080 ? '8080' : undefined),
       clockHz: mhz && mhz * 1e6,
       date: machine.date ?? sourceDate(),
       serial: { baud: positiveNumber(options.baud, '--baud'), flow },
@@ -74,7 +77,7 @@ export function runSettings(
     },
     drives: driveSettings(options),
     debugger: { debug: options.debug, break: options.break, symbols: options.symbols },
-    steps: readKeySteps(options),
+    steps,
     maxCycles,
     inputs: [system, bdos, ccp, ...patch, ...(options.symbols ?? []), diskdefs, keys, reader].filter(
       (path) => path !== undefined,

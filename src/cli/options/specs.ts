@@ -35,7 +35,7 @@ export const MACHINE_OPTIONS = {
   ...SYSTEM_OPTIONS,
   patch: valueOption(MACHINE, 'NAME|FILE: apply a patch; repeatable', REPEATABLE),
   'warm-boot': valueOption(MACHINE, 'what a warm boot does', { choices: CHOICES.warmBoot }),
-  cpu: valueOption(MACHINE, 'the Z80 core', { choices: CHOICES.cpu }),
+  cpu: valueOption(MACHINE, 'a core for the Z80, or an 8080', { choices: CHOICES.cpu }),
   mhz: valueOption(MACHINE, 'N: the clock rate (default: unlimited)'),
   'max-cycles': valueOption(MACHINE, 'N: give up after this many T-states'),
   date: valueOption(

@@ -30,6 +30,14 @@ export const FIRST_PAGE = new Page(0, (opcode) => {
   return build(MAIN_ROWS, opcode, new Operands('hl', 1));
 });
 
+/** The same for a processor with other rows, and without IX and IY. */
+export function firstPageOf(rows: readonly Row[]): Page {
+  return new Page(0, (opcode) => {
+    if (opcode === 0xcb || opcode === 0xed) return FIRST_PAGE.at(opcode);
+    return build(rows, opcode === 0xdd || opcode === 0xfd ? 0x00 : opcode, new Operands('hl', 1));
+  });
+}
+
 /** The instruction at an address. */
 export function decode(memory: Uint8Array, address: number): Instruction {
   let entry: Instruction | Page = FIRST_PAGE;

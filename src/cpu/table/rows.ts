@@ -16,7 +16,7 @@ import {
 } from './semantics.js';
 
 /** The steps of an instruction, and last its branch if it has one. */
-type Effects = (Step | Branch)[];
+export type Effects = (Step | Branch)[];
 
 /** The values of the lettered fields of an opcode. */
 export type Fields = Record<string, number>;

@@ -143,6 +143,11 @@ export class Code {
     return this;
   }
 
+  /** Calls a function. */
+  call(index: number): this {
+    return this.op(0x10).unsigned(index);
+  }
+
   /** Pops an index, and calls that function of a table. */
   callIndirect(type: number, table: number): this {
     return this.op(0x11).unsigned(type).unsigned(table);
@@ -200,6 +205,11 @@ export function importStorage(field: 'memory' | 'table', size: number): number[]
     External[field],
     ...(field === 'table' ? ownTable(size) : fixedSize(size)),
   ];
+}
+
+/** An entry of the import section: a function of the host's. */
+export function importFunction(field: string, type: number): number[] {
+  return [...name('host'), ...name(field), External.function, type];
 }
 
 /** An entry of the table section. */

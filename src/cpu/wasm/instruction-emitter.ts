@@ -4,8 +4,8 @@
 import { BANK_COUNT, BANK_SHIFT, FIRST_SEGMENT_PORT, SEGMENT_COUNT } from '../banks.js';
 // prettier-ignore
 import {
-  addWord, and, equal, shiftLeft, subtract, TEMPORARIES, type Assignment, type Half, type Instruction, type Step, type Temporary,
-  type Store, type Value, type Variable,
+  addWord, and, equal, shiftLeft, subtract, TEMPORARIES, type Assignment, type Branch, type Half, type Instruction,
+  type Step, type Temporary, type Store, type Value, type Variable,
 } from '../table/semantics.js';
 import { Emitter, type SlotName } from './emitter.js';
 import { Op, type Code } from './encoder.js';
@@ -46,13 +46,18 @@ export class InstructionEmitter extends Emitter {
     if (branch) {
       if (branch.condition !== undefined) this.value(branch.condition).if();
       run(branch.tstates, branch.steps);
-      this.value(branch.target).set(PC).branch('landed');
+      this.value(branch.target).set(PC);
+      this.branchTaken?.(branch);
+      code.branch('landed');
       if (branch.condition === undefined) return;
       code.end();
     }
     this.value(addWord('pc', length)).set(PC);
     code.branch(branch ? 'landed' : 'done');
   }
+
+  /** Appends what follows a branch, once PC is at its target. */
+  protected branchTaken?(branch: Branch): void;
 
   protected requestStop(stop: number): void {
     this.storeSlot('stop', () => this.loadSlot('stop').constant(stop).op(Op['|']));

@@ -45,6 +45,8 @@ export const TABLE_SIZE = 2048;
 
 /** 16 bits for each address: how often a branch has led the interpreter there. */
 export const HEAT = 0x62000;
+/** A traced interpreter measures no heat. It has a byte for each address there, which is set if jumps to it are traced. */
+export const TRACED_TARGETS = HEAT;
 
 /** The shape of each opcode and its parameters, in a table each. */
 export const OPCODE_TABLES = 0x82000;
@@ -69,6 +71,10 @@ export function clockTicks(tstates: number, fetches: number): number {
 /** Why the interpreter returned, if not because time was up. */
 // prettier-ignore
 export enum Stop { breakpoint = 1, halt = 2, hot = 4, wroteByte = 8, wroteWord = 16, input = 32, output = 64 }
+
+/** What a traced interpreter says of a branch that it has taken. Returns, and JP (HL) and its kin, are `computed`. */
+// prettier-ignore
+export enum Taken { call = 0, jump = 1, computed = 2 }
 
 /** Translated code returns the next PC, plus this if the interpreter must run the instruction there. */
 export const INTERPRET = 0x10000;

@@ -30,7 +30,9 @@ export class GuestCopy {
   /** The copy's processor. Few runs ever need one. */
   get cpu(): Cpu {
     const { physical, memory } = this.original;
-    return (this.copy ??= createCpu('interpreter', undefined, { banked: physical !== memory }));
+    return (this.copy ??=
+      this.original.createScratchCore?.() ??
+      createCpu('interpreter', undefined, { banked: physical !== memory }));
   }
 
   /** Whether the copy is running the system's code, and not the program's. */

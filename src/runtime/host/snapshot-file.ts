@@ -1,5 +1,6 @@
 // Saves a machine as a snapshot file, and loads one without putting the drives at risk.
 import { isDeepStrictEqual } from 'node:util';
+import { checkProcessor } from '../../cpu/cores.js';
 import { BUFFER_NAMES } from '../../devices/buffer-sizes.js';
 import type { Drive } from '../../disk/drive.js';
 import { blockSize, readRecords } from '../../disk/layout.js';
@@ -55,6 +56,7 @@ export function saveSnapshot(machine: Machine, screen?: ScreenState, mhz?: numbe
       warmBoot: system.loaded.warmBoot,
     },
     bios,
+    processor: machine.cpu.processor,
     tstates,
     registers,
     memory,
@@ -139,6 +141,7 @@ function checkFit(snapshot: SnapshotContent, machine: Machine, path: string): vo
       : `--system ${system.name}`;
     throw new InputError(`${path}: saved on another system; start with ${options}`);
   }
+  checkProcessor(snapshot.processor, machine.cpu, path);
   const overfull = BUFFER_NAMES.find((name) => buffers[name].length > machine.io.buffers[name].capacity);
   if (overfull) throw new InputError(`${path}: its ${overfull} buffer does not fit; start without --buffers`);
 }

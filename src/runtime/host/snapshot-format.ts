@@ -136,6 +136,7 @@ const SYSTEM = v.pipe(
 );
 
 const STATE = {
+  processor: v.optional(v.picklist(['z80', '8080']), 'z80'),
   tstates: time,
   // prettier-ignore
   registers: v.object({

@@ -10,7 +10,8 @@ import { flow, span } from '../view/lines.js';
 
 /** A row of eight bytes needs this width. In less, the bytes stand in groups of four. */
 const SPACED_ROW_WIDTH = 37;
-const FLAG_NAMES = 'SZ5H3PNC';
+const FLAG_NAMES = { z80: 'SZ5H3PNC', 8080: 'SZ-H-P-C' };
+const REGISTERS_OF_8080 = ['AF', 'BC', 'DE', 'HL', 'SP', 'PC'];
 // prettier-ignore
 const PAIRS: readonly (readonly [string, keyof Registers])[] = [
   ['AF', 'af'], ['BC', 'bc'], ['DE', 'de'], ['HL', 'hl'], ['IX', 'ix'], ['IY', 'iy'], ['SP', 'sp'], ['PC', 'pc'],
@@ -24,21 +25,22 @@ export function registerLines({ cpu }: Machine, before: Registers | undefined, w
     span(`${name} `, 'faint'),
     span(value, hasChanged ? 'caution' : 'normal'),
   ];
-  const pairs = PAIRS.map(([name, key]) =>
+  const isZ80 = cpu.processor === 'z80';
+  const pairs = PAIRS.filter(([name]) => isZ80 || REGISTERS_OF_8080.includes(name)).map(([name, key]) =>
     field(
       name,
       hexWord(registers[key]),
       key !== 'pc' && before !== undefined && before[key] !== registers[key],
     ),
   );
-  const flags = Array.from(FLAG_NAMES, (name, index) => (registers.af & (0x80 >> index) ? name : '-')).join(
-    '',
-  );
+  const flags = Array.from(FLAG_NAMES[cpu.processor], (name, index) =>
+    registers.af & (0x80 >> index) ? name : '-',
+  ).join('');
   const main = [...pairs.slice(0, 8)];
   const rest = [
     field('flags', flags),
     ...pairs.slice(8),
-    field('IR', hexByte(registers.i) + hexByte(registers.r)),
+    ...(isZ80 ? [field('IR', hexByte(registers.i) + hexByte(registers.r))] : []),
   ];
   const rows = [...flow(main, width), ...flow([...rest, field('T', String(cpu.tstates))], width, ' ')];
   if (!isBanked(cpu)) return rows;

@@ -57,6 +57,7 @@ export function statusBar(bench: Workbench, width: number, hasKeyBar: boolean): 
       : span(`│ speed: ${runner.mhz === undefined ? 'max' : `${runner.mhz} MHz`} `, 'bar'),
     span(isTooFast ? ' ^] g' : '^] s', 'barKey'),
     span(' ', 'bar'),
+    machine.cpu.processor === '8080' && span('│ 8080 ', 'bar'),
     screen.terminal !== 'auto' && span(`│ ${screen.terminal} `, 'bar'),
   ].filter((part) => !!part);
   const hints = keyHints.map(([key, meaning]) => [span(` ${key}`, 'barKey'), span(` ${meaning} `, 'bar')]);
