@@ -91,6 +91,8 @@ export interface Cpu {
   run(until: number): CpuStop;
   /** Binds a bank to a segment, as the guest's OUT does. */
   bind(segment: number, bank: number): void;
+  /** The place in `physical` to which an address now leads. */
+  locate(address: number): number;
   /** A copy of the bytes that the processor now sees, wrapping at FFFFh. */
   read(address: number, length: number): Uint8Array;
   /** The byte that the processor now sees. */

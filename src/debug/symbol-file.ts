@@ -1,6 +1,7 @@
-// Reads symbol files: the .SYM of MAC, RMAC, LINK and L80, and the lists of equates that cross-assemblers write.
+// Reads symbol files: the .SYM of MAC, RMAC, LINK and L80, the lists of equates that cross-assemblers write, and SDCC's.
 import { InputError } from '../errors.js';
 import { decodeText } from '../text.js';
+import { parseSdccSymbols } from './sdcc-symbols.js';
 
 /** The largest symbol file, in bytes. */
 export const SYMBOL_FILE_LIMIT = 4 << 20;
@@ -15,6 +16,9 @@ const NUMBER = /^(?:(?:0x|[$#&])([\da-f]{1,8})|([\da-f]{1,9})h|(\d{1,10}))$/i;
 /** z88dk's map files say in a comment what each name is. */
 const KIND = /^\s*(addr|const),/;
 
+/** The heading of the .sym file that SDCC writes for each module. */
+const SDCC_MODULE = /^\s*ASxxxx Assembler/i;
+
 /** A name from a symbol file. */
 export interface UserSymbol {
   readonly name: string;
@@ -25,20 +29,26 @@ export interface UserSymbol {
 
 /** The names in a symbol file. `path` is for messages. */
 export function parseSymbolFile(file: Uint8Array, path: string): UserSymbol[] {
-  const symbols = decodeText(file)
-    .split('\n')
-    .flatMap((line, index) => {
-      const [statement, comment = ''] = line.split(';');
-      const words = statement
-        .replaceAll('=', ' = ')
-        .split(/[\s\0]+/)
-        .filter(Boolean);
-      const found = parseEquate(words, comment) ?? parsePairs(words);
-      if (found) return found;
-      throw new InputError(`${path}:${index + 1}: not a symbol; write "0100 START" or "START equ 0100h"`);
-    });
+  const text = decodeText(file);
+  if (SDCC_MODULE.test(text)) {
+    throw new InputError(`${path}: it has the addresses from before linking; use SDCC's .noi or .map file`);
+  }
+  const symbols = parseSdccSymbols(text) ?? parseLines(text, path);
   if (symbols.length === 0) throw new InputError(`${path}: there are no symbols in it`);
   return symbols.filter(({ address }) => address <= 0xffff);
+}
+
+function parseLines(text: string, path: string): UserSymbol[] {
+  return text.split('\n').flatMap((line, index) => {
+    const [statement, comment = ''] = line.split(';');
+    const words = statement
+      .replaceAll('=', ' = ')
+      .split(/[\s\0]+/)
+      .filter(Boolean);
+    const found = parseEquate(words, comment) ?? parsePairs(words);
+    if (found) return found;
+    throw new InputError(`${path}:${index + 1}: not a symbol; write "0100 START" or "START equ 0100h"`);
+  });
 }
 
 function parseEquate(words: readonly string[], comment: string): UserSymbol[] | undefined {

@@ -92,11 +92,7 @@ export class Symbols {
   private get tables(): NonNullable<Symbols['cache']> {
     const { appliedPatches: patches, system } = this.machine;
     if (this.cache?.patches === patches) return this.cache;
-    const rank = ({ name, kind }: UserSymbol): number =>
-      kind === 'label' ? 2 : SOUNDS_CONSTANT.test(name) ? 0 : 1;
-    // A program has no code in page zero, whatever its symbol file says.
-    const isPlace = ({ address, kind }: UserSymbol): boolean => address >= TPA && kind !== 'constant';
-    const labels = this.userSymbols.filter(isPlace).sort((one, other) => rank(one) - rank(other));
+    const labels = labelsOf(this.userSymbols);
     const named = [
       ...labels.map(toNamed),
       ...mapNames(this.machine).filter(([, address]) => !isInsideHunk(address, patches)),
@@ -116,6 +112,18 @@ export class Symbols {
     for (const [address, name] of places) if (address >= TPA) values.set(address, name);
     return (this.cache = { patches, places, values });
   }
+}
+
+/** The symbols that may be places in memory. Of those with one address, the last is the likeliest. */
+export function labelsOf(symbols: readonly UserSymbol[]): UserSymbol[] {
+  const rank = ({ name, kind }: UserSymbol): number =>
+    kind === 'label' ? 2 : SOUNDS_CONSTANT.test(name) ? 0 : 1;
+  return symbols.filter(isPlace).sort((one, other) => rank(one) - rank(other));
+}
+
+/** A program has no code in page zero, whatever its symbol file says. */
+function isPlace({ address, kind }: UserSymbol): boolean {
+  return address >= TPA && kind !== 'constant';
 }
 
 /** The names of a system with some patches. Where two share a name or an address, the later wins. */

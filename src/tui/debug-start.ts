@@ -55,13 +55,18 @@ export function readSymbolFile(path: string): UserSymbol[] {
 }
 
 /** PROG.SYM, for PROG.COM. */
-export function symbolFileName(programName: string): string {
-  return programName.replace(/(\.[^.\\/]*)?$/, '.SYM');
+export function symbolFileName(programName: string, extension = '.SYM'): string {
+  return programName.replace(/(\.[^.\\/]*)?$/, extension);
+}
+
+/** PROG.NOI comes first, because SDCC also writes a PROG.SYM, which is of no use. */
+function symbolsBeside(programName: string, machine: Machine): UserSymbol[] {
+  const symbols = symbolsIn(symbolFileName(programName, '.NOI'), machine);
+  return symbols.length > 0 ? symbols : symbolsIn(symbolFileName(programName), machine);
 }
 
 /** A program comes from a host path, or else from a drive. */
-function symbolsBeside(programName: string, { drives }: Machine): UserSymbol[] {
-  const name = symbolFileName(programName);
+function symbolsIn(name: string, { drives }: Machine): UserSymbol[] {
   if (!namesDrive(name)) {
     const path = resolveTypedPath(name);
     return kindOfPath(path) === 'file' ? readSymbolFile(path) : [];

@@ -1,4 +1,4 @@
-// The files that a live run writes: printer, punch, trace and recorded keys.
+// The files that a live run writes: printer, punch, trace, recorded keys and profile.
 import { KeyRecorder } from '../../keys/recorder.js';
 import type { OutputDevice } from '../../machine/events.js';
 import type { Machine } from '../../machine/machine.js';
@@ -25,19 +25,25 @@ export function collectOutput(machine: Machine, wanted: OutputDevice): ByteBuffe
 }
 
 /** Opens the files that the settings name. None is emptied unless all can be written. */
-export async function attachFiles(machine: Machine, outputs: RunSettings['outputs']): Promise<Attachment[]> {
+export async function attachFiles(
+  machine: Machine,
+  outputs: RunSettings['outputs'],
+  attachProfile?: (file: OutputFile) => Attachment,
+): Promise<Attachment[]> {
   const open = (path: string | undefined, role: string): OutputFile | undefined =>
     path === undefined ? undefined : new OutputFile(path, role);
   const printer = open(outputs.printer, 'the printer file');
   const punch = open(outputs.punch, 'the punch file');
   const trace = open(outputs.trace, 'the trace');
   const script = open(outputs.record, 'the key script');
-  for (const file of [printer, punch, trace, script]) file?.empty();
+  const profile = open(outputs.profile, 'the profile');
+  for (const file of [printer, punch, trace, script, profile]) file?.empty();
   return [
     printer && attachDevice(machine, 'printer', printer),
     punch && attachDevice(machine, 'serial', punch),
     trace && (await attachTrace(machine, trace)),
     script && attachRecorder(machine, script),
+    profile && attachProfile?.(profile),
   ].filter((attachment) => attachment !== undefined);
 }
 

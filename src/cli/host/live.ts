@@ -7,12 +7,12 @@ import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
 import { watchForPlusCalls } from '../../runtime/plus-calls.js';
 import { GAME_MHZ, Runner, type RunnerStop } from '../../runtime/runner.js';
-import { buildZ80Machine } from '../../runtime/build-on-core.js';
 import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
 import { watchForVersionCheck } from '../../runtime/version-check.js';
 import { attachFiles, collectOutput, type Attachment } from './attachments.js';
 import { runHeadless } from './headless.js';
+import { buildLiveMachine } from './live-machine.js';
 import { reportFailure } from '../messages.js';
 import { wallClock } from '../options/date.js';
 import { Notices } from './notices.js';
@@ -91,11 +91,14 @@ async function run(
   const { program } = opened;
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
-  const build =
-    settings.machine.cpu === '8080'
-      ? (await import('../../runtime/build-8080.js')).build8080Machine
-      : buildZ80Machine;
-  const machine = build({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
+  const { machine, attachProfile } = await buildLiveMachine(
+    { ...settings.machine, system, patches, ...opened, stopsAtCrash: true },
+    settings,
+  );
+  const kinds = steps.map(({ kind }) => kind);
+  if (machine.cpu.processor === '8080' && kinds.includes('at-tstate') && !kinds.includes('cpu')) {
+    notices.tell(`${settings.keys}: it has no step "cpu 8080", so its T-states may be those of a Z80`);
+  }
   watchDrives(machine);
   if (onTerminal) recordEachCommand(machine);
   cleanUps.push(() => machine.stopProgram());
@@ -155,7 +158,7 @@ async function run(
       await (await import('./serial-link.js')).SerialLink.open(settings.serial, runner, notices.tell),
     );
   }
-  (await attachFiles(machine, settings.outputs)).forEach(attach);
+  (await attachFiles(machine, settings.outputs, attachProfile)).forEach(attach);
 
   let stop: RunnerStop;
   if (tui) {

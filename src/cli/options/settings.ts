@@ -82,7 +82,7 @@ export function runSettings(
     inputs: [system, bdos, ccp, ...patch, ...(options.symbols ?? []), diskdefs, keys, reader].filter(
       (path) => path !== undefined,
     ),
-    outputs: { printer, punch, trace, record, ...outputs },
+    outputs: { printer, punch, trace, record, profile: options.profile, ...outputs },
   };
 }
 

@@ -73,6 +73,7 @@ export const LIVE_OPTIONS = {
   flow: valueOption(DEVICES, 'flow control on --serial', { choices: FLOW_CONTROLS }),
   terminal: TERMINAL_OPTION,
   trace: valueOption(OUTPUT, 'FILE: write each BDOS and BIOS call, and each move of a key, as JSON Lines'),
+  profile: valueOption(OUTPUT, 'FILE: write the T-states of each routine, as a .cpuprofile'),
   tui: {
     type: 'boolean',
     group: OUTPUT,

@@ -14,7 +14,8 @@ export const DEBUG_OPTIONS = {
   break: { ...REPEATABLE, describe: 'ADDRESS: open the debugger there; a symbol or hexadecimal; repeatable' },
   symbols: {
     ...REPEATABLE,
-    describe: 'FILE: names for the debugger and for the report of a crash (default: PROG.SYM); repeatable',
+    describe:
+      'FILE: names for the debugger, a profile and the report of a crash (default: PROG.NOI or PROG.SYM); repeatable',
   },
 } as const;
 

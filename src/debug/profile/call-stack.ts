@@ -1,0 +1,67 @@
+// The calls in progress. Each is known by its slot: the physical address at which its return address was pushed.
+//
+// A call is over once the stack has risen past its slot, whatever became of the return address. So code may drop that
+// address, change it or jump to it. A slot that lies far below the stack says nothing: the code may have changed to
+// another stack, as the BDOS does, and may yet come back.
+import type { CallNode } from './call-tree.js';
+
+/** How far below the stack a slot still counts as being on the same stack. */
+const REACH = 32;
+/** While the stack is within this distance below the latest slot, it has neither risen past that nor been changed. */
+const USUAL_FRAME = 256;
+
+/** No two calls have the same slot, so it cannot grow without limit. Depth 0 stands for the program itself. */
+export class CallStack {
+  private depth = 0;
+  private readonly slots = [-1];
+  private readonly callers: CallNode[] = [];
+  private readonly callees: CallNode[] = [];
+  /** By slot. An entry is stale unless `slots` agrees. */
+  private readonly depths: Int32Array;
+
+  constructor(memorySize: number) {
+    this.depths = new Int32Array(memorySize);
+  }
+
+  /** The node that the latest call went to. */
+  get callee(): CallNode {
+    return this.callees[this.depth];
+  }
+
+  /** Forgets every call. */
+  restart(program: CallNode): void {
+    this.depth = 0;
+    this.callees[0] = program;
+  }
+
+  /** Notes a call. If one in progress has the slot already, that one has jumped here, and keeps its caller. */
+  push(slot: number, caller: CallNode, callee: CallNode): void {
+    const known = this.depthOf(slot);
+    if (known === 0) {
+      this.depths[slot] = ++this.depth;
+      this.slots[this.depth] = slot;
+      this.callers[this.depth] = caller;
+    } else this.depth = known;
+    this.callees[this.depth] = callee;
+  }
+
+  /** Ends the calls that are over, given the highest slot that is free. Gives the node that made them, if any. */
+  unwind(free: number): CallNode | undefined {
+    const distance = this.slots[this.depth] - free;
+    let outermost = this.depthOf(free);
+    if (distance < 0 || distance >= USUAL_FRAME) {
+      for (let slot = Math.max(0, free - REACH); slot < free; slot++) {
+        const depth = this.depthOf(slot);
+        if (depth !== 0 && (outermost === 0 || depth < outermost)) outermost = depth;
+      }
+    }
+    if (outermost === 0) return undefined;
+    this.depth = outermost - 1;
+    return this.callers[outermost];
+  }
+
+  private depthOf(slot: number): number {
+    const depth = this.depths[slot];
+    return depth <= this.depth && this.slots[depth] === slot ? depth : 0;
+  }
+}
