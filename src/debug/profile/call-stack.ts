@@ -14,6 +14,8 @@ const USUAL_FRAME = 256;
 export class CallStack {
   private depth = 0;
   private readonly slots = [-1];
+  /** By depth, where the last search found nothing. It would find nothing there again. */
+  private readonly searched = [-1];
   private readonly callers: CallNode[] = [];
   private readonly callees: CallNode[] = [];
   /** By slot. An entry is stale unless `slots` agrees. */
@@ -40,6 +42,7 @@ export class CallStack {
     if (known === 0) {
       this.depths[slot] = ++this.depth;
       this.slots[this.depth] = slot;
+      this.searched[this.depth] = -1;
       this.callers[this.depth] = caller;
     } else this.depth = known;
     this.callees[this.depth] = callee;
@@ -48,16 +51,22 @@ export class CallStack {
   /** Ends the calls that are over, given the highest slot that is free. Gives the node that made them, if any. */
   unwind(free: number): CallNode | undefined {
     const distance = this.slots[this.depth] - free;
-    let outermost = this.depthOf(free);
-    if (distance < 0 || distance >= USUAL_FRAME) {
-      for (let slot = Math.max(0, free - REACH); slot < free; slot++) {
-        const depth = this.depthOf(slot);
-        if (depth !== 0 && (outermost === 0 || depth < outermost)) outermost = depth;
-      }
-    }
+    const isUsual = (distance >= 0 && distance < USUAL_FRAME) || this.searched[this.depth] === free;
+    const outermost = isUsual ? this.depthOf(free) : this.search(free);
     if (outermost === 0) return undefined;
     this.depth = outermost - 1;
     return this.callers[outermost];
+  }
+
+  /** The depth of the outermost call whose slot is within reach, or 0. */
+  private search(free: number): number {
+    let outermost = 0;
+    for (let slot = Math.max(0, free - REACH); slot <= free; slot++) {
+      const depth = this.depthOf(slot);
+      if (depth !== 0 && (outermost === 0 || depth < outermost)) outermost = depth;
+    }
+    if (outermost === 0) this.searched[this.depth] = free;
+    return outermost;
   }
 
   private depthOf(slot: number): number {

@@ -5,12 +5,13 @@
 import type { BranchTracer } from '../../cpu/branch-tracer.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { Taken } from '../../cpu/wasm/layout.js';
-import { NAME_LENGTH, fcbName } from '../../disk/names.js';
+import { NAME_LENGTH, displayName, fcbName } from '../../disk/names.js';
 import { visibleWord } from '../../machine/banks.js';
 import type { Machine } from '../../machine/machine.js';
 import { BDOS_CALL, TPA, readBytes } from '../../machine/memory.js';
 import { BDOS } from '../../system/bdos-functions.js';
 import { BDOS_OFFSETS } from '../../system/system.js';
+import { hasSignature } from '../../system/z-layout.js';
 import type { UserSymbol } from '../symbol-file.js';
 import { labelsOf } from '../symbols.js';
 import { CallStack } from './call-stack.js';
@@ -47,7 +48,7 @@ export class Profiler {
   /** The node of the running program or of the system, and the node that is taking the time. */
   private top: CallNode;
   private node: CallNode;
-  private countedUpTo: number;
+  private countedUpTo = 0;
   /** The program that will start next, if one has been launched or opened. */
   private nextName: string | undefined;
   private isLaunching: boolean;
@@ -66,7 +67,6 @@ export class Profiler {
     this.targets = new Uint8Array(cpu.physical.length);
     this.tracedTargets = tracer.connect(cpu, (taken) => this.follow(taken));
     this.top = this.node = this.tree.program(SYSTEM_NODE);
-    this.countedUpTo = cpu.tstates;
     this.nextName = programs.launched;
     this.isLaunching = programs.launched !== undefined;
     this.changeProgram(undefined);
@@ -93,6 +93,7 @@ export class Profiler {
     const target: Target = targets[place];
     this.settle();
     if (target >= Target.start && this.changesProgram(target)) return;
+    if (this.nextName !== undefined && this.isZcprStart(taken) && this.changesProgram(Target.start)) return;
 
     const caller = stack.unwind(cpu.locate(taken === Taken.call ? cpu.sp : cpu.sp - 2));
     if (caller) this.node = caller;
@@ -144,6 +145,14 @@ export class Profiler {
     return true;
   }
 
+  /** ZCPR 3 calls a program wherever its header says that it runs. */
+  private isZcprStart(taken: Taken): boolean {
+    const { cpu, routines, machine } = this;
+    return (
+      taken === Taken.call && !routines.program && !!machine.system.zcpr && hasSignature(cpu.memory, cpu.pc)
+    );
+  }
+
   /** Starts afresh in a program, or with none in the system. */
   private changeProgram(name: string | undefined): void {
     const { routines, machine } = this;
@@ -176,7 +185,7 @@ export class Profiler {
   private noteCall(number: number, fcb: number): void {
     if (number !== BDOS.open || this.isLaunching) return;
     const name = fcbName(readBytes(this.cpu.memory, fcb + 1, NAME_LENGTH));
-    if (name.endsWith('COM')) this.nextName = `${name.slice(0, 8).trimEnd()}.COM`;
+    if (name.endsWith('COM')) this.nextName = displayName(name);
   }
 
   /** After a step back, the calls in progress put themselves right. A snapshot may bring a program. */
