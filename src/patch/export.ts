@@ -160,7 +160,7 @@ function evidenceFor({ system, mapNames }: AssemblyJob, shift: number): Check[] 
 }
 
 /** Looks at the code that the system's own instructions and the hooks can reach, so that data does not count. */
-function hasZ80Code({ hunks, hooks = [] }: AssembledPatch, system: System): boolean {
+export function hasZ80Code({ hunks, hooks = [] }: AssembledPatch, system: System): boolean {
   const image = new Uint8Array(0x10000);
   const isPatched = new Uint8Array(0x10000);
   image.set(system.code, system.ccpBase);

@@ -49,7 +49,9 @@ async function demo(options: DemoArguments): Promise<void> {
       '--html runs only the built-in system, because a page would hold a copy of any other; leave --system out',
     );
   }
-  if (page && options.cpu === 'z80js') throw new InputError('--html has no room for z80js; leave --cpu out');
+  if (page && (options.cpu === 'z80js' || options.cpu === '8080')) {
+    throw new InputError(`--html has no room for ${options.cpu}; leave --cpu out`);
+  }
   const { system } = await openSystem({ system: options.system });
   const catalog = await openCatalog(system);
   const sets = [[], ...(options.patch ? [options.patch] : CURES.map((name) => [name]))];
@@ -74,7 +76,7 @@ function pageSettings({ patch: patches = CURES.slice(0, 1), cpu, name }: DemoArg
     const text = kindOfPath(path) === 'file' ? readPatchFile(path) : undefined;
     return text === undefined ? [] : [[path, text] as const];
   });
-  return { cpu, scene: name, patches, patchFiles };
+  return { cpu: cpu as DemoSettings['cpu'], scene: name, patches, patchFiles };
 }
 
 function printScene({ title, story, machines, steps }: PlayedScene): void {

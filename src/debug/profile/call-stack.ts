@@ -29,6 +29,9 @@ export class CallStack {
   get callee(): CallNode {
     return this.callees[this.depth];
   }
+  set callee(node: CallNode) {
+    this.callees[this.depth] = node;
+  }
 
   /** Forgets every call. */
   restart(program: CallNode): void {
@@ -36,16 +39,15 @@ export class CallStack {
     this.callees[0] = program;
   }
 
-  /** Notes a call. If one in progress has the slot already, that one has jumped here, and keeps its caller. */
-  push(slot: number, caller: CallNode, callee: CallNode): void {
+  /** Makes the call with this slot the latest. If there is none, one begins, which `caller` has made. */
+  open(slot: number, caller: CallNode): void {
     const known = this.depthOf(slot);
-    if (known === 0) {
-      this.depths[slot] = ++this.depth;
-      this.slots[this.depth] = slot;
-      this.searched[this.depth] = -1;
-      this.callers[this.depth] = caller;
-    } else this.depth = known;
-    this.callees[this.depth] = callee;
+    const depth = (this.depth = known || this.depth + 1);
+    if (known) return;
+    this.depths[slot] = depth;
+    this.slots[depth] = slot;
+    this.searched[depth] = -1;
+    this.callers[depth] = this.callees[depth] = caller;
   }
 
   /** Ends the calls that are over, given the highest slot that is free. Gives the node that made them, if any. */

@@ -97,26 +97,41 @@ export class Profiler {
 
     const caller = stack.unwind(cpu.locate(taken === Taken.call ? cpu.sp : cpu.sp - 2));
     if (caller) this.node = caller;
-    if (target === Target.bdos) this.enter(FUNCTION_KEYS + (cpu.bc & 0xff), taken);
+    if (target === Target.bdos) this.enterBdos(taken);
     else if (target === Target.bios) this.enter(this.biosEntries.get(place)!, taken);
     else if (taken === Taken.call) {
       if (target < Target.routine) this.mark(cpu.pc, Target.routine, place);
       this.enter(place, taken);
     } else if (taken === Taken.jump ? target === Target.routine : !caller && this.isDispatchedTo(place)) {
-      // Tail calls lie side by side, or an interpreter that jumps from word to word would make an endless chain.
-      const { callee } = stack;
-      if (this.node.key !== place) {
-        this.node = callee.key === place ? callee : this.tree.call(callee, place, this.top);
-      }
+      this.jumpTo(place);
     }
   }
 
   /** Begins a call. The jumps that lead on from 0005h, or from the BIOS's table, belong to the same one. */
   private enter(key: number, taken: Taken): void {
     const { cpu, stack, node } = this;
-    const isSameCall = taken !== Taken.call && stack.callee.key === key;
-    this.node = isSameCall ? stack.callee : this.tree.call(node, key, this.top);
-    if (!isSameCall) stack.push(cpu.locate(cpu.sp), node, this.node);
+    if (taken === Taken.call || stack.callee.key !== key) {
+      stack.open(cpu.locate(cpu.sp), node);
+      stack.callee = this.tree.call(node, key, this.top);
+    }
+    this.node = stack.callee;
+  }
+
+  /** Tail calls lie side by side, or an interpreter that jumps from word to word would make an endless chain. */
+  private jumpTo(place: number): void {
+    const { cpu, stack, node } = this;
+    if (node.key === place) return;
+    stack.open(cpu.locate(cpu.sp), node);
+    this.node = stack.callee.key === place ? stack.callee : this.tree.call(stack.callee, place, this.top);
+  }
+
+  /** A CCP's commands end by jumping back to its prompt, so reading a line shows that they are over. */
+  private enterBdos(taken: Taken): void {
+    const number = this.cpu.bc & 0xff;
+    if (number === BDOS.readLine && !this.routines.program && this.node.key !== FUNCTION_KEYS + number) {
+      this.stack.restart((this.node = this.top));
+    }
+    this.enter(FUNCTION_KEYS + number, taken);
   }
 
   /** Whether a computed jump begins a routine. The BDOS's leads to the function, which has its node already. */

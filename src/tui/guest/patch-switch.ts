@@ -4,6 +4,7 @@ import { isCall } from '../../keys/console-calls.js';
 import type { LedgerEntry } from '../../keys/ledger.js';
 import type { Machine } from '../../machine/machine.js';
 import type { PatchCatalog } from '../../patch/catalog.js';
+import { hasZ80Code } from '../../patch/export.js';
 import type { PlacedPatch } from '../../patch/placed-patch.js';
 import { BDOS, DIRECT } from '../../system/bdos-functions.js';
 import { hasStockLayout } from '../../system/system.js';
@@ -76,18 +77,29 @@ export class PatchSwitch {
   toggle(name: string): string {
     const { machine, catalog } = this;
     const before = machine.patches;
-    machine.setPatches(catalog.toggle(before, catalog.place(name)));
+    machine.setPatches(
+      catalog.toggle(before, hasPatch(before, name) ? catalog.place(name) : this.place(name)),
+    );
     const [is, when] = this.delay ? ['will be', ` ${this.delay}`] : ['is', ''];
     if (hasPatch(before, name)) return `${name} ${is} off${when}.`;
     const displaced = before.map((other) => other.name).filter((other) => !hasPatch(machine.patches, other));
     return `${name} ${is} on${when}${displaced.length > 0 ? `, in place of ${displaced.join(' and ')}` : ''}.`;
   }
 
+  /** An 8080 would stop in a patch with Z80 code, and the user would lose the session. */
+  private place(name: string): PlacedPatch {
+    const patch = this.catalog.place(name);
+    if (this.machine.cpu.processor === '8080' && hasZ80Code(patch, this.catalog.system)) {
+      throw new InputError(`patch ${name} needs a Z80, and this machine has an 8080`);
+    }
+    return patch;
+  }
+
   private fits(name: string): boolean {
     const { machine, catalog, fitting } = this;
     // No patch reaches a system that the guest has loaded.
     if (machine.system.loaded) return false;
-    if (!fitting.has(name)) fitting.set(name, unlessRefused(() => catalog.place(name)) !== undefined);
+    if (!fitting.has(name)) fitting.set(name, unlessRefused(() => this.place(name)) !== undefined);
     // The running system may have come from a snapshot, and so not be the catalog's.
     const isSameKind =
       machine.system.bdosBase === catalog.system.bdosBase &&

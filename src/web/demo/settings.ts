@@ -1,10 +1,10 @@
 // What the command tells the demo page's script.
-import type { CpuChoice } from '../../cpu/cores.js';
+import type { CpuName } from '../../cpu/cores.js';
 import type { SceneName } from '../../lab/demo/scenes.js';
 
 /** How the page starts out. */
 export interface DemoSettings {
-  readonly cpu?: CpuChoice;
+  readonly cpu?: CpuName;
   /** Without one, the machines stand at the prompt. */
   readonly scene?: SceneName;
   /** The patches that are on at first, by name. */

@@ -4,7 +4,7 @@ import { describeEntry, isFault } from '../../../keys/story.js';
 import { keyName } from '../../../keys/text.js';
 import type { Machine } from '../../../machine/machine.js';
 import type { PlacedPatch } from '../../../patch/placed-patch.js';
-import { buildMachine, type MachineSettings } from '../../../runtime/build-machine.js';
+import { buildZ80Machine, type MachineSettings } from '../../../runtime/build-on-core.js';
 import { find, setText } from '../dom.js';
 import { KeyTokens } from './key-tokens.js';
 import { RoutineView } from './routines.js';
@@ -38,7 +38,11 @@ export class Side {
 
   /** Puts a new machine in place of the old. */
   start(settings: Pick<MachineSettings, 'drives' | 'program'>, rows: number): void {
-    const machine = (this.machine = buildMachine({ ...this.settings, ...settings, patches: this.patches }));
+    const machine = (this.machine = buildZ80Machine({
+      ...this.settings,
+      ...settings,
+      patches: this.patches,
+    }));
     this.terminal.restart(rows, (keys) => {
       machine.type(keys);
       this.onInput();
