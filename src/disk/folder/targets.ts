@@ -62,16 +62,19 @@ export class Targets {
 
   /** The place of a file. With `cause`, it goes beside that place, even if there is nothing in it. */
   choose(file: DirectoryFile, cause?: string): Target {
-    const { folder, pairs } = this.mirror;
+    const { folder, pairs, options } = this.mirror;
     const key = fileKey(file);
     const pair = pairs.get(key);
     const obstacle = pair && this.obstacleTo(pair);
     if (pair && !obstacle && cause === undefined) return this.replacing(pair);
 
-    const name = displayName(file.name);
+    const name = displayName(options.lowerCase ? file.name.toLowerCase() : file.name);
     const inArea = (entry: string): string => hostPath(file.user, entry);
     const known = pair?.storedAs === 'own-name' ? inheritedFrom(pair) : this.former.get(key);
-    const usual = known ?? { path: inArea(hostName(name)) };
+    const alias = [...(options.aliases ?? [])].find(
+      ([, padded]) => file.user === 0 && padded === file.name,
+    )?.[0];
+    const usual = known ?? { path: alias ?? inArea(hostName(name)) };
     const isShadowed = (path: string): boolean =>
       known !== undefined && this.leftOut.reasons.get(path) === 'same name as another';
     // Names that differ only in letter case are one name to CP/M, and to many hosts.
@@ -104,10 +107,12 @@ export class Targets {
       };
     }
     if (known) return known;
-    const isPlain = nameInPath(path) === name || spells(nameInPath(path), file.name);
+    const isPlain = path === alias || nameInPath(path) === name || spells(nameInPath(path), file.name);
     return {
       path,
-      notice: isPlain ? undefined : `CP/M's "${printable(name)}" is stored as ${folder.describe(path)}`,
+      notice: isPlain
+        ? undefined
+        : `CP/M's "${printable(displayName(file.name))}" is stored as ${folder.describe(path)}`,
     };
   }
 
