@@ -13,6 +13,8 @@ describe('symbol files', () => {
     'START\t\tEQU 00100H\nLOOP\tEQU 00ABCH\n',
     'START: equ $0100 ; a comment\nLOOP: EQU 0x00000ABC\nHUGE equ 12345h',
     'START=256\nLOOP = $ABC',
+    'DEF s__CODE 0x100\r\nDEF START 0x100\r\nDEF A$x$69 0x100\r\nDEF LOOP 0xABC\r\nLOAD x.ihx\r\n\x1a',
+    '\fASxxxx Linker V03.00\n_CODE  00000100  00000D0B =\n  00000ABC  l__CODE  \n  00000100  START  x\n  00000ABC  LOOP\n',
   ])('%j is read', (text) => {
     expect(parse(text)).toMatchObject([
       { name: 'START', address: 0x100 },
@@ -24,6 +26,13 @@ describe('symbol files', () => {
     expect(parse('01C4 CALL-BDOS')).toMatchObject([{ name: 'CALL-BDOS', address: 0x1c4 }]);
   });
 
+  test("SDCC's static functions are named, and its files for single modules are refused", () => {
+    expect(parse('DEF Fx$hidden$0$0 0x15A\nDEF XFx$hidden$0$0 0x168')).toEqual([
+      { name: '_hidden', address: 0x15a },
+    ]);
+    expect(() => parse('\fASxxxx Assembler V02.00\n')).toThrow("use SDCC's .noi or .map file");
+  });
+
   test('a bad one is refused with its line', () => {
     expect(() => parse('0100 START\n0105\n')).toThrow('x.sym:2: not a symbol');
     expect(() => parse('\n')).toThrow('no symbols');
@@ -31,7 +40,21 @@ describe('symbol files', () => {
 
   test('any file gives plain symbols or a clear error', () => {
     const word = fc.oneof(
-      fc.constantFrom('0100', 'FFFF', 'A', 'equ', '=', '$1', '9h', '\n', ';', '\x1b'),
+      fc.constantFrom(
+        '0100',
+        'FFFF',
+        'A',
+        'equ',
+        '=',
+        '$1',
+        '9h',
+        '\n',
+        ';',
+        '\x1b',
+        'DEF',
+        '0x1',
+        'ASxxxx Linker\n',
+      ),
       fc.string({ unit: 'binary-ascii' }),
     );
     const file = fc.oneof(

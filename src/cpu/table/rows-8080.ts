@@ -30,6 +30,8 @@ const DIFFERENCES: Partial<Record<string, readonly [tstates: number, change?: Ch
   /* alu n        */ '11kkk110': [7, (effects, { k }) => accumulation(effects, k, 'immediate')],
   /* jp (hl)      */ '11101001': [5],
   /* call cc,nn   */ '11ccc100': [11, (effects) => effects.map((each) => 'target' in each ? { ...each, tstates: 6 } : each)],
+  /* out (n),a    */ '11010011': [10],
+  /* in a,(n)     */ '11011011': [10],
   /* push af      */ '11110101': [11, (effects) => [set('f', or(and('f', FLAGS), SUBTRACT)), ...effects]],
   /* ex (sp),hl   */ '11100011': [18],
   /* ld sp,hl     */ '11111001': [5],
