@@ -59,16 +59,23 @@ export function findFunctions(driver: SystemDriver): MapPlace[] {
 export function findCommands(driver: SystemDriver): MapPlace[] {
   const { code, ccpBase, bdosBase } = driver.system;
   const ccp = code.subarray(0, bdosBase - ccpBase);
-  const run = (word: string): Jumps => {
+  const run = (word: string, lastSite?: number): Jumps => {
     driver.toPrompt();
-    return jumpsIn(driver, [ccpBase, bdosBase], LONGEST_CHOICE.ccp, (watcher) => driver.enter(word, watcher));
+    return jumpsIn(
+      driver,
+      [ccpBase, bdosBase],
+      LONGEST_CHOICE.ccp,
+      (watcher) => driver.enter(word, watcher),
+      lastSite,
+    );
   };
-  const site = commonJump(STANDARD_COMMANDS.map(run));
-  const other = run(PROGRAM_NAME).get(site);
+  const site = commonJump(STANDARD_COMMANDS.map((word) => run(word)));
+  if (site < 0) return [];
+  const other = run(PROGRAM_NAME, site).get(site);
   const words = latin1Text(ccp.map((byte) => byte & 0x7f)).match(/[A-Z]{2,}/g) ?? [];
   const cells = words.flatMap((word) => word.match(new RegExp(`[A-Z]{2,${TABLE_CELL}}`, 'g'))!);
   return [...new Set([...STANDARD_COMMANDS, ...words, ...cells])].flatMap((word): MapPlace[] => {
-    const address = run(word).get(site);
+    const address = run(word, site).get(site);
     if (address === undefined || address === other) return [];
     const isCertain = ccp.some((_, at) => wordAt(ccp, at) === address);
     const name = `ccp_${word.toLowerCase()}`;
@@ -132,17 +139,19 @@ export function findPrompt(driver: SystemDriver): MapPlace[] {
   return places.filter((place): place is MapPlace => place.address !== undefined);
 }
 
-/** Runs an action for so many of the instructions in a range. */
+/** Runs an action for so many of the instructions in a range, or until the jump at `lastSite`. */
 function jumpsIn(
   { machine: { cpu } }: SystemDriver,
   [start, end]: readonly [number, number],
   limit: number,
   action: (watcher: Watcher) => void,
+  lastSite?: number,
 ): Jumps {
   const jumps = new Map<number, number>();
   let [site, count] = [-1, 0];
   action((pc) => {
     if (site >= 0 && !jumps.has(site)) jumps.set(site, pc);
+    if (site === lastSite) return false;
     const isInside = pc >= start && pc < end && !isInSystemBank(cpu, pc);
     const branch = isInside ? branchOf(cpu.memory[pc], cpu.memory[pc + 1]) : undefined;
     site = branch?.target === 'computed' && !branch.condition ? pc : -1;
