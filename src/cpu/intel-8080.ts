@@ -2,9 +2,10 @@
 //
 // Our own system is Z80 code. So this core has the Z80's further instructions too, but for those of IX and IY, and
 // asks before it runs one. Every other instruction has the 8080's flags and time, whoever's code it is in.
-import type { Cpu } from './cpu.js';
+import type { Cpu, CpuStop, Registers } from './cpu.js';
 import { interpreterBytes } from './generated/interpreter-8080.js';
 import { Interpreter, type InterpreterOptions } from './interpreter.js';
+import { FLAGS_OF_8080, SUBTRACT } from './table/flags.js';
 
 /** Says why the Z80 instruction at an address may not run, or gives undefined if it may. */
 export type Z80Check = (address: number) => string | undefined;
@@ -26,9 +27,16 @@ export class Intel8080 extends Interpreter {
     return this.verdict.refusal;
   }
 
-  override run(until: number): ReturnType<Cpu['run']> {
+  override run(until: number): CpuStop {
     this.verdict.refusal = undefined;
     return super.run(until);
+  }
+
+  /** F is as PUSH would store it. */
+  override getRegisters(): Registers {
+    const registers = super.getRegisters();
+    registers.af = (registers.af & (0xff00 | FLAGS_OF_8080)) | SUBTRACT;
+    return registers;
   }
 
   /** It refuses nothing: this core will, if it comes to the same place. */

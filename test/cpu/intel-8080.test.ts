@@ -32,6 +32,7 @@ function load(cpu: Intel8080, code: number[], af: number, bc = 0) {
 function after(cpu: Intel8080, opcode: number, a: number, f: number, b = 0) {
   load(cpu, [opcode, 0xf5, 0x76], (a << 8) | f, b << 8);
   cpu.run(Infinity);
+  expect(cpu.getRegisters().af & 0xff).toBe(cpu.readByte(0x7ffe));
   return [cpu.readByte(0x7fff), cpu.readByte(0x7ffe)];
 }
 

@@ -207,12 +207,14 @@ describe('the command', { tags: 'slow' }, () => {
   const totals = ({
     nodes,
     timeDeltas,
+    startTime,
     endTime,
   }: {
     nodes: { hitCount: number }[];
     timeDeltas: number[];
+    startTime: number;
     endTime: number;
-  }) => [sum(nodes.map(({ hitCount }) => hitCount)), sum(timeDeltas), endTime];
+  }) => [sum(nodes.map(({ hitCount }) => hitCount)), sum(timeDeltas), endTime - startTime];
 
   test.each([
     [0, 'star'],

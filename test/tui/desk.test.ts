@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { Intel8080 } from '../../src/cpu/intel-8080.js';
 import { compose } from '../../src/tui/view/compose.js';
 import { scratchFolder } from '../support/command.js';
 import { KEY } from '../support/pseudo-terminal.js';
@@ -326,4 +327,11 @@ test('any keys, in any window, give a frame that fits it', () => {
     }),
     { seed: 1, numRuns: 10 },
   );
+});
+
+test('on an 8080, F2 switches portable, and a patch with Z80 code is refused', () => {
+  const { bench, view } = testDesk({ cpu: new Intel8080(() => undefined) });
+  expect(bench.patches.main).toBe('portable');
+  expect(() => bench.patches.toggle('peek')).toThrow('patch peek needs a Z80');
+  expect(view()).toContain('8080');
 });

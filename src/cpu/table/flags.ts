@@ -10,6 +10,9 @@ export const SIGN = 0x80;
 /** The two undocumented flags, which mostly copy bits 5 and 3 of a result. */
 export const XY = 0x28;
 
+/** The flags that an 8080 has. When it shows the other bits, the one in N's place is 1, and the rest are 0. */
+export const FLAGS_OF_8080 = SIGN | ZERO | HALF | PARITY | CARRY;
+
 /** The number of entries in every table. */
 export const FLAG_TABLE_SIZE = 0x200;
 

@@ -1,11 +1,9 @@
 // The 8080's instruction table: the Z80's rows, with the times and the flags in which an 8080 differs.
-import { CARRY, HALF, PARITY, SIGN, SUBTRACT, ZERO } from './flags.js';
+import { CARRY, FLAGS_OF_8080, HALF, PARITY, SUBTRACT } from './flags.js';
 import type { Operands } from './operands.js';
 import { MAIN_ROWS, type Effects, type Fields, type Row } from './rows.js';
 import { and, load, lookup, or, set, shiftLeft, xor, type Value } from './semantics.js';
 
-/** The flags that an 8080 has. Only PUSH shows the other bits: the one in N's place is 1, and the rest are 0. */
-const FLAGS = SIGN | ZERO | HALF | PARITY | CARRY;
 const AND = 4;
 const SUBTRACTIONS = [2, 3, 7];
 
@@ -32,7 +30,7 @@ const DIFFERENCES: Partial<Record<string, readonly [tstates: number, change?: Ch
   /* call cc,nn   */ '11ccc100': [11, (effects) => effects.map((each) => 'target' in each ? { ...each, tstates: 6 } : each)],
   /* out (n),a    */ '11010011': [10],
   /* in a,(n)     */ '11011011': [10],
-  /* push af      */ '11110101': [11, (effects) => [set('f', or(and('f', FLAGS), SUBTRACT)), ...effects]],
+  /* push af      */ '11110101': [11, (effects) => [set('f', or(and('f', FLAGS_OF_8080), SUBTRACT)), ...effects]],
   /* ex (sp),hl   */ '11100011': [18],
   /* ld sp,hl     */ '11111001': [5],
 };

@@ -14,7 +14,7 @@ const USUAL_FRAME = 256;
 export class CallStack {
   private depth = 0;
   private readonly slots = [-1];
-  /** By depth, where the last search found nothing. It would find nothing there again. */
+  /** By depth, the slot below which calls were last looked for. None will be found there again. */
   private readonly searched = [-1];
   private readonly callers: CallNode[] = [];
   private readonly callees: CallNode[] = [];
@@ -52,23 +52,20 @@ export class CallStack {
 
   /** Ends the calls that are over, given the highest slot that is free. Gives the node that made them, if any. */
   unwind(free: number): CallNode | undefined {
+    const before = this.depth;
+    this.depth = (this.depthOf(free) || before + 1) - 1;
     const distance = this.slots[this.depth] - free;
-    const isUsual = (distance >= 0 && distance < USUAL_FRAME) || this.searched[this.depth] === free;
-    const outermost = isUsual ? this.depthOf(free) : this.search(free);
-    if (outermost === 0) return undefined;
-    this.depth = outermost - 1;
-    return this.callers[outermost];
+    const isUsual = this.depth === 0 || (distance > 0 && distance < USUAL_FRAME);
+    if (!isUsual && this.searched[this.depth] !== free) this.endCallsBelow(free);
+    return this.depth < before ? this.callers[this.depth + 1] : undefined;
   }
 
-  /** The depth of the outermost call whose slot is within reach, or 0. */
-  private search(free: number): number {
-    let outermost = 0;
-    for (let slot = Math.max(0, free - REACH); slot <= free; slot++) {
+  private endCallsBelow(free: number): void {
+    for (let slot = Math.max(0, free - REACH); slot < free; slot++) {
       const depth = this.depthOf(slot);
-      if (depth !== 0 && (outermost === 0 || depth < outermost)) outermost = depth;
+      if (depth !== 0) this.depth = depth - 1;
     }
-    if (outermost === 0) this.searched[this.depth] = free;
-    return outermost;
+    this.searched[this.depth] = free;
   }
 
   private depthOf(slot: number): number {
