@@ -5,6 +5,7 @@ import { biosCode } from '../../machine/bios/bios-image.js';
 import type { Machine } from '../../machine/machine.js';
 import { residentOwner } from '../../machine/supervision/resident.js';
 import { JUMP_SIZE } from '../../patch/hooks.js';
+import { hooksOf } from '../../patch/placed-patch.js';
 import { mapOf } from '../../runtime/system-map/system-map.js';
 import { bdosFunction } from '../../system/bdos-functions.js';
 import { bootedSystem } from '../../system/system.js';
@@ -71,6 +72,8 @@ export class Routines {
     if (this.isInProgram(key)) return { name: name ?? `${hexWord(key)}h`, owner: this.program!.name };
     if (name === undefined) return undefined;
     const { system, appliedPatches } = this.machine;
+    // A hook's link is only a jump, and what follows is the system's code.
+    if (hooksOf(appliedPatches).some(({ link }) => link === key)) return undefined;
     const patch = appliedPatches.find(({ symbols }) => symbols[name] === key);
     if (patch) return { name, owner: patch.name };
     if (key < system.biosBase) return { name, owner: key < system.bdosBase ? 'CCP' : 'BDOS' };
