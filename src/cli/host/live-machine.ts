@@ -10,8 +10,9 @@ export async function buildLiveMachine(
   settings: MachineSettings,
   { outputs, debugger: { symbols } }: RunSettings,
 ): Promise<{ machine: Machine; attachProfile?: (file: OutputFile) => Attachment }> {
-  if (outputs.profile !== undefined)
+  if (outputs.profile !== undefined) {
     return (await import('./profile.js')).buildProfiledMachine(settings, symbols);
+  }
   if (settings.cpu !== '8080') return { machine: buildZ80Machine(settings) };
   return { machine: (await import('../../runtime/build-8080.js')).build8080Machine(settings) };
 }

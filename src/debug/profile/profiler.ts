@@ -186,8 +186,9 @@ export class Profiler {
     for (const label of labels) if (label.name.startsWith(C_PREFIX)) this.mark(label.address, Target.routine);
     this.biosEntries = routines.biosEntries();
     for (const address of this.biosEntries.keys()) this.mark(address, Target.bios);
-    for (const address of [BDOS_CALL, machine.system.bdosBase + BDOS_OFFSETS.entry])
+    for (const address of [BDOS_CALL, machine.system.bdosBase + BDOS_OFFSETS.entry]) {
       this.mark(address, Target.bdos);
+    }
     this.mark(TPA, Target.start);
   }
 
