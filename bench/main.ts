@@ -19,6 +19,7 @@ import { sieve } from './benchmarks/sieve.js';
 import { toolchains, undoCost } from './benchmarks/toolchains.js';
 import { tui, tuiMemory } from './benchmarks/tui.js';
 import { turbo } from './benchmarks/turbo.js';
+import { verify } from './benchmarks/verify.js';
 import { z } from './benchmarks/z.js';
 import { zexdoc } from './benchmarks/zexdoc.js';
 import type { Benchmark, Command, Settings } from './harness.js';
@@ -45,6 +46,7 @@ const BENCHMARKS: readonly Benchmark[] = [
   tuiMemory,
   ab,
   hunt,
+  verify,
   mutation,
 ];
 

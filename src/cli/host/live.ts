@@ -7,7 +7,6 @@ import { linger } from '../../keys/linger.js';
 import { KeyPlayer } from '../../keys/player.js';
 import { watchForPlusCalls } from '../../runtime/plus-calls.js';
 import { GAME_MHZ, Runner, type RunnerStop } from '../../runtime/runner.js';
-import { buildMachine } from '../../runtime/build-machine.js';
 import { describeEndOfBatch } from '../../runtime/run-end.js';
 import { watchForZPrograms, watchForLoadedSystems } from '../../runtime/system-advice.js';
 import { watchForVersionCheck } from '../../runtime/version-check.js';
@@ -16,6 +15,7 @@ import { CommandSeries } from './command-series.js';
 import { FailureText } from './failure-text.js';
 import { watchForMissedFiles } from './missed-files.js';
 import { runHeadless } from './headless.js';
+import { buildLiveMachine } from './live-machine.js';
 import { reportFailure } from '../messages.js';
 import { wallClock } from '../options/date.js';
 import { Notices } from './notices.js';
@@ -96,7 +96,14 @@ async function run(
   const { program } = opened;
   let drives: readonly (Drive | undefined)[] = opened.drives;
   for (let number = 0; number < DRIVE_COUNT; number++) cleanUps.push(() => drives[number]?.close());
-  const machine = buildMachine({ ...settings.machine, system, patches, ...opened, stopsAtCrash: true });
+  const { machine, attachProfile } = await buildLiveMachine(
+    { ...settings.machine, system, patches, ...opened, stopsAtCrash: true },
+    settings,
+  );
+  const kinds = steps.map(({ kind }) => kind);
+  if (machine.cpu.processor === '8080' && kinds.includes('at-tstate') && !kinds.includes('cpu')) {
+    notices.tell(`${settings.keys}: it has no step "cpu 8080", so its T-states may be those of a Z80`);
+  }
   watchDrives(machine, hasCommands);
   watchForMissedFiles(machine, partlyShown, notices.tell);
   if (onTerminal && !hasCommands) recordEachCommand(machine);
@@ -162,7 +169,7 @@ async function run(
       await (await import('./serial-link.js')).SerialLink.open(settings.serial, runner, notices.tell),
     );
   }
-  (await attachFiles(machine, settings.outputs)).forEach(attach);
+  (await attachFiles(machine, settings.outputs, attachProfile)).forEach(attach);
 
   let stop: RunnerStop;
   if (tui) {

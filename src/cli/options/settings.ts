@@ -68,6 +68,8 @@ export function runSettings(
     },
     (name) => `--${name.replace(/[A-Z]/, '-$&').toLowerCase()}`,
   );
+  const steps = readKeySteps(options);
+  const wants8080 = steps.some((step) => step.kind === 'cpu' && step.processor === '8080');
   const noInput = punch === undefined ? undefined : new Uint8Array(0);
   return {
     ...{ guest, system, bdos, ccp, keys, serial, terminal, tui, json, quiet, eof, mhz, patches: patch },
@@ -75,6 +77,7 @@ export function runSettings(
     failurePatterns: (options['fail-on'] ?? []).map(failurePattern),
     machine: {
       ...machine,
+      cpu: cpu ?? (wants8080 ? '8080' : undefined),
       clockHz: mhz && mhz * 1e6,
       date: machine.date ?? sourceDate(),
       serial: { baud: positiveNumber(options.baud, '--baud'), flow },
@@ -82,12 +85,12 @@ export function runSettings(
     },
     drives: driveSettings(options),
     debugger: { debug: options.debug, break: options.break, symbols: options.symbols },
-    steps: readKeySteps(options),
+    steps,
     maxCycles,
     inputs: [system, bdos, ccp, ...patch, ...(options.symbols ?? []), diskdefs, keys, reader].filter(
       (path) => path !== undefined,
     ),
-    outputs: { printer, punch, trace, record, ...outputs },
+    outputs: { printer, punch, trace, record, profile: options.profile, ...outputs },
   };
 }
 

@@ -37,7 +37,7 @@ export const MACHINE_OPTIONS = {
   ...SYSTEM_OPTIONS,
   patch: valueOption(MACHINE, 'NAME|FILE: apply a patch; repeatable', REPEATABLE),
   'warm-boot': valueOption(MACHINE, 'what a warm boot does', { choices: CHOICES.warmBoot }),
-  cpu: valueOption(MACHINE, 'the Z80 core', { choices: CHOICES.cpu }),
+  cpu: valueOption(MACHINE, 'a core for the Z80, or an 8080', { choices: CHOICES.cpu }),
   mhz: valueOption(MACHINE, 'N: the clock rate (default: unlimited)'),
   'max-cycles': valueOption(MACHINE, 'N: give up after this many T-states'),
   date: valueOption(
@@ -84,6 +84,7 @@ export const LIVE_OPTIONS = {
   flow: valueOption(DEVICES, 'flow control on --serial', { choices: FLOW_CONTROLS }),
   terminal: TERMINAL_OPTION,
   trace: valueOption(OUTPUT, 'FILE: write each BDOS and BIOS call, and each move of a key, as JSON Lines'),
+  profile: valueOption(OUTPUT, 'FILE: write the T-states of each routine, as a .cpuprofile'),
   tui: {
     type: 'boolean',
     group: OUTPUT,
