@@ -10,8 +10,8 @@ const LINE_BUFFER = 0x0200;
 /** No console call takes a hundredth of this. */
 const CALL_BUDGET = 1_000_000;
 const STAR = 0x2a;
-/** A loop that calls the address in HL: `again: call through / jr again / through: jp (hl)`. */
-const CALLER = Uint8Array.of(0xcd, 0x05, 0x01, 0x18, 0xfb, 0xe9);
+/** A loop that calls the address in HL: `again: call through / jp again / through: jp (hl)`. */
+const CALLER = Uint8Array.of(0xcd, 0x06, 0x01, 0xc3, 0x00, 0x01, 0xe9);
 
 /** The calls that the probe makes. Function 9 is left out: it is function 2 over and over. */
 export const PROBE_CALLS = {
@@ -132,6 +132,7 @@ export class ConsoleProbe {
     const call = this.pending;
     if (!call) return { state: 'done' };
     const { reason } = machine.run(CALL_BUDGET);
+    if (cpu.refusal) throw new InputError(cpu.refusal);
     if (reason !== 'breakpoint') return { state: reason === 'waiting' ? 'waiting' : 'crashed' };
     this.pending = undefined;
     const { answer } = PROBE_CALLS[call];
