@@ -115,7 +115,7 @@ export class Directory {
   /** The blocks that one entry covers. */
   readonly blocksPerEntry: number;
   private readonly hasWideBlocks: boolean;
-  private readonly parsed = new Map<number, Parsed>();
+  private parsed = new Map<number, Parsed>();
 
   /** Wraps `bytes`, which are an empty directory by default. If it `isPlus`, it has no user areas above 15. */
   constructor(
@@ -137,6 +137,13 @@ export class Directory {
   /** Wraps one record of a drive's directory. */
   static ofRecord(parameters: DiskParameters, bytes: Uint8Array): Directory {
     return new Directory({ ...parameters, drm: ENTRIES_IN_RECORD - 1 }, bytes);
+  }
+
+  /** The same directory as far as a slot. The two share their bytes, and what has been read of them. */
+  upTo(lastSlot: number): Directory {
+    const part = new Directory({ ...this.parameters, drm: lastSlot }, this.bytes, this.isPlus);
+    part.parsed = this.parsed;
+    return part;
   }
 
   /** An entry's first byte: a user number, EMPTY, or the mark of a later CP/M's label or time stamps. */

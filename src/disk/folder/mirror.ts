@@ -134,11 +134,7 @@ export class Mirror {
 
   /** The directory up to the last entry that has ever been used, which is far quicker to go through. */
   get used(): Directory {
-    return new Directory(
-      { ...ROOMY_PARAMETERS, drm: this.lastSlot },
-      this.directory.bytes,
-      this.options.isPlus,
-    );
+    return this.directory.upTo(this.lastSlot);
   }
 
   /** Copies out a record, and returns the pair if it is the first to be read of one. Unwritten records are zeros. */

@@ -12,6 +12,8 @@ import type { Jump } from '../stop.js';
 /** The numbers that are noted of a host call: its time since the copy, and the registers that it may set. */
 const ENTRY_SIZE = 6;
 const MOST_ENTRIES = 1 << 14;
+/** Room for the sectors that a guest usually reads between two restarts. */
+const POOL_SIZE = 1 << 16;
 /** The last so many T-states are run again an instruction at a time. */
 const TRACED_TSTATES = 200_000;
 const JUMPS_KEPT = 6;
@@ -31,13 +33,15 @@ export class ReplayLog {
   private readonly entries = new Int32Array(ENTRY_SIZE * MOST_ENTRIES);
   private used = 0;
   private writes: Write[] = [];
+  private readonly pool = new Uint8Array(POOL_SIZE);
+  private pooled = 0;
 
   constructor(private readonly cpu: Cpu) {
     this.physical = new Uint8Array(cpu.physical.length);
     cpu.onHostWrite = (start, bytes) => {
       // A whole state has been put back, and what came before it does not lead here.
       if (bytes.length === cpu.physical.length) this.start = undefined;
-      else if (this.start) this.writes.push({ tstate: cpu.tstates, start, bytes: new Uint8Array(bytes) });
+      else if (this.start) this.writes.push({ tstate: cpu.tstates, start, bytes: this.copyOf(bytes) });
     };
   }
 
@@ -53,6 +57,7 @@ export class ReplayLog {
     this.start = { tstate: cpu.tstates, registers: cpu.getRegisters(), bindings: cpu.bindings };
     this.used = 0;
     this.writes = [];
+    this.pooled = 0;
   }
 
   /** Call it after the host has done its work at an address, unless that was CONOUT, or CONST with no key. */
@@ -93,6 +98,14 @@ export class ReplayLog {
       } else step(copy, system, jumps);
     }
     return again.sp === cpu.sp && again.hl === cpu.hl ? [...jumps.values()].slice(-JUMPS_KEPT) : [];
+  }
+
+  /** A buffer of its own for each sector would cost more than reading the sector. */
+  private copyOf(bytes: Uint8Array): Uint8Array {
+    const { pool, pooled } = this;
+    if (pooled + bytes.length > POOL_SIZE) return new Uint8Array(bytes);
+    pool.set(bytes, pooled);
+    return pool.subarray(pooled, (this.pooled += bytes.length));
   }
 }
 
