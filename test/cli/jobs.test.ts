@@ -16,18 +16,15 @@ test.each(['0', '1.5', '65'])('--jobs %s is refused', (jobs) => {
 describe('--jobs', { tags: 'slow' }, () => {
   test.each([
     ['hunt', HUNT, 0],
-    ['verify', ['--patch', 'pluperfect-as-printed', '--effort', '0.1'], 1],
-  ])('does not change the data or the page of %s', (command, words, status) => {
+    ['hunt', ['--json', ...HUNT], 0],
+    ['verify', ['--json', '--patch', 'peek', '--effort', '0.3'], 0],
+  ])('does not change the output or the page of %s %j', (command, words, status) => {
+    // A page ends with the command that made it.
+    const steady = (text: string) => text.replace(/"seconds": ?[\d.]+|[\d.]+ s\b|--jobs \d/g, '');
     const [one, ...others] = ['1', '2', '3'].map((jobs) => {
       const cwd = scratchFolder();
-      const { status, stdout } = cpm([command, '--jobs', jobs, '--json', '--html', 'page.html', ...words], {
-        cwd,
-      });
-      const page = readFileSync(join(cwd, 'page.html'), 'utf8');
-      return {
-        status,
-        texts: [stdout, page].map((text) => text.replace(/"seconds": ?[\d.]+| in [\d.]+ s/g, '')),
-      };
+      const { status, stdout } = cpm([command, '--jobs', jobs, '--html', 'page.html', ...words], { cwd });
+      return { status, texts: [stdout, readFileSync(join(cwd, 'page.html'), 'utf8')].map(steady) };
     });
     expect([one.status, ...others]).toEqual([status, one, one]);
   });

@@ -294,9 +294,11 @@ export class Rig {
       cpu.write(this.dma, this.record);
       return 0;
     });
-    this.replace(bios.bios_write, () =>
-      this.disks[this.drive]?.write(this.track, this.sector, cpu.read(this.dma, RECORD_SIZE)) ? 0 : 1,
-    );
+    this.replace(bios.bios_write, () => {
+      const { dma, record } = this;
+      for (let index = 0; index < RECORD_SIZE; index++) record[index] = memory[(dma + index) & 0xffff];
+      return this.disks[this.drive]?.write(this.track, this.sector, record) ? 0 : 1;
+    });
   }
 
   /** Lays out the tables of CP/M 2.2 in the room that the machine's own would take. */
