@@ -7,7 +7,7 @@ import { parseJobs } from '../../src/cli/host/threads.js';
 import { cpm, cpmCommand, scratchFolder } from '../support/command.js';
 
 /** Enough timings for the workers to be started. */
-const HUNT = ['--text', 'ABC', '--patch', 'peek', '--budget', '3000', 'missing'];
+const HUNT = ['--text', 'ABC', '--patch', 'peek', '--budget', '8000', 'missing'];
 
 test.each(['0', '1.5', '65'])('--jobs %s is refused', (jobs) => {
   expect(() => parseJobs(jobs)).toThrow(`--jobs takes a whole number from 1 to 64, not "${jobs}"`);
@@ -17,7 +17,7 @@ describe('--jobs', { tags: 'slow' }, () => {
   test.each([
     ['hunt', HUNT, 0],
     ['hunt', ['--json', ...HUNT], 0],
-    ['verify', ['--json', '--patch', 'peek', '--effort', '0.3'], 0],
+    ['verify', ['--json', '--patch', 'peek', '--effort', '0.5'], 0],
   ])('does not change the output or the page of %s %j', (command, words, status) => {
     // A page ends with the command that made it.
     const steady = (text: string) => text.replace(/"seconds": ?[\d.]+|[\d.]+ s\b|--jobs \d/g, '');
@@ -37,7 +37,7 @@ describe('--jobs', { tags: 'slow' }, () => {
         cwd: scratchFolder(),
         encoding: 'utf8',
       });
-      expect([status, stdout]).toEqual([0, expect.stringContaining('Tried 3,000 timings')]);
+      expect([status, stdout]).toEqual([0, expect.stringContaining('Tried 8,000 timings')]);
     },
   );
 

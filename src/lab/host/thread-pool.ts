@@ -43,7 +43,7 @@ export class ThreadPool {
   }
 
   private *share<Input, Result>(work: Work<Input, Result>): Iterable<Result> {
-    const { aloneMs = 600, patienceMs = 10_000 } = this.settings;
+    const { aloneMs = 1000, patienceMs = 10_000 } = this.settings;
     const claims = new TaskClaims();
     const results = new Map<number, Result>();
     let ports: MessagePort[] | undefined;
