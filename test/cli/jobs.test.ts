@@ -7,7 +7,7 @@ import { parseJobs } from '../../src/cli/host/threads.js';
 import { cpm, cpmCommand, scratchFolder } from '../support/command.js';
 
 /** Enough timings for the workers to be started. */
-const HUNT = ['--text', 'ABC', '--patch', 'peek', '--budget', '3000', 'missing'];
+const HUNT = ['--text', 'ABC', '--patch', 'peek', '--budget', '8000', 'missing'];
 
 test.each(['0', '1.5', '65'])('--jobs %s is refused', (jobs) => {
   expect(() => parseJobs(jobs)).toThrow(`--jobs takes a whole number from 1 to 64, not "${jobs}"`);
@@ -16,18 +16,15 @@ test.each(['0', '1.5', '65'])('--jobs %s is refused', (jobs) => {
 describe('--jobs', { tags: 'slow' }, () => {
   test.each([
     ['hunt', HUNT, 0],
-    ['verify', ['--patch', 'pluperfect-as-printed', '--effort', '0.1'], 1],
-  ])('does not change the data or the page of %s', (command, words, status) => {
+    ['hunt', ['--json', ...HUNT], 0],
+    ['verify', ['--json', '--patch', 'peek', '--effort', '0.5'], 0],
+  ])('does not change the output or the page of %s %j', (command, words, status) => {
+    // A page ends with the command that made it.
+    const steady = (text: string) => text.replace(/"seconds": ?[\d.]+|[\d.]+ s\b|--jobs \d/g, '');
     const [one, ...others] = ['1', '2', '3'].map((jobs) => {
       const cwd = scratchFolder();
-      const { status, stdout } = cpm([command, '--jobs', jobs, '--json', '--html', 'page.html', ...words], {
-        cwd,
-      });
-      const page = readFileSync(join(cwd, 'page.html'), 'utf8');
-      return {
-        status,
-        texts: [stdout, page].map((text) => text.replace(/"seconds": ?[\d.]+| in [\d.]+ s/g, '')),
-      };
+      const { status, stdout } = cpm([command, '--jobs', jobs, '--html', 'page.html', ...words], { cwd });
+      return { status, texts: [stdout, readFileSync(join(cwd, 'page.html'), 'utf8')].map(steady) };
     });
     expect([one.status, ...others]).toEqual([status, one, one]);
   });
@@ -40,7 +37,7 @@ describe('--jobs', { tags: 'slow' }, () => {
         cwd: scratchFolder(),
         encoding: 'utf8',
       });
-      expect([status, stdout]).toEqual([0, expect.stringContaining('Tried 3,000 timings')]);
+      expect([status, stdout]).toEqual([0, expect.stringContaining('Tried 8,000 timings')]);
     },
   );
 
