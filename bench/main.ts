@@ -14,6 +14,7 @@ import { mbasic, mbasicShort } from './benchmarks/mbasic.js';
 import { mutation } from './benchmarks/mutation.js';
 import { plus } from './benchmarks/plus.js';
 import { print } from './benchmarks/print.js';
+import { profile } from './benchmarks/profile.js';
 import { rewrite } from './benchmarks/rewrite.js';
 import { sieve } from './benchmarks/sieve.js';
 import { toolchains, undoCost } from './benchmarks/toolchains.js';
@@ -44,6 +45,7 @@ const BENCHMARKS: readonly Benchmark[] = [
   z,
   tui,
   tuiMemory,
+  profile,
   ab,
   hunt,
   verify,

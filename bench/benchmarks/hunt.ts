@@ -5,29 +5,31 @@ import { MeteredCpm } from '../memory.js';
 
 const TIMINGS = 20_000;
 
+/**
+ * Neither has a fault to cut a timing short. Under pluperfect, most timings lead to the same state as the one before
+ * and need not be run. Under peek the BDOS keeps looking at the keyboard, so they must be.
+ */
+const HUNTS = {
+  pluperfect: ['--patch', 'pluperfect'],
+  peek: ['--patch', 'peek', '--text', 'ABC'],
+};
+
 export const hunt: Benchmark = {
   name: 'hunt',
-  summary: 'cpm hunt on P:MISSING with pluperfect, so that no fault cuts a timing short',
+  summary: `cpm hunt on P:MISSING, for ${TIMINGS} timings`,
   async run({ folder, runs }) {
     const cpm = new MeteredCpm(folder);
-    const command = [
-      ...cpm.command,
-      'hunt',
-      '--json',
-      '--patch',
-      'pluperfect',
-      '--budget',
-      `${TIMINGS}`,
-      'MISSING',
-    ];
-    const rates: number[] = [];
-    await cpm.report(`${TIMINGS} timings`, runs, () => {
-      const [seconds, output] = timed(() => execute(command, folder));
-      const { timings } = (JSON.parse(output) as HuntReport).coverage;
-      if (timings !== TIMINGS) throw new Error(`hunt tried ${timings} timings`);
-      rates.push(timings / seconds);
-      return seconds;
-    });
-    printRow('timings a second', median(rates).toFixed(0));
+    for (const [name, options] of Object.entries(HUNTS)) {
+      const command = [...cpm.command, 'hunt', '--json', ...options, '--budget', `${TIMINGS}`, 'MISSING'];
+      const rates: number[] = [];
+      await cpm.report(name, runs, () => {
+        const [seconds, output] = timed(() => execute(command, folder));
+        const { timings } = (JSON.parse(output) as HuntReport).coverage;
+        if (timings !== TIMINGS) throw new Error(`hunt tried ${timings} timings`);
+        rates.push(timings / seconds);
+        return seconds;
+      });
+      printRow('timings a second', median(rates).toFixed(0));
+    }
   },
 };

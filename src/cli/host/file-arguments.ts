@@ -76,12 +76,18 @@ export class FileArguments {
   /** Puts a host file on a drive, and gives its name there. */
   private giveName(number: number, name: string): string {
     const { path, aliases, stems } = this.drives.get(number)!;
-    const isFree = (guestName: string): boolean =>
-      (this.given.get(number + padName(guestName)) ?? name) === name;
+    const exists = (other: string): boolean => kindOfPath(join(path, other)) !== undefined;
+    // Two spellings mean one file, unless the host has both.
+    const isFree = (guestName: string): boolean => {
+      const other = this.given.get(number + padName(guestName)) ?? name;
+      return (
+        other === name || (other.toUpperCase() === name.toUpperCase() && !(exists(other) && exists(name)))
+      );
+    };
     const guestName = isValidName(name) && isFree(name) ? name : shortName(name, namesIn(path), isFree);
     this.given.set(number + padName(guestName), name);
     // A new file is to get the very spelling that the user has asked for.
-    if (guestName !== name || !kindOfPath(join(path, name))) aliases.set(name, padName(guestName));
+    if (guestName !== name || !exists(name)) aliases.set(name, padName(guestName));
     stems?.add(stemOf(guestName));
     return guestName;
   }

@@ -19,6 +19,9 @@ export class CallNode {
   readonly children: CallNode[] = [];
   /** By key, the node that takes the time of each routine that it has called. */
   readonly links = new Map<number, CallNode>();
+  /** The link that it took last, which a loop takes again. */
+  latestKey = -1;
+  latest: CallNode = this;
 
   constructor(
     readonly routine: Routine,
@@ -47,7 +50,11 @@ export class CallTree {
 
   /** Counts a call, and gives the node that takes its time. `program` is the node that the caller is under. */
   call(caller: CallNode, key: number, program: CallNode): CallNode {
-    const node = caller.links.get(key) ?? this.link(caller, key, program);
+    if (caller.latestKey !== key) {
+      caller.latest = caller.links.get(key) ?? this.link(caller, key, program);
+      caller.latestKey = key;
+    }
+    const node = caller.latest;
     if (node.key === key) node.calls++;
     return node;
   }

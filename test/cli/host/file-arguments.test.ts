@@ -42,6 +42,7 @@ test.each([
   ['out/two,out/two=src/two', 'B:two,B:two=C:two'],
   ['src/SOLO.REL[op]', 'B:SOLO.REL[op]'],
   ['src/solo,out/prog/n/e', 'B:solo,C:prog/n/e'],
+  ['src/solo.rel,src/SOLO.REL', 'B:solo.rel,B:SOLO.REL'],
   ['root(src/solo)', 'root(B:solo)'],
   ['=src/a-long-name', '=B:ALONGNAM'],
   ['out/a-new-long-name.text', 'B:ANEWLONG.TEX'],

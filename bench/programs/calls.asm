@@ -1,0 +1,15 @@
+; Calls an empty routine 65,536 times for each of `rounds`, which is the most work that a profiler can be given.
+        org 100h
+        ld de,rounds
+        ld bc,0
+again:  call nothing
+        dec bc
+        ld a,b
+        or c
+        jr nz,again
+        dec de
+        ld a,d
+        or e
+        jr nz,again
+nothing:
+        ret
