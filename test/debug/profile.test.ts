@@ -226,7 +226,8 @@ describe('the command', { tags: 'slow' }, () => {
     const { stdout, stderr } = cpm(['run', '--json', '--profile', 'p.cpuprofile', ...words], { cwd });
     const { tstates, exitStatus } = JSON.parse(stdout);
     expect([exitStatus, ...totals(read(cwd))]).toEqual([status, tstates, tstates, tstates]);
-    expect(stderr.split('own T-states')[1].trim().split('\n')).toHaveLength(11);
+    expect(stderr).toMatch(/own T-states.*\n(.*\n)*.* CCP and boot\n/);
+    expect(stderr).not.toContain('next_entry');
   });
 
   test('writes it after a signal', async () => {

@@ -1,6 +1,7 @@
 // What the manual promises about `cpm -c` and `--fail-on`, on every system.
 import { expect, test } from 'vitest';
 import { TOOL_FILES } from '../../src/system/generated/tools.js';
+import { scratchFolder } from '../support/command.js';
 import { everywhere } from './front-ends.js';
 import { bdosError, call, print, program, records, returnCode, save, waitForKey } from './steps.js';
 
@@ -31,6 +32,12 @@ everywhere(['folder'], ({ run, system }) => {
   test('commands that succeed all run, whatever they print', () => {
     const lines = ['asks', 'type note.txt', 'dir none', '', '; remark', 'dump note.txt', 'mark.com'];
     expect(commands(lines)).toMatchObject({ status: 0, messages: '', hasGoneOn: true });
+  });
+
+  test('a program is found on any drive', () => {
+    const tools = scratchFolder({ 'FAR.COM': FILES['MARK.COM'], 'TYPE.COM': FILES['BAD.COM'] });
+    const result = commands(['type note.txt', 'far'], '', ['--drive', `D=${tools}`]);
+    expect(result).toMatchObject({ status: 0, hasGoneOn: true });
   });
 
   test.for([

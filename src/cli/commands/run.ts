@@ -17,7 +17,10 @@ export function promptCommand(path: string | undefined, guest: readonly string[]
         .example('$0 zork.zip', 'open an archive, an image or a folder as A:, at 4 MHz')
         .example('$0 games/ladder.com', 'run a program with its folder as A:, at 4 MHz')
         .example('$0 --drive B=games.dsk', 'with an image as B:')
-        .example('$0 -c "m80 =two" -c "l80 two,two/n/e"', 'run commands, until one fails')
+        .example(
+          '$0 --fail-on "/[0-9] Fatal/" -c "m80 =two" -c "l80 two,two/n/e"',
+          'run commands, until one fails',
+        )
         .example('echo DIR P: | $0', 'run commands from a pipe'),
     handler: (options) =>
       path === undefined

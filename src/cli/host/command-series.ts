@@ -5,11 +5,12 @@ import { driveName } from '../../machine/bios/disk-io.js';
 import type { Machine } from '../../machine/machine.js';
 import { FIRST_FAILURE_CODE } from '../../machine/supervision/outcome.js';
 import { type BatchAwareEnd, WAITS } from '../../runtime/run-end.js';
-import { TOOLS_DRIVE } from '../../system/builtin.js';
+import { TOOLS_DRIVE, UTILITIES_DRIVE } from '../../system/builtin.js';
 import { latin1Bytes } from '../../text.js';
 import { watchForComplaints } from './ccp-complaints.js';
 import { watchCommandPrompts } from './command-prompts.js';
 import type { FailureText } from './failure-text.js';
+import { BUILT_IN_COMMAND } from './not-a-program.js';
 
 /** The CCP of CP/M 2.2 waits for a CR after up to 126 characters, of which a drive's name may take two. */
 const LONGEST_COMMAND = 124;
@@ -77,18 +78,24 @@ export class CommandSeries {
       this.typed === this.lines.length
     )
       this.stop();
-    else keyboard.command.add(latin1Bytes(`${BACKSPACE}${this.withToolsDrive(this.lines[this.typed++])}\r`));
+    else keyboard.command.add(latin1Bytes(`${BACKSPACE}${this.withDrive(this.lines[this.typed++])}\r`));
   }
 
-  /** Some CCPs look for a program only on the current drive, and our tools are to be found on every system. */
-  private withToolsDrive(line: string): string {
+  /** Names the drive of a program that `cpm run` would find, and the CCP would not. */
+  private withDrive(line: string): string {
     const { system, drives, outcome } = this.machine;
-    const name = `${line.split(' ', 1)[0].toUpperCase()}.COM`;
+    const [word] = line.split(' ', 1);
+    const name = `${word.toUpperCase()}.COM`;
     const isOn = (number: number): boolean =>
       drives[number] !== undefined &&
       new FileSystem(drives[number]).list().some((file) => file.name === name);
-    const isOutOfReach = !system.searchesTools && isOn(TOOLS_DRIVE) && !isOn(outcome.driveOf(0));
-    return isOutOfReach ? driveName(TOOLS_DRIVE) + line : line;
+    const current = outcome.driveOf(0);
+    const hasPath = system.plus ?? system.zcpr;
+    const searched = [current, system.searchesTools && TOOLS_DRIVE, hasPath && UTILITIES_DRIVE];
+    const other = [...drives.keys()].find((number) => !searched.includes(number) && isOn(number));
+    return other === undefined || BUILT_IN_COMMAND.test(word) || isOn(current)
+      ? line
+      : driveName(other) + line;
   }
 
   private stop(): void {

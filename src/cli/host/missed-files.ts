@@ -39,14 +39,11 @@ export function watchForMissedFiles(
     const where = driveName(driveNumber);
     const start = `the program looked for ${printable(asked)} on ${where}`;
     if (names.includes(upper)) {
-      notices.set(upper, `${start}, and CP/M tells that from ${upper}; write the name in upper case`);
+      notices.set(upper, `${start}, but letter case matters to the BDOS; write ${upper}`);
     } else if (neighbour) {
       const option = shellLine(['--drive', `${where[0]}=${neighbour.folder}`]);
       const path = join(neighbour.folder, neighbour.name);
-      notices.set(
-        upper,
-        `${start}, where ${path} is not shown; add ${option} to show the whole folder there`,
-      );
+      notices.set(upper, `${start}, but the file is ${path}; add ${option}`);
     }
   });
 

@@ -16,7 +16,9 @@ import type { DriveRequest } from '../options/drives.js';
 import type { RunSettings } from '../options/settings.js';
 
 const MEMORY_SIZE = 0x10000;
-const BUILT_IN_COMMAND = /^(dir|era|ren|save|type|user|[a-p]:)$/i;
+
+/** What the CCP does by itself. */
+export const BUILT_IN_COMMAND = /^(dir|era|ren|save|type|user|[a-p]:)$/i;
 
 /** The names that images and archives usually have. */
 export const DISK_NAME = /\.(lbr|ar[ck]|zip|dsk|img|imd|td0|ydsk)$/i;

@@ -4,6 +4,9 @@
 const MOST_LINKS = 50_000;
 const OTHER_CALLERS = '(other callers)';
 
+/** Takes the time in which no program runs. */
+export const SYSTEM_NODE = 'CCP and boot';
+
 /** A routine. There is one such object for each. */
 export interface Routine {
   readonly name: string;

@@ -1,6 +1,6 @@
 // The routines of a call tree that took the most time, as a table.
 import { columns } from '../../columns.js';
-import { nodesOf, type CallNode, type Routine } from './call-tree.js';
+import { nodesOf, SYSTEM_NODE, type CallNode, type Routine } from './call-tree.js';
 
 const ROWS = 10;
 
@@ -45,10 +45,14 @@ function costsOf(root: CallNode): Map<Routine, Cost> {
     );
   }
   const costs = new Map<Routine, Cost>();
+  // In a short run, the routines that log in the drives would crowd out the program's.
+  const system = root.children.find(({ routine }) => routine.name === SYSTEM_NODE);
+  const folded = new Set(system ? nodesOf(system).slice(1) : []);
   for (const node of nodes) {
+    if (folded.has(node)) continue;
     const cost = costs.get(node.routine) ?? { own: 0, total: 0, calls: 0 };
     costs.set(node.routine, cost);
-    cost.own += node.tstates;
+    cost.own += node === system ? totals.get(node)! : node.tstates;
     cost.calls += node.calls;
     if (!isRecursive(node)) cost.total += totals.get(node)!;
   }

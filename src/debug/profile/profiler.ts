@@ -15,11 +15,9 @@ import { hasSignature } from '../../system/z-layout.js';
 import type { UserSymbol } from '../symbol-file.js';
 import { labelsOf } from '../symbols.js';
 import { CallStack } from './call-stack.js';
-import { CallTree, type CallNode } from './call-tree.js';
+import { CallTree, SYSTEM_NODE, type CallNode } from './call-tree.js';
 import { FUNCTION_KEYS, Routines } from './routines.js';
 
-/** Takes the time in which no program runs. */
-const SYSTEM_NODE = 'CCP and boot';
 const UNKNOWN_PROGRAM = '(program)';
 /** C compilers put this before the name of a function. */
 const C_PREFIX = '_';

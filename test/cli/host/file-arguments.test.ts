@@ -96,8 +96,8 @@ test('the commands of -c take host paths too, even for their programs', () => {
 });
 
 test.each([
-  [['DEFS.INC'], /DEFS.INC on A:, where src.defs.inc is not shown; add --drive A=src /],
-  [['B:DEFS.INC'], /DEFS.INC on B:, where src.defs.inc is not shown; add --drive B=src /],
+  [['DEFS.INC'], /DEFS.INC on A:, but the file is src.defs.inc; add --drive A=src\n/],
+  [['B:DEFS.INC'], /DEFS.INC on B:, but the file is src.defs.inc; add --drive B=src\n/],
   [['TWO.MAC', 'B:TWO.MAC', 'NONE.INC'], /^$/],
 ])('a program that opens %j beside its source', (names, notice) => {
   const cwd = scratchFolder({ ...TREE, 'T.COM': program(...names.map(open)) });
@@ -109,5 +109,7 @@ test('a program that asks for a file in lower case, as M80 does for an include, 
     'x.inc': '',
     'T.COM': comFile(" ld de,name\n ld c,15\n jp bdos\nname: db 0,'x       inc'\n ds 24,0"),
   });
-  expect(cpm(['run', 't'], { cwd }).stderr).toContain('x.inc on A:, and CP/M tells that from X.INC');
+  expect(cpm(['run', 't'], { cwd }).stderr).toContain(
+    'x.inc on A:, but letter case matters to the BDOS; write X.INC',
+  );
 });
