@@ -19,7 +19,10 @@ import { verifyCommand } from './commands/verify.js';
 /** What yargs knows of the command that it is parsing. Its type declarations leave these out. */
 interface ParserState {
   getOptions(): { key: Record<string, boolean>; array: string[] };
-  getInternalMethods(): { getCommandInstance(): { getCommands(): string[] } };
+  getInternalMethods(): {
+    getCommandInstance(): { getCommands(): string[] };
+    getUsageInstance(): { cacheHelpMessage(): void };
+  };
 }
 
 /** Runs whichever command the line names. */
@@ -41,6 +44,8 @@ export async function runCommand(line: SplitLine): Promise<void> {
   const path = fileToOpen(line, topLevel);
   const parser = yargs(path === undefined ? ours : line.options);
   const state = parser as unknown as ParserState;
+  // Before each command, yargs lays out its help in case it fails. That is slow, and our failures show no help.
+  state.getInternalMethods().getUsageInstance().cacheHelpMessage = () => undefined;
   await parser
     .scriptName('cpm')
     .locale('en')

@@ -60,12 +60,20 @@ export class ThreadPool {
 
     try {
       for (const task of work.tasks()) {
-        if (busyMs >= aloneMs) ports ??= this.invite(work, claims);
-        const startedAt = performance.now();
-        if (claims.claim(listed)) results.set(listed, task());
-        busyMs += performance.now() - startedAt;
-        listed++;
-        yield* readyResults();
+        if (busyMs < aloneMs) {
+          claims.claim(listed++);
+          const startedAt = performance.now();
+          const result = task();
+          givenAt = performance.now();
+          busyMs += givenAt - startedAt;
+          given++;
+          yield result;
+        } else {
+          ports ??= this.invite(work, claims);
+          if (claims.claim(listed)) results.set(listed, task());
+          listed++;
+          yield* readyResults();
+        }
       }
       while (given < listed) {
         claims.pause();
