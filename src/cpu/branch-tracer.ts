@@ -11,12 +11,12 @@ export type BranchListener = (taken: Taken) => void;
 /** Reports every call, return and computed jump, and the other jumps to some addresses. */
 export class BranchTracer {
   readonly variant: Variant;
-  private listener: BranchListener | undefined;
+  private listener: BranchListener = () => undefined;
 
   constructor(processor: Processor) {
     this.variant = {
       bytes: processor === '8080' ? traced8080 : tracedZ80,
-      imports: { branched: (taken: Taken) => this.listener?.(taken) },
+      imports: { branched: (taken: Taken) => this.listener(taken) },
     };
   }
 

@@ -42,12 +42,19 @@ export class CallStack {
   /** Makes the call with this slot the latest. If there is none, one begins, which `caller` has made. */
   open(slot: number, caller: CallNode): void {
     const known = this.depthOf(slot);
-    const depth = (this.depth = known || this.depth + 1);
-    if (known) return;
+    if (known) this.depth = known;
+    else this.push(slot, caller, caller);
+  }
+
+  /** Begins a call, at a slot that `unwind` has just freed, and gives `callee`. */
+  push(slot: number, caller: CallNode, callee: CallNode): CallNode {
+    const depth = ++this.depth;
     this.depths[slot] = depth;
     this.slots[depth] = slot;
     this.searched[depth] = -1;
-    this.callers[depth] = this.callees[depth] = caller;
+    this.callers[depth] = caller;
+    this.callees[depth] = callee;
+    return callee;
   }
 
   /** Ends the calls that are over, given the highest slot that is free. Gives the node that made them, if any. */

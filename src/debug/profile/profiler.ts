@@ -93,13 +93,14 @@ export class Profiler {
     if (target >= Target.start && this.changesProgram(target)) return;
     if (this.nextName !== undefined && this.isZcprStart(taken) && this.changesProgram(Target.start)) return;
 
-    const caller = stack.unwind(cpu.locate(taken === Taken.call ? cpu.sp : cpu.sp - 2));
+    const slot = cpu.locate(taken === Taken.call ? cpu.sp : cpu.sp - 2);
+    const caller = stack.unwind(slot);
     if (caller) this.node = caller;
     if (target === Target.bdos) this.enterBdos(taken);
     else if (target === Target.bios) this.enter(this.biosEntries.get(place)!, taken);
     else if (taken === Taken.call) {
       if (target < Target.routine) this.mark(cpu.pc, Target.routine, place);
-      this.enter(place, taken);
+      this.node = stack.push(slot, this.node, this.tree.call(this.node, place, this.top));
     } else if (taken === Taken.jump ? target === Target.routine : !caller && this.isDispatchedTo(place)) {
       this.jumpTo(place);
     }
