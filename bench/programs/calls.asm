@@ -1,4 +1,4 @@
-; Calls an empty routine 65,536 times for each of `rounds`, which is the most work that a profiler can be given.
+; Calls an empty routine 65,536 times for each of `rounds`, and does little else.
         org 100h
         ld de,rounds
         ld bc,0
