@@ -26,8 +26,9 @@ export const profile: Benchmark = {
         measure(`--profile ${FILE}`),
       ]);
       const { startTime, endTime } = JSON.parse(readFileSync(join(folder, FILE), 'utf8'));
-      if (endTime - startTime !== tstates)
+      if (endTime - startTime !== tstates) {
         throw new Error(`the profile of ${name} has another total than its run`);
+      }
       printRow(name, seconds(plain), seconds(profiled), times(profiled / plain), `${cpm.lastPeak()} MB peak`);
     };
 

@@ -13,7 +13,7 @@ const FILES = {
   // It sees that a key is there, and leaves it.
   'PAUSE.COM': program(`poll:${call(11)} or a\n jr z,poll\n`),
   'SAYS.COM': program(print('2 Fatal error(s)')),
-  'ASKS.COM': program(print('ASKS?\r\nNO FILE\r\n')),
+  'ASKS.COM': program(print('ASKS?\r\nNO FILE')),
   'NOTE.TXT': 'NOTE.TXT?\r\nBAD LOAD\r\n\x1a',
   'JOB.SUB': 'era none\r\nnosuch\r\nmark\r\n\x1a',
 };

@@ -20,6 +20,7 @@ const ECHO = /(^|;) *ECHO /;
 export function watchForComplaints(machine: Machine, onComplaint: (line: string) => void): void {
   let echoed = '';
   let fromBatch: string | undefined;
+  let isFromProgram = false;
   /** Whether the CCP is showing a file, which may hold any text. */
   let isTyping = false;
 
@@ -29,9 +30,11 @@ export function watchForComplaints(machine: Machine, onComplaint: (line: string)
     else if (number === BDOS.readLine || bdosFunction(number).argument === 'fcb') isTyping = false;
   });
 
-  // ZCPR 3 ends a command's last line only when it has taken the next command.
+  // A line may be ended only after its program has, or under ZCPR 3 after the next command has been taken.
   machine.on(['output'], ({ byte }) => {
-    if (byte > SPACE) fromBatch = machine.outcome.batchLine?.text;
+    if (byte <= SPACE) return;
+    fromBatch = machine.outcome.batchLine?.text;
+    isFromProgram = machine.inProgram;
   });
 
   watchConsoleLines(machine, (printed) => {
@@ -39,7 +42,7 @@ export function watchForComplaints(machine: Machine, onComplaint: (line: string)
     const line = printed.trim().toUpperCase();
     const command = fromBatch?.toUpperCase() ?? echoed;
     // Under CP/M Plus, a batch's commands are echoed by a resident program.
-    if (machine.inProgram || !isComplaint(line, command)) echoed = COMMAND_LINE.exec(line)?.[1] ?? echoed;
+    if (isFromProgram || !isComplaint(line, command)) echoed = COMMAND_LINE.exec(line)?.[1] ?? echoed;
     else onComplaint(printed.trim().slice(0, line.endsWith('?') ? undefined : LONGEST_FAILURE));
   });
 }

@@ -76,9 +76,9 @@ export class CommandSeries {
       this.hasDriveFailed ||
       this.failureText.line !== undefined ||
       this.typed === this.lines.length
-    )
+    ) {
       this.stop();
-    else keyboard.command.add(latin1Bytes(`${BACKSPACE}${this.withDrive(this.lines[this.typed++])}\r`));
+    } else keyboard.command.add(latin1Bytes(`${BACKSPACE}${this.withDrive(this.lines[this.typed++])}\r`));
   }
 
   /** Names the drive of a program that `cpm run` would find, and the CCP would not. */

@@ -41,8 +41,9 @@ export function conclude(
     const who = line || isFirst ? 'the program' : subject ? 'a program that it ran' : 'a program';
     report(about(line, `${who} failed, with return code ${hexWord(code)}h`));
   }
-  if (failureText !== undefined)
+  if (failureText !== undefined) {
     report(about(undefined, `printed "${failureText}", which --fail-on counts as a failure`));
+  }
   if (end.kind === 'batch-abandoned') report(end.message);
   else if (end.failed) report(about(outcome.batchLine, end.message + advice));
 
